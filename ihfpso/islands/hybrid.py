@@ -1,0 +1,203 @@
+"""The default island: an IHFPSO swarm steers a beam search, and local search refines its plans."""
+
+import math
+import time
+from dataclasses import asdict
+
+from ihfpso.improve.construct import Builder, quick_solution
+from ihfpso.improve.refine import OrderSearch, SweepSearch, Walk, TUNE
+from ihfpso.islands.island import Clock, Island
+from ihfpso.islands.messages import Order, State
+from ihfpso.islands.rounds import ORDER, POLISH, SWARM, Payoff, Task, plan_round
+from ihfpso.islands.settings import Settings
+from ihfpso.islands.state import own, solution_from
+from ihfpso.kernels.tables import Solution, Tables, typical_time
+from ihfpso.swarm.rules import ihfpso
+
+_STEP_SECONDS = 0.01  # between two looks at the clock
+
+
+class Toolkit:
+    """The searches for one shop. They hold no state, so the islands of a process share them."""
+
+    def __init__(self, shop: Tables, horizon: int) -> None:
+        self.shop, self.unit = shop, typical_time(shop)
+        self.builder = Builder(shop)
+        self.orders, self.sweeps = OrderSearch(shop, horizon), SweepSearch(shop)
+        self.quick = quick_solution(shop)
+        self.slowness = 1.0  # real over nominal time, lately: only for keeping the time limit
+
+
+def iteration_seconds(cells: int) -> float:
+    """The work in one iteration, in seconds of a typical core, for this many jobs times stages."""
+    return max(0.01, 4e-7 * cells)
+
+
+class HybridIsland(Island):
+    """Its own time, `spent`, is real in a timed run and nominal where work is counted."""
+
+    def __init__(self, settings: Settings, index: int, tools: Toolkit) -> None:
+        super().__init__(settings, index, tools.builder.dimensions)
+        self.particles.position[0] *= 0.1 * bool(index)  # the box's middle is a sound guide
+        self._tools = tools
+        self.best = tools.quick
+        self.built: Solution | None = None  # the swarm's best, until a round takes it up
+        self.handed: Solution | None = None  # the annealed order's plan, on its way to the sweep
+        self.tasks: list[Task] = []
+        self.walk: Walk | None = None
+        self.payoff = Payoff()
+        self.spent = 0.0
+        self.width = 0
+        self.turn = 0  # the particle to be evaluated next
+
+    def snapshot(self) -> State:
+        plain = ("best", "built", "handed", "spent", "width", "turn")
+        return {
+            **super().snapshot(),
+            **{name: getattr(self, name) for name in plain},
+            "tasks": [asdict(task) for task in self.tasks],
+            "walk": self.walk and own(vars(self.walk)),
+            "payoff": asdict(self.payoff),
+        }
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self.best = solution_from(state["best"]) or self.best
+        self.built, self.handed = solution_from(state["built"]), solution_from(state["handed"])
+        self.spent, self.width, self.turn = state["spent"], state["width"], state["turn"]
+        self.tasks = [Task(**task) for task in state["tasks"]]
+        self.payoff = Payoff(**state["payoff"])
+        if walk := own(state["walk"]):
+            self.walk = Walk(**{**walk, "here": tuple(walk["here"]), "best": tuple(walk["best"])})
+
+    def _budget(self, order: Order) -> float:
+        if self.settings.iterations is not None:
+            return self.settings.iterations * iteration_seconds(self._tools.shop.visits.size)
+        if self.settings.evaluations is not None:
+            return self._cost(0, self.settings.evaluations) / self.settings.islands
+        return order.pace.island_budget or 0.0
+
+    def _cost(self, seconds: float, evaluations: int) -> float:
+        if self.settings.evaluations is None:
+            return seconds
+        return evaluations * self._tools.orders.seconds / self._tools.orders.evaluations
+
+    def search(self, order: Order, clock: Clock) -> Solution:
+        budget, timed = self._budget(order), order.pace.seconds is not None
+        if order.best and order.best.makespan < self.best.makespan:
+            self.best = solution_from(order.best) or self.best
+        if timed:
+            self._catch_up(order.pace.progress[0] * budget - self.spent)
+        self.width = self.width or self._beam_width(budget)
+        until = math.inf if timed else order.pace.progress[1] * budget
+        while self.spent < until and self.best.makespan > order.bound and clock.slice_left() > 0:
+            if not self.tasks:
+                self.tasks = self._next_round(order, budget)
+            task, began = self.tasks[0], time.perf_counter()
+            if clock.run_left() < self._least_seconds(task) * self._tools.slowness:
+                if task.kind != SWARM:
+                    break
+                self.tasks.pop(0)
+                continue
+            evaluations = self.evaluations
+            nominal = self._fly(order) if task.kind == SWARM else self._anneal(task)
+            real = time.perf_counter() - began
+            if nominal > _STEP_SECONDS / 2:
+                self._tools.slowness += (real / nominal - self._tools.slowness) / 2
+            self._charge(real if timed else self._cost(nominal, self.evaluations - evaluations))
+        return self.best
+
+    def _catch_up(self, seconds: float) -> None:
+        """Charge the time between epochs, so that the last cooling ends when the run does."""
+        self.spent += seconds
+        if self.tasks:
+            self.tasks[0].used = max(0.0, self.tasks[0].used + seconds)
+
+    def _least_seconds(self, task: Task) -> float:
+        tools = self._tools
+        if task.kind == SWARM:
+            return tools.builder.seconds(self.width)
+        if task.kind == ORDER:
+            return 5 * tools.orders.seconds  # with writing out the plan
+        return tools.sweeps.seconds + tools.sweeps.setup_seconds
+
+    def _beam_width(self, budget: float) -> int:
+        builder = self._tools.builder
+        if self.settings.evaluations is not None:
+            share = self.settings.evaluations // self.settings.islands // 400
+            return max(1, min(builder.width_for(0.02), share // builder.evaluations(1)))
+        return builder.width_for(min(0.03, budget / TUNE.get("bw", 600)))
+
+    def _next_round(self, order: Order, budget: float) -> list[Task]:
+        natural = 40 * self._tools.shop.visits.shape[1] ** 2 * self._tools.orders.seconds
+        self.payoff.note_round(self.best.makespan)
+        switched, parts = order.switched_at is not None, self.settings.hybrid
+        return plan_round(self.payoff, parts, switched, natural, self.spent, budget, self.rng)
+
+    def _charge(self, seconds: float) -> None:
+        task = self.tasks[0]
+        self.spent += seconds
+        task.used += seconds
+        if task.used < task.seconds:
+            return
+        self.tasks.pop(0)
+        if self.walk is not None and task.kind == ORDER:
+            if self.payoff.stale > 4 and self.rng.random() < TUNE.get("wander", 0):
+                self.walk.best = self.walk.here
+            self.handed = self._tools.orders.best_of(self.walk)
+        elif self.walk is not None and self.handed is not None:
+            self.payoff.note_sweep((self.handed.makespan - self.walk.record) / self._tools.unit)
+            self.handed = None
+        elif self.walk is not None and self.walk.record == self.walk.makespan:
+            self.payoff.sweep_gain *= 0.8
+        self.walk = None
+
+    def _offer(self, found: Solution | None) -> None:
+        # An equal plan is taken too, so that rounds drift over a plateau.
+        if found is not None and found.makespan <= self.best.makespan:
+            self.best = found
+
+    def _fly(self, order: Order) -> float:
+        """Evaluate one particle, and move the swarm once all have had their turn."""
+        swarm, builder = self.particles, self._tools.builder
+        elite = None if self.best.makespan == self._tools.quick.makespan else self.best.plan
+        found = builder.build(swarm.position[self.turn], self.width, elite)
+        if found.makespan < swarm.personal_fitness.min():
+            self.built = found
+        swarm.fitness[self.turn] = found.makespan
+        swarm.remember()
+        self._offer(found)
+        self.evaluations += builder.evaluations(self.width)
+        self.turn = (self.turn + 1) % len(swarm.fitness)
+        if self.turn == 0:
+            self.curve.append(int(swarm.personal_fitness.min()))
+            progress, settings = order.pace.progress[0], self.settings.swarm
+            swarm.move(ihfpso, settings, order.leader, progress, order.switched_at, self.rng)
+        return builder.seconds(self.width)
+
+    def _anneal(self, task: Task) -> float:
+        search = self._tools.orders if task.kind == ORDER else self._tools.sweeps
+        self.walk = self.walk or self._begin_walk(task)
+        each = self._cost(search.seconds, search.evaluations)
+        seconds = min(_STEP_SECONDS, max(task.seconds / 10, 4e-4), task.seconds - task.used)
+        steps = max(1, math.ceil(seconds / each))
+        progress = (task.used / task.seconds, (task.used + steps * each) / task.seconds)
+        self._offer(search.advance(self.walk, progress, steps, self.rng))
+        self.evaluations += steps * search.evaluations
+        return steps * search.seconds
+
+    def _begin_walk(self, task: Task) -> Walk:
+        tools, rng = self._tools, self.rng
+        if task.kind == POLISH:
+            return tools.sweeps.begin(self.best, tools.sweeps.usual_heat * TUNE.get("pol", 0.15))
+        if task.kind == ORDER:
+            start, self.built = self.built or self.best, None
+            if self.payoff.stale > 4: task.seconds *= TUNE.get("short", 1) ** rng.random()
+            # Neighbouring islands work from opposite ends of the shop.
+            mirror = tools.orders.can_mirror and (self.index + self.payoff.rounds) % 2 == 0
+            pinning = not tools.shop.alike.all() and rng.random() < TUNE.get("pin", 0.5)
+            lo, hi = TUNE.get("oh", (0.025, 0.1))
+            return tools.orders.begin(start.plan, lo * (hi/lo) ** rng.random() * self.payoff.boldness(rng), mirror, pinning)
+        # Where sweeps pay well, they are worth a hotter start.
+        heat = tools.sweeps.usual_heat * min(1.0, TUNE.get("h0", 0.4) + self.payoff.sweep_gain) * TUNE.get("h", 1)
+        return tools.sweeps.begin(self.handed or self.best, heat * 2 ** rng.uniform(-0.5, 0.7) * self.payoff.boldness(rng))

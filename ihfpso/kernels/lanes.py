@@ -1,0 +1,243 @@
+"""A Numba type for LANES numbers that are worked on side by side.
+
+It maps to LLVM's portable vectors, which become AVX-512, AVX2, SSE or NEON instructions as the CPU
+allows. Operators act lane by lane, a plain number is spread over all lanes, and a comparison gives
+a mask for `where`. Indices count through an array's flat memory and are not checked.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+LANES = 16
+REGISTERS = 5
+Lanes = Any  # in annotations: a value that only exists in compiled code
+_I32 = ir.IntType(32)
+_MASK = ir.VectorType(ir.IntType(1), LANES)
+
+
+def aligned(shape: tuple[int, ...], dtype: Any) -> Any:
+    """Zeros that begin on a cache line: a vector that straddles two loads at half the speed."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    skip = -raw.ctypes.data % 64
+    return raw[skip : skip + size].view(dtype).reshape(shape)
+
+
+class _LanesType(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(name=f"Lanes({dtype})")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: _LanesType) -> None:
+        element = manager.lookup(lanes.dtype).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, LANES))
+
+
+def _repeat(builder: Any, value: Any) -> Any:
+    blank = ir.Constant(ir.VectorType(value.type, LANES), ir.Undefined)
+    first = builder.insert_element(blank, value, _I32(0))
+    return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(_I32, LANES), None))
+
+
+def _as_lanes(context: Any, builder: Any, value: Any, given: Any, wanted: _LanesType) -> Any:
+    if not isinstance(given, _LanesType):
+        return _repeat(builder, context.cast(builder, value, given, wanted.dtype))
+    if given == wanted:
+        return value
+    resize = builder.sext if given.dtype.bitwidth < wanted.dtype.bitwidth else builder.trunc
+    return resize(value, context.get_value_type(wanted))
+
+
+def _common(*operands: Any) -> Any:
+    vectors = [operand for operand in operands if isinstance(operand, _LanesType)]
+    return max(vectors, key=lambda lanes: getattr(lanes.dtype, "bitwidth", 1), default=None)
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    data = args[0]
+    if isinstance(signature.args[0], types.Array):
+        data = context.make_array(signature.args[0])(context, builder, data).data
+    index = context.cast(builder, args[1], signature.args[1], types.intp)
+    vector = context.get_value_type(_LanesType(signature.args[0].dtype))
+    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+
+
+@intrinsic
+def registers(_: Any, array: Any) -> Any:
+    """Room for REGISTERS vectors of the array's type, for `load` and `store`. Where the compiler
+    can work out every index, they never touch memory."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = context.get_value_type(_LanesType(array.dtype))
+        room = cgutils.alloca_once(builder, ir.ArrayType(vector, REGISTERS))
+        return builder.bitcast(room, vector.element.as_pointer())
+
+    return types.CPointer(array.dtype)(array), emit
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The LANES entries that begin at `index`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args), align=4)
+
+    return _LanesType(array.dtype)(array, index), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        vector = _as_lanes(context, builder, args[2], value, _LanesType(array.dtype))
+        builder.store(vector, _address(context, builder, signature, args), align=4)
+
+    return types.void(array, index, value), emit
+
+
+@intrinsic
+def spread(_: Any, array: Any, value: Any) -> Any:
+    """`value` in every lane, in the number type of `array`."""
+    result = _LanesType(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _as_lanes(context, builder, args[1], value, result)
+
+    return result(array, value), emit
+
+
+@intrinsic
+def gather(_: Any, array: Any, offset: Any, indices: Any) -> Any:
+    """array[offset + indices[lane]] for each lane."""
+    result = _LanesType(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = context.get_value_type(result)
+        start = _address(context, builder, signature, args)
+        base = builder.bitcast(start, vector.element.as_pointer())
+        # LLVM takes a vector of indices, but llvmlite's builder only checks for single ones.
+        pointers = builder.gep(base, [_I32(0)])
+        pointers.indices, pointers.type = [args[2]], ir.VectorType(base.type, LANES)
+        name = f"llvm.masked.gather.v{LANES}i{array.dtype.bitwidth}.v{LANES}p0"
+        shape = ir.FunctionType(vector, [pointers.type, _I32, _MASK, vector])
+        function = cgutils.get_or_insert_function(builder.module, shape, name)
+        everywhere = ir.Constant(_MASK, [1] * LANES)
+        return builder.call(function, [pointers, _I32(4), everywhere, ir.Constant(vector, None)])
+
+    return result(array, offset, indices), emit
+
+
+@intrinsic
+def can_shuffle(_: Any, array: Any) -> Any:
+    """Whether this CPU has one instruction for `shuffle` on this array. Fixed when compiling."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return context.get_constant(types.boolean, _shuffles(context, array))
+
+    return types.boolean(array), emit
+
+
+def _shuffles(context: Any, array: Any) -> bool:
+    features = context.codegen().magic_tuple()[2].split(",")
+    return array.dtype == types.int32 and "+avx512f" in features
+
+
+@intrinsic
+def shuffle(_: Any, array: Any, offset: Any, indices: Any) -> Any:
+    """array[offset + indices[lane] % 32], from registers. Only meaningful if `can_shuffle`."""
+    result = _LanesType(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = context.get_value_type(result)
+        if not _shuffles(context, array):
+            return ir.Constant(vector, None)
+        start = _address(context, builder, signature, args)
+        low, high = (builder.load(builder.gep(start, [_I32(half)]), align=4) for half in (0, 1))
+        shape, name = ir.FunctionType(vector, [vector] * 3), "llvm.x86.avx512.vpermi2var.d.512"
+        function = cgutils.get_or_insert_function(builder.module, shape, name)
+        return builder.call(function, [low, args[2], high])
+
+    return result(array, offset, indices), emit
+
+
+@intrinsic
+def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    result = _common(chosen, otherwise)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = _as_lanes(context, builder, args[1], chosen, result)
+        second = _as_lanes(context, builder, args[2], otherwise, result)
+        return builder.select(args[0], first, second)
+
+    return result(mask, chosen, otherwise), emit
+
+
+@intrinsic
+def any_lane(_: Any, mask: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits = builder.bitcast(args[0], ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(mask), emit
+
+
+def _arithmetic(name: str) -> Callable[..., Any]:
+    return lambda builder, a, b, real: getattr(builder, "f" * real + name)(a, b)
+
+
+def _comparison(sign: str) -> Callable[..., Any]:
+    return lambda builder, a, b, real: (
+        builder.fcmp_ordered(sign, a, b) if real else builder.icmp_signed(sign, a, b)
+    )
+
+
+def _extreme(sign: str) -> Callable[..., Any]:
+    compare = _comparison(sign)
+    return lambda builder, a, b, real: builder.select(compare(builder, a, b, real), a, b)
+
+
+def _emitter(instruction: Callable[..., Any]) -> Callable[..., Any]:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        common = _common(*signature.args)
+        first = _as_lanes(context, builder, args[0], signature.args[0], common)
+        second = _as_lanes(context, builder, args[1], signature.args[1], common)
+        return instruction(builder, first, second, isinstance(common.dtype, types.Float))
+
+    return emit
+
+
+@intrinsic
+def minimum(_: Any, left: Any, right: Any) -> Any:
+    return _common(left, right)(left, right), _emitter(_extreme("<"))
+
+
+@intrinsic
+def maximum(_: Any, left: Any, right: Any) -> Any:
+    return _common(left, right)(left, right), _emitter(_extreme(">"))
+
+
+def _define(name: str, instruction: Callable[..., Any], result: Any = None) -> None:
+    symbol = getattr(operator, name)
+
+    @type_callable(symbol)
+    def _(context: Any) -> Callable[..., Any]:
+        return lambda left, right: _common(left, right) and (result or _common(left, right))
+
+    for pair in ((_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType)):
+        lower_builtin(symbol, *pair)(_emitter(instruction))
+
+
+for _name in ("add", "sub", "mul", "and_", "or_"):
+    _define(_name, _arithmetic(_name))
+for _name, _sign in (("lt", "<"), ("le", "<="), ("eq", "=="), ("ne", "!="), ("ge", ">=")):
+    _define(_name, _comparison(_sign), _LanesType(types.boolean))

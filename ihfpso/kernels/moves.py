@@ -1,0 +1,152 @@
+"""The moves of a sweep, and their prices. Each gives its change to the sum over all paths, and is
+made only if that is within `slack`. `dice` holds the random bits that pick its variant."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ihfpso.kernels.jit import helper
+from ihfpso.kernels.tables import Floats
+from ihfpso.shop.instance import Ints
+
+Slots = NDArray[np.uint32]
+# How many jobs a trade gives and takes: mostly one for none, or one for one.
+_GIVEN = np.array([1, 1, 1, 1, 0, 0, 1, 1, 1, 1, 0, 2, 1, 1, 2, 1])
+_TAKEN = np.array([0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 2, 0, 0, 2, 1, 2])
+
+
+class Soft(NamedTuple):
+    """The shop as factors, exp(time / softness). Job axes have one more entry, for "no job"."""
+
+    duration: Floats  # [machine, job], or 0 where barred
+    changeover: Floats  # [table, previous job, job]
+    release: Floats  # [job], times origin
+    available: Floats  # [machine], times origin
+    changeover_of: Ints
+    origin: float  # time zero: far below 1, so as to use the whole range of a float
+
+
+class Front(NamedTuple):
+    """One stage, part way through its sweep."""
+
+    arrival: Floats  # [job]: its head
+    onward: Floats  # [job]: its tail through the later stages
+    tail: Floats  # [job]: its tail from its end here, through its machine as well
+    following: Slots  # [job]: the next on its machine
+    upcoming: Slots  # [machine]: the first job that the sweep has not passed
+    last: Slots  # [machine]: the last that it has
+    free: Floats  # [machine]: the head at that one's end
+
+
+@helper
+def factor(soft: Soft, machine: int, previous: int, job: int) -> float:
+    table = soft.changeover_of[machine]
+    own: float = soft.duration[machine, job]
+    return own * soft.changeover[table, previous, job] if table >= 0 else own
+
+
+@helper
+def _paths(soft: Soft, front: Front, machine: int, row: Slots, count: int, rest: int) -> float:
+    """The sum over all paths through `machine` that the order of row[:count], then `rest`, sways."""
+    head, previous, total = front.free[machine], front.last[machine], 0.0
+    for index in range(count):
+        job = row[index]
+        head = (head + front.arrival[job]) * factor(soft, machine, previous, job)
+        total += head * front.onward[job]
+        previous = job
+    head = (head + front.arrival[rest]) * factor(soft, machine, previous, rest)
+    return float(total + head * front.tail[rest])
+
+
+@helper
+def _take(front: Front, machine: int, row: Slots, wanted: int) -> tuple[int, int]:
+    """Copy up to `wanted` upcoming jobs into `row`. Gives their number, and the job after them."""
+    count, job, none = 0, front.upcoming[machine], len(front.following) - 1
+    while count < wanted and job != none:
+        row[count], job = job, front.following[job]
+        count += 1
+    return count, job
+
+
+@helper
+def _relink(soft: Soft, front: Front, machine: int, row: Slots, count: int, rest: int) -> None:
+    for index in range(count - 1, -1, -1):
+        job = row[index]
+        front.following[job] = rest
+        front.tail[job] = front.onward[job] + factor(soft, machine, job, rest) * front.tail[rest]
+        rest = job
+    front.upcoming[machine] = rest
+
+
+@helper
+def _depth(dice: int, far: bool) -> int:
+    """Mostly 0, and now and then more."""
+    if far:
+        return (dice & 15) * (dice >> 4 & 15) // 10
+    return (dice & 3 == 0) + (dice & 15 == 0) + (dice & 63 == 0)
+
+
+@helper
+def reorder(soft: Soft, front: Front, machine: int, row: Slots, dice: int, slack: float) -> float:
+    """Try to push the next job back, pull a later one forward, or swap the two."""
+    depth = _depth(dice, soft.changeover_of[machine] >= 0)
+    count, rest = _take(front, machine, row, 2 + depth)
+    if count < 2:
+        return 0.0
+    before = _paths(soft, front, machine, row, count, rest)
+    first, final, kind = row[0], row[count - 1], (dice >> 8 & 255) % 3
+    if kind == 0:
+        for index in range(count - 1):
+            row[index] = row[index + 1]
+    elif kind == 1:
+        for index in range(count - 1, 0, -1):
+            row[index] = row[index - 1]
+    if kind != 0:
+        row[0] = final
+    if kind != 1:
+        row[count - 1] = first
+    change = _paths(soft, front, machine, row, count, rest) - before
+    if not change <= slack:
+        return 0.0
+    _relink(soft, front, machine, row, count, rest)
+    return change
+
+
+@helper
+def trade(
+    soft: Soft, front: Front, one: int, other: int, rows: Slots, alike: bool, dice: int, slack: float
+) -> float:
+    """Try to trade up to two jobs each between two machines, or all that they have left."""
+    mine, theirs, new_mine, new_theirs = rows[0], rows[1], rows[2], rows[3]
+    kept = _depth(dice, soft.changeover_of[one] >= 0 and dice >> 20 & 1 == 0)
+    kind = dice >> 8 & 15
+    give, take = _GIVEN[kind], _TAKEN[kind]
+    cross = alike and dice >> 12 & 3 == 0
+    if cross:
+        give, take, kept = give >> 1, take >> 1, kept & 1
+    give, my_rest = _take(front, one, mine, give)
+    held, their_rest = _take(front, other, theirs, kept + take)
+    kept = min(kept, held)
+    take = held - kept
+    for index in range(take):
+        new_mine[index] = theirs[kept + index]
+        if soft.duration[one, new_mine[index]] == 0:
+            return 0.0
+    for index in range(kept):
+        new_theirs[index] = theirs[index]
+    for index in range(give):
+        new_theirs[kept + index] = mine[index]
+        if soft.duration[other, mine[index]] == 0:
+            return 0.0
+    before = _paths(soft, front, one, mine, give, my_rest)
+    before += _paths(soft, front, other, theirs, held, their_rest)
+    if cross:
+        my_rest, their_rest = their_rest, my_rest
+    after = _paths(soft, front, one, new_mine, take, my_rest)
+    after += _paths(soft, front, other, new_theirs, kept + give, their_rest)
+    if not after - before <= slack:
+        return 0.0
+    _relink(soft, front, one, new_mine, take, my_rest)
+    _relink(soft, front, other, new_theirs, kept + give, their_rest)
+    return after - before

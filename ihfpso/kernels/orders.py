@@ -1,0 +1,244 @@
+"""Decoding job orders, LANES at a time.
+
+The first stage takes the jobs in the given order, and later stages as they arrive, with ties kept
+in the order of the stage before. A job goes to the machine that finishes it first, the lowest such,
+unless a pin names another. `decode_order` states that for one order and also gives the plan.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ihfpso.kernels.jit import helper, kernel
+from ihfpso.kernels.lanes import (
+    LANES,
+    Lanes,
+    aligned,
+    any_lane,
+    can_shuffle,
+    gather,
+    load,
+    maximum,
+    registers,
+    shuffle,
+    spread,
+    store,
+    where,
+)
+from ihfpso.kernels.tables import BARRED, Indices, Plan, Tables, occupation
+
+NO_PIN = -1
+_NARROW_BARRED = 2**30
+_SHUFFLED_JOBS = 64
+
+
+class Batch(NamedTuple):
+    """LANES orders and the room to decode them. The last axis is the lane."""
+
+    job: Indices  # [place, lane]: the orders, which decoding overwrites
+    time: NDArray[Any]  # [place, lane]: when that job arrives
+    free: NDArray[Any]  # [machine of the stage, lane]
+    last: Indices  # [machine of the stage, lane]: the job that it did last
+    pins: Indices  # [stage, job]: a machine, or NO_PIN; the same in all lanes
+    repin: Indices  # [3, lane]: the stage, job and machine of one pin that the lane changes
+    makespan: NDArray[Any]  # [lane]
+    barred: int
+    plain: bool  # identical machines and nothing that needs the general path
+
+
+def batch_for(shop: Tables, horizon: int) -> tuple[Tables, Batch]:
+    """The shop in the narrowest lanes that hold its times, and a batch to match."""
+    barred = BARRED
+    if horizon < _NARROW_BARRED // 2:
+        barred = _NARROW_BARRED
+        names = ("duration", "release", "available", "delivery", "closing", "changeover")
+        narrow: Any = {name: _with_margin(getattr(shop, name)) for name in names}
+        shop = shop._replace(**narrow)
+    jobs, widest = shop.visits.shape[1], int(np.diff(shop.first_machine).max())
+    extras = len(shop.changeover) or shop.available.any() or shop.closing.any()
+    dtype = shop.duration.dtype
+    return shop, Batch(
+        job=aligned((jobs, LANES), np.int32),
+        time=aligned((jobs, LANES), dtype),
+        free=aligned((widest, LANES), dtype),
+        last=aligned((widest, LANES), np.int32),
+        pins=_with_margin(np.full(shop.visits.shape, NO_PIN)),
+        repin=np.full((3, LANES), NO_PIN, np.int32),
+        makespan=aligned((LANES,), dtype),
+        barred=barred,
+        plain=bool(shop.alike.all() and shop.visits.all() and not extras),
+    )
+
+
+@helper
+def _look_up(table: NDArray[Any], row: int, jobs: int, job: Lanes) -> Lanes:
+    """table[row, job]. A short row is read faster by shuffling it, 32 entries at a time."""
+    if can_shuffle(table) and jobs <= _SHUFFLED_JOBS:
+        low, high = shuffle(table, row * jobs, job), shuffle(table, row * jobs + 32, job)
+        return where(job < 32, low, high)
+    return gather(table, row * jobs, job)
+
+
+def _with_margin(table: NDArray[Any]) -> Indices:
+    """The table in 32 bits, with room behind it, since a shuffle reads past the end of a row."""
+    narrow: Indices = np.zeros(table.size + _SHUFFLED_JOBS, np.int32)[: table.size].reshape(table.shape)
+    np.minimum(table, _NARROW_BARRED, out=narrow, casting="unsafe")
+    return narrow
+
+
+@helper
+def _pass_through(shop: Tables, batch: Batch, first: int, span: int, frees: Any, lasts: Any) -> None:
+    """Machines are kept sorted by free time. The one that a job takes has just let go of the next
+    job to leave the stage, so the departures come out in order with no sorting."""
+    jobs = len(batch.job)
+    for slot in range(0, span, LANES):
+        store(frees, slot, 0)
+    for place in range(0, jobs * LANES, LANES):
+        job, arrival = load(batch.job, place), load(batch.time, place)
+        earliest = load(frees, 0)
+        if place >= span:
+            store(batch.time, place - span, earliest)
+            store(batch.job, place - span, load(lasts, 0))
+        end = maximum(arrival, earliest) + _look_up(shop.duration, first, jobs, job)
+        held, holder = end, job
+        for slot in range(LANES, span, LANES):
+            free, last = load(frees, slot), load(lasts, slot)
+            sooner = free <= end
+            store(frees, slot - LANES, where(sooner, free, held))
+            store(lasts, slot - LANES, where(sooner, last, holder))
+            held, holder = where(sooner, end, free), where(sooner, job, last)
+        store(frees, span - LANES, held)
+        store(lasts, span - LANES, holder)
+    for slot in range(0, span, LANES):
+        store(batch.time, jobs * LANES - span + slot, load(frees, slot))
+        store(batch.job, jobs * LANES - span + slot, load(lasts, slot))
+
+
+@helper
+def _identical_stage(shop: Tables, batch: Batch, stage: int) -> None:
+    first = shop.first_machine[stage]
+    count = min(len(batch.job), shop.first_machine[stage + 1] - first)
+    frees, lasts, lanes = registers(batch.free), registers(batch.last), np.int64(LANES)
+    # Spelling out the count lets the compiler unroll the machines into registers.
+    if count == 1:
+        _pass_through(shop, batch, first, 1 * lanes, frees, lasts)
+    elif count == 2:
+        _pass_through(shop, batch, first, 2 * lanes, frees, lasts)
+    elif count == 3:
+        _pass_through(shop, batch, first, 3 * lanes, frees, lasts)
+    elif count == 4:
+        _pass_through(shop, batch, first, 4 * lanes, frees, lasts)
+    elif count == 5:
+        _pass_through(shop, batch, first, 5 * lanes, frees, lasts)
+    else:
+        _pass_through(shop, batch, first, count * lanes, batch.free, batch.last)
+
+
+@helper
+def _sink(batch: Batch, place: int, job: Lanes, time: Lanes) -> None:
+    """Put a departure in its place among those before it."""
+    held, holder = time, job
+    while place > 0:
+        before, other = load(batch.time, place - LANES), load(batch.job, place - LANES)
+        later = time < before
+        if not any_lane(later):
+            break
+        store(batch.time, place, where(later, before, held))
+        store(batch.job, place, where(later, other, holder))
+        held, holder = where(later, time, before), where(later, job, other)
+        place -= LANES
+    store(batch.time, place, held)
+    store(batch.job, place, holder)
+
+
+@helper
+def _general_stage(shop: Tables, batch: Batch, stage: int, pinned: bool) -> None:
+    jobs, first = len(batch.job), shop.first_machine[stage]
+    count = shop.first_machine[stage + 1] - first
+    for slot in range(count):
+        store(batch.free, slot * LANES, shop.available[first + slot])
+        store(batch.last, slot * LANES, jobs)
+    pin = spread(batch.job, NO_PIN)
+    repinned_job = where(load(batch.repin, 0) == stage, load(batch.repin, LANES), -1)
+    for place in range(0, jobs * LANES, LANES):
+        job, arrival = load(batch.job, place), load(batch.time, place)
+        if pinned and count > 1:
+            pin = _look_up(batch.pins, stage, jobs, job)
+            pin = where(job == repinned_job, load(batch.repin, 2 * LANES), pin)
+        end, chosen = spread(batch.time, batch.barred), spread(batch.job, -1)
+        duration = _look_up(shop.duration, first, jobs, job)
+        for slot in range(count):
+            machine = first + slot
+            if slot > 0 and not shop.alike[stage]:
+                duration = _look_up(shop.duration, machine, jobs, job)
+            finish = maximum(arrival, load(batch.free, slot * LANES)) + duration
+            table = shop.changeover_of[machine]
+            if table >= 0:
+                pair = load(batch.last, slot * LANES) * jobs + job
+                finish = finish + gather(shop.changeover, table * (jobs + 1) * jobs, pair)
+            better = (finish < end) & ((pin < 0) | (pin == machine))
+            end, chosen = where(better, finish, end), where(better, slot, chosen)
+        for slot in range(count):
+            taken = chosen == slot
+            store(batch.free, slot * LANES, where(taken, end, load(batch.free, slot * LANES)))
+            store(batch.last, slot * LANES, where(taken, job, load(batch.last, slot * LANES)))
+        _sink(batch, place, job, where(chosen < 0, arrival, end))
+    for slot in range(count):
+        closed = load(batch.free, slot * LANES) + shop.closing[first + slot]
+        closed = where(load(batch.last, slot * LANES) < jobs, closed, 0)
+        store(batch.makespan, 0, maximum(load(batch.makespan, 0), closed))
+
+
+@kernel
+def decode_batch(shop: Tables, batch: Batch, pinned: bool) -> None:
+    """Fill in the makespans of the orders in `batch.job`. Pins count only if `pinned`."""
+    stages, jobs = shop.visits.shape
+    any_release = any_delivery = False
+    for job in range(jobs):
+        any_release |= shop.release[job] > 0
+        any_delivery |= shop.delivery[job] > 0
+    for place in range(0, jobs * LANES, LANES):
+        store(batch.time, place, 0)
+        if any_release:
+            store(batch.time, place, gather(shop.release, 0, load(batch.job, place)))
+    store(batch.makespan, 0, 0)
+    for stage in range(stages):
+        if batch.plain and not pinned:
+            _identical_stage(shop, batch, stage)
+        else:
+            _general_stage(shop, batch, stage, pinned)
+    makespan = load(batch.makespan, 0)
+    for place in range(0 if any_delivery else (jobs - 1) * LANES, jobs * LANES, LANES):
+        delivery = gather(shop.delivery, 0, load(batch.job, place))
+        makespan = maximum(makespan, load(batch.time, place) + delivery)
+    store(batch.makespan, 0, makespan)
+
+
+@kernel
+def decode_order(shop: Tables, order: Indices, pins: Indices, plan: Plan) -> int:
+    """Decode one order into `plan`, and give its makespan."""
+    stages, jobs = shop.visits.shape
+    queue, time, free = order.copy(), shop.release.copy(), shop.available.copy()
+    last = np.full(len(free), jobs)
+    makespan = 0
+    for stage in range(stages):
+        for place in range(jobs):
+            job = queue[place]
+            end, chosen = BARRED, -1
+            for machine in range(shop.first_machine[stage], shop.first_machine[stage + 1]):
+                finish = max(time[job], free[machine])
+                finish += occupation(shop, machine, last[machine], job)
+                if finish < end and (pins[stage, job] < 0 or pins[stage, job] == machine):
+                    end, chosen = finish, machine
+            plan.sequence[stage, place], plan.machine[stage, job] = job, chosen
+            if chosen >= 0:
+                time[job] = free[chosen] = end
+                last[chosen] = job
+                makespan = max(makespan, end + max(shop.delivery[job], shop.closing[chosen]))
+            hole = place
+            while hole > 0 and time[queue[hole - 1]] > time[job]:
+                queue[hole] = queue[hole - 1]
+                hole -= 1
+            queue[hole] = job
+    return makespan

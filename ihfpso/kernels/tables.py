@@ -1,0 +1,133 @@
+"""The shop and its plans as the kernels see them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ihfpso.kernels.jit import helper, kernel
+from ihfpso.shop.instance import Instance, Ints
+
+Indices = NDArray[np.int32]
+Floats = NDArray[np.float64]
+BARRED = 2**62  # the duration on a machine that cannot take the job
+
+
+class Tables(NamedTuple):
+    """Times in units of the instance's grain, so that the user's unit cannot sway the search."""
+
+    first_machine: Ints  # [stage + 1]
+    duration: NDArray[Any]  # [machine, job]
+    visits: NDArray[np.bool_]  # [stage, job]
+    alike: NDArray[np.bool_]  # [stage]
+    release: NDArray[Any]  # [job]
+    available: NDArray[Any]  # [machine]
+    delivery: NDArray[Any]  # [job]: its release, seen in the mirror
+    closing: NDArray[Any]  # [machine]: its availability, seen in the mirror
+    changeover: NDArray[Any]  # [table, previous job or the job count, job]
+    changeover_of: Ints  # [machine]: its table, or -1
+
+
+class Plan(NamedTuple):
+    """Who does what in which order. The times follow from that."""
+
+    sequence: Indices  # [stage, place]: all jobs, in an order that each machine keeps to
+    machine: Indices  # [stage, job], or -1 where the job skips the stage
+
+
+class Solution(NamedTuple):
+    makespan: int
+    plan: Plan
+
+
+def copied(plan: Plan) -> Plan:
+    return Plan(plan.sequence.copy(), plan.machine.copy())
+
+
+def shortest_times(shop: Tables) -> Ints:
+    """[stage, job]: the duration on the job's fastest machine, or 0 where it skips the stage."""
+    shortest: Ints = np.minimum.reduceat(shop.duration, shop.first_machine[:-1]) * shop.visits
+    return shortest
+
+
+def typical_time(shop: Tables) -> float:
+    """The scale for temperatures and prices, which frees the search from the unit of time."""
+    changeover = float(shop.changeover.mean()) / 2 if shop.changeover.size else 0
+    return max(1.0, float(shortest_times(shop).sum() / shop.visits.sum()) + changeover)
+
+
+def tables_of(instance: Instance) -> Tables:
+    jobs, machines = instance.processing.shape
+
+    def scaled(times: Ints | None, *shape: int) -> Ints:
+        if times is None:
+            return np.zeros(shape, np.int64)
+        return np.ascontiguousarray(times // instance.grain)
+
+    duration = scaled(instance.duration.T)
+    duration[duration < 0] = BARRED
+    table = instance.changeover_of
+    return Tables(
+        first_machine=instance.first_machine.copy(),
+        duration=duration,
+        visits=instance.visits.T.copy(),
+        alike=instance.alike.copy(),
+        # A job with no operation must not hold up the makespan.
+        release=scaled(instance.release, jobs) * instance.visits.any(axis=1),
+        available=scaled(instance.available, machines),
+        delivery=scaled(None, jobs),
+        closing=scaled(None, machines),
+        changeover=scaled(instance.changeover, 0, jobs + 1, jobs),
+        changeover_of=np.full(machines, -1) if table is None else table.copy(),
+    )
+
+
+def mirrored(shop: Tables) -> Tables:
+    """The shop with time running backwards. A plan has the same makespan in both.
+
+    Only for shops without changeovers: in the mirror those would depend on the job that follows.
+    """
+    return shop._replace(
+        first_machine=shop.first_machine[-1] - shop.first_machine[::-1],
+        duration=shop.duration[::-1].copy(),
+        visits=shop.visits[::-1].copy(),
+        alike=shop.alike[::-1].copy(),
+        release=shop.delivery,
+        delivery=shop.release,
+        available=shop.closing[::-1].copy(),
+        closing=shop.available[::-1].copy(),
+    )
+
+
+def mirrored_plan(shop: Tables, plan: Plan) -> Plan:
+    machine = plan.machine[::-1]
+    flipped = np.where(machine < 0, -1, len(shop.available) - 1 - machine)
+    return Plan(plan.sequence[::-1, ::-1].copy(), np.ascontiguousarray(flipped, np.int32))
+
+
+def blank_plan(shop: Tables) -> Plan:
+    return Plan(np.zeros(shop.visits.shape, np.int32), np.full(shop.visits.shape, -1, np.int32))
+
+
+@helper
+def occupation(shop: Tables, machine: int, previous: int, job: int) -> int:
+    """How long `job` holds `machine` when it follows `previous`."""
+    table = shop.changeover_of[machine]
+    return shop.duration[machine, job] + (shop.changeover[table, previous, job] if table >= 0 else 0)
+
+
+@kernel
+def time_plan(shop: Tables, plan: Plan) -> int:
+    """The makespan when everything starts as early as the plan allows."""
+    stages, jobs = shop.visits.shape
+    makespan = 0
+    ready, free = shop.release.copy(), shop.available.copy()
+    last = np.full(len(free), jobs)
+    for stage in range(stages):
+        for job in plan.sequence[stage]:
+            machine = plan.machine[stage, job]
+            if machine >= 0:
+                end = max(ready[job], free[machine]) + occupation(shop, machine, last[machine], job)
+                ready[job], free[machine], last[machine] = end, end, job
+                makespan = max(makespan, end + max(shop.delivery[job], shop.closing[machine]))
+    return makespan

@@ -1,0 +1,149 @@
+"""Making an instance from arrays of times in the user's unit."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ihfpso.shop.errors import InputError
+from ihfpso.shop.instance import CANNOT, Instance, Ints
+from ihfpso.shop.limits import MAX_MACHINES, MAX_TICKS, require_size
+from ihfpso.shop.options import require_choice, require_count
+from ihfpso.shop.ticks import decimals_of, tidy, to_ticks
+
+ZERO_MEANINGS = ("free", "impossible")
+ZERO_ADVICE = "say which with --zero free or --zero impossible (zero= in Python)"
+
+
+def from_arrays(
+    times: ArrayLike,
+    machines_per_stage: Sequence[int],
+    *,
+    setups: ArrayLike | None = None,
+    releases: ArrayLike | None = None,
+    available: ArrayLike | None = None,
+    changeovers: ArrayLike | None = None,
+    jobs: Sequence[str] | None = None,
+    stages: Sequence[str] | None = None,
+    machines: Sequence[str] | None = None,
+    zero: str | None = None,
+    name: str = "shop",
+) -> Instance:
+    """Make a shop from NumPy arrays or nested lists.
+
+    `times` and `setups` are [job, machine], or [job, stage] where a stage's machines are identical.
+    NaN or None marks a machine that cannot take the job. `changeovers` is [stage or machine,
+    previous job, next job], with the setup of a machine's first job on the diagonal.
+    """
+    counts = list(machines_per_stage)
+    for count in counts:
+        require_count("a stage's number of machines", count, most=MAX_MACHINES)
+    given = {"times": times, "setups": setups, "releases": releases, "available": available}
+    ticks, decimals = exact_ticks({**given, "changeovers": changeovers})
+    if ticks["times"].ndim != 2 or not counts:
+        raise InputError("times needs a row for each job, and the shop at least one stage")
+    size, width = len(ticks["times"]), sum(counts)
+    require_size(size, len(counts), width)
+    stage_of, columns = np.repeat(np.arange(len(counts)), counts), {len(counts), width}
+    shapes = {
+        "times": [(size, count) for count in columns],
+        "setups": [(size, count) for count in columns],
+        "releases": [(size,)],
+        "available": [(width,)],
+        "changeovers": [(count, size, size) for count in columns],
+    }
+    for part, array in ticks.items():
+        if array.shape not in shapes[part]:
+            wanted = " or ".join(map(str, sorted(shapes[part])))
+            raise InputError(f"{part} has the shape {array.shape}, where this shop needs {wanted}")
+
+    def per_machine(table: Ints) -> Ints:
+        return table if table.shape[1] == width else table[:, stage_of]
+
+    filled = {part: array.clip(0) for part, array in ticks.items() if part != "times"}
+    changeover = changeover_of = None
+    if (tables := filled.get("changeovers")) is not None:
+        changeover = np.concatenate([tables, tables.diagonal(0, 1, 2)[:, None]], axis=1)
+        changeover[:, np.arange(size), np.arange(size)] = 0
+        changeover_of = np.arange(width) if len(tables) == width else stage_of
+    job_names, machine_names = _names("jobs", jobs, size), _names("machines", machines, width)
+    setup = per_machine(filled["setups"]) if "setups" in filled else None
+    processing = per_machine(ticks["times"])
+    for job, machine in settle_zeros(processing, setup, stage_of, zero)[:1]:
+        raise InputError(
+            f"job {job_names[job]} has the time 0 on machine {machine_names[machine]} beside "
+            f"positive times, which could mean free or impossible: {ZERO_ADVICE}"
+        )
+    return Instance(
+        jobs=job_names,
+        stages=_names("stages", stages, len(counts)),
+        machines=machine_names,
+        machine_stage=stage_of,
+        processing=processing,
+        setup=setup,
+        release=filled.get("releases"),
+        available=filled.get("available"),
+        changeover=changeover,
+        changeover_of=changeover_of,
+        decimals=decimals,
+        name=name,
+    )
+
+
+def settle_zeros(processing: Ints, setup: Ints | None, stage_of: Ints, zero: str | None) -> Ints:
+    """Mark stages of only zeros as skipped, in place. Gives the (job, machine) of unclear zeros."""
+    if zero is not None:
+        require_choice("meaning of zero", zero, ZERO_MEANINGS)
+    zeros = processing == 0
+    if not zeros.any():
+        return np.empty((0, 2), np.int64)
+    first = np.flatnonzero(np.diff(stage_of, prepend=-1))
+    positive = np.logical_or.reduceat(processing > 0, first, axis=1)[:, stage_of]
+    beside = zeros & positive
+    skipped = zeros & ~positive
+    if setup is not None and zero != "impossible":
+        skipped &= ~np.logical_or.reduceat(zeros & (setup > 0), first, axis=1)[:, stage_of]
+    processing[skipped | (beside & (zero == "impossible"))] = CANNOT
+    return np.argwhere(beside & (zero is None))
+
+
+def _names(what: str, given: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    names = tuple(map(str, range(1, count + 1) if given is None else given))
+    if len(names) != count:
+        raise InputError(f"{len(names)} names are given for {count} {what}")
+    return names
+
+
+def exact_ticks(parts: dict[str, Any]) -> tuple[dict[str, Ints], int]:
+    """Each array that is not None in ticks of one size, with CANNOT for gaps; and their decimals."""
+    distinct = {part: _distinct(part, times) for part, times in parts.items() if times is not None}
+    everything = (value for values, _ in distinct.values() for value in values if value is not None)
+    decimals = max(map(decimals_of, everything), default=0)
+    ticks = {}
+    for part, (values, codes) in distinct.items():
+        scaled = [CANNOT if value is None else to_ticks(value, decimals) for value in values]
+        ticks[part] = np.array(scaled, np.int64)[codes]
+    return ticks, decimals
+
+
+def _distinct(part: str, times: Any) -> tuple[list[Decimal | None], Ints]:
+    try:
+        array = np.asarray(times)
+    except ValueError:
+        raise InputError(f"the rows of {part} differ in length") from None
+    # Text is the shortest form that gives the float back: 0.1 stays one tenth.
+    values, codes = np.unique(array if array.dtype.kind in "iuf" else array.astype(str), False, True)
+    exact: list[Decimal | None] = []
+    for index, text in enumerate(map(str, values)):
+        try:
+            value = None if text in ("nan", "None") else Decimal(text)
+            usable = value is None or 0 <= value < MAX_TICKS
+        except ArithmeticError:
+            usable = False
+        if not usable:
+            place = np.argwhere(codes.reshape(array.shape) == index)[0].tolist()
+            raise InputError(f"{part}{place} is {text[:40]}: a time is a number from 0 to 10^18")
+        exact.append(None if value is None else tidy(value))
+    return exact, codes.reshape(array.shape)

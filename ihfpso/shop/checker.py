@@ -1,0 +1,111 @@
+"""The feasibility check. It reads the instance's own tables, and shares nothing with a decoder."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ihfpso.shop.schedule import Schedule
+from ihfpso.shop.ticks import to_text
+
+
+class _Operation(NamedTuple):
+    machine: int
+    setup_start: int
+    end: int
+    row: int
+    start: int
+    job: int
+    stage: int
+
+
+def violations(schedule: Schedule) -> list[str]:
+    """Every constraint that the schedule breaks, in words. None means that it is feasible."""
+    return list(_Checker(schedule).run())
+
+
+class _Checker:
+    def __init__(self, schedule: Schedule) -> None:
+        self.shop, self.decimals = schedule.instance, schedule.decimals
+        self.scale: int = 10 ** (schedule.decimals - self.shop.decimals)
+        columns = (schedule.machine, schedule.setup_start, schedule.end)
+        rest = (schedule.start, schedule.job, schedule.stage)
+        lists = [*(c.tolist() for c in columns), range(len(schedule)), *(c.tolist() for c in rest)]
+        self.operations = sorted(map(_Operation, *lists))
+
+    def run(self) -> Iterator[str]:
+        yield from self._machines()
+        yield from self._routes()
+
+    def _time(self, ticks: int) -> str:
+        return to_text(ticks, self.decimals)
+
+    def _name(self, op: _Operation) -> str:
+        return f"job {self.shop.jobs[op.job]} on machine {self.shop.machines[op.machine]}"
+
+    def _machines(self) -> Iterator[str]:
+        previous = holder = None
+        for op in self.operations:
+            if previous is None or previous.machine != op.machine:
+                previous = holder = None
+            if holder is not None and op.setup_start < holder.end:
+                yield (
+                    f"overlap: {self._name(op)} begins at {self._time(op.setup_start)}, but job "
+                    f"{self.shop.jobs[holder.job]} holds it until {self._time(holder.end)}"
+                )
+            yield from self._operation(op, previous)
+            previous = op
+            holder = op if holder is None or op.end > holder.end else holder
+
+    def _operation(self, op: _Operation, previous: _Operation | None) -> Iterator[str]:
+        shop = self.shop
+        if shop.machine_stage[op.machine] != op.stage:
+            yield f"wrong stage: {self._name(op)}: that machine is not in {shop.stages[op.stage]}"
+            return
+        processing = int(shop.processing[op.job, op.machine]) * self.scale
+        if processing < 0:
+            yield f"not eligible: {self._name(op)}: that machine cannot take the job"
+            return
+        if op.end - op.start != processing:
+            yield (
+                f"wrong duration: {self._name(op)} runs for {self._time(op.end - op.start)}, "
+                f"but takes {self._time(processing)}"
+            )
+        setup = 0 if shop.setup is None else int(shop.setup[op.job, op.machine])
+        if shop.changeover is not None and shop.changeover_of is not None:
+            table, before = shop.changeover_of[op.machine], previous.job if previous else -1
+            setup += int(shop.changeover[table, before, op.job]) if table >= 0 else 0
+        if op.start - op.setup_start < setup * self.scale:
+            yield (
+                f"setup too short: {self._name(op)} has {self._time(op.start - op.setup_start)}, "
+                f"but needs {self._time(setup * self.scale)}"
+            )
+        free = 0 if shop.available is None else int(shop.available[op.machine]) * self.scale
+        if op.setup_start < free:
+            yield (
+                f"machine not available: {self._name(op)} begins at {self._time(op.setup_start)}, "
+                f"before the machine is free at {self._time(free)}"
+            )
+
+    def _routes(self) -> Iterator[str]:
+        shop = self.shop
+        routes: list[list[_Operation]] = [[] for _ in shop.jobs]
+        for op in sorted(self.operations, key=lambda op: op.stage):
+            routes[op.job].append(op)
+        for job, route in enumerate(routes):
+            needed = set(shop.machine_stage[shop.processing[job] >= 0].tolist())
+            for stage in sorted(needed - {op.stage for op in route}):
+                yield f"missing operation: job {shop.jobs[job]} at stage {shop.stages[stage]}"
+            release = 0 if shop.release is None else int(shop.release[job]) * self.scale
+            for index, op in enumerate(route):
+                before = route[index - 1] if index else None
+                if op.setup_start < release and release > 0:
+                    yield (
+                        f"before release: {self._name(op)} begins at {self._time(op.setup_start)}, "
+                        f"but the job is released at {self._time(release)}"
+                    )
+                if before is not None and before.stage == op.stage:
+                    yield f"duplicate operation: job {shop.jobs[job]} at {shop.stages[op.stage]}"
+                elif before is not None and op.setup_start < before.end:
+                    yield (
+                        f"stage order: {self._name(op)} begins at {self._time(op.setup_start)}, "
+                        f"before it leaves {shop.stages[before.stage]} at {self._time(before.end)}"
+                    )

@@ -1,0 +1,163 @@
+"""The shop to be scheduled, validated once."""
+
+import hashlib
+import json
+from collections import Counter
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ihfpso.shop.errors import InputError
+from ihfpso.shop.limits import MAX_TICKS, require_size
+
+Ints = NDArray[np.int64]
+CANNOT = -1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """A hybrid flow shop. Get one from `read`, `from_arrays`, `from_arrow` or a generator.
+
+    `jobs`, `stages`, `machines`, `name` and `describe()` are public. The arrays are internal, and
+    hold ticks of 10**-decimals. An extra that the shop does not use is None.
+    """
+
+    jobs: tuple[str, ...]
+    stages: tuple[str, ...]
+    machines: tuple[str, ...]
+    machine_stage: Ints  # [machine], never falling
+    processing: Ints  # [job, machine]; CANNOT on a whole stage means that the job skips it
+    setup: Ints | None = None  # [job, machine]
+    release: Ints | None = None  # [job]
+    available: Ints | None = None  # [machine]
+    changeover: Ints | None = None  # [table, previous job, job]; the last row opens a machine
+    changeover_of: Ints | None = None  # [machine] its table, or -1
+    decimals: int = 0
+    name: str = "shop"
+    unit: str = ""
+    notes: tuple[str, ...] = field(default=())  # what a reader wants the user to know
+
+    def __post_init__(self) -> None:
+        self._validate_names()
+        for extra in ("setup", "release", "available", "changeover"):
+            times = getattr(self, extra)
+            if times is not None and (times < 0).any():
+                raise InputError(f"a {extra} time is negative")
+            if times is not None and not times.any():
+                object.__setattr__(self, extra, None)
+        if self.changeover is None:
+            object.__setattr__(self, "changeover_of", None)
+        if not self.visits.any():
+            raise InputError("no job has any operation: every time is empty or zero")
+        if self.horizon >= MAX_TICKS:
+            raise InputError("the times add up to more than can be kept exactly: use a larger unit")
+
+    def _validate_names(self) -> None:
+        require_size(len(self.jobs), len(self.stages), len(self.machines))
+        for what, names in (("job", self.jobs), ("stage", self.stages), ("machine", self.machines)):
+            if not names:
+                raise InputError(f"the shop has no {what}")
+            if not all(name.strip() for name in names):
+                raise InputError(f"a {what} has an empty name")
+            name, count = Counter(names).most_common(1)[0]
+            if count > 1:
+                raise InputError(f"the {what} name {name!r} is used {count} times")
+        for stage in np.flatnonzero(np.diff(self.first_machine) == 0):
+            raise InputError(f"stage {self.stages[stage]!r} has no machine")
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Derived arrays are cheaper to rebuild on a worker than to send.
+        return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name}: {self.describe()}>"
+
+    @cached_property
+    def first_machine(self) -> Ints:
+        """Stage s owns the machines from first_machine[s] up to first_machine[s + 1]."""
+        return np.searchsorted(self.machine_stage, np.arange(len(self.stages) + 1)).astype(np.int64)
+
+    def machines_of(self, stage: int) -> slice:
+        return slice(int(self.first_machine[stage]), int(self.first_machine[stage + 1]))
+
+    @cached_property
+    def visits(self) -> NDArray[np.bool_]:
+        """[job, stage]: whether the job has an operation there."""
+        return np.logical_or.reduceat(self.processing >= 0, self.first_machine[:-1], axis=1)
+
+    @cached_property
+    def duration(self) -> Ints:
+        """[job, machine]: setup plus processing, or CANNOT."""
+        if self.setup is None:
+            return self.processing
+        return np.where(self.processing >= 0, self.processing + self.setup, CANNOT)
+
+    def setups_along(self, machine: Ints, job: Ints) -> Ints:
+        """The setup and changeover of operations listed machine by machine, in working order."""
+        setups = np.zeros(len(job), np.int64) if self.setup is None else self.setup[job, machine]
+        if self.changeover is not None and self.changeover_of is not None:
+            previous = np.where(np.diff(machine, prepend=-1) == 0, np.roll(job, 1), len(self.jobs))
+            table = self.changeover_of[machine]
+            setups += np.where(table >= 0, self.changeover[table, previous, job], 0)
+        return setups
+
+    @cached_property
+    def horizon(self) -> int:
+        """A time that no schedule without needless waits can pass."""
+        longest = np.maximum.reduceat(self.duration, self.first_machine[:-1], axis=1).clip(0)
+        total = int(longest.sum(dtype=object))
+        if self.changeover is not None:
+            total += int(self.changeover.max()) * int(self.visits.sum())
+        waits = [int(times.max()) for times in (self.release, self.available) if times is not None]
+        return total + max(waits, default=0)
+
+    @cached_property
+    def grain(self) -> int:
+        """The largest number of ticks that divides every time, and so the least makespan."""
+        tables = (self.duration.clip(0), self.release, self.available, self.changeover)
+        divisors = [np.gcd.reduce(times, axis=None) for times in tables if times is not None]
+        return int(np.gcd.reduce(divisors)) or 1
+
+    @cached_property
+    def alike(self) -> NDArray[np.bool_]:
+        """[stage]: whether every job takes equally long on all its machines."""
+        same = (self.duration == self.duration[:, self.first_machine[self.machine_stage]]).all(0)
+        if self.changeover_of is not None:
+            same &= self.changeover_of == self.changeover_of[self.first_machine[self.machine_stage]]
+        return np.logical_and.reduceat(same, self.first_machine[:-1])
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the names and times. Stored runs hold it, so its recipe must not change."""
+        labels = [self.jobs, self.stages, self.machines, self.decimals]
+        digest = hashlib.sha256(json.dumps(labels).encode())
+        for part in ("machine_stage", "processing", "setup", "release", "available"):
+            if (times := getattr(self, part)) is not None:
+                digest.update(part.encode() + times.astype("<i8").tobytes())
+        if self.changeover is not None and self.changeover_of is not None:
+            hashes = [hashlib.sha256(t.astype("<i8").tobytes()).digest() for t in self.changeover]
+            for table in self.changeover_of:
+                digest.update(hashes[table] if table >= 0 and self.changeover[table].any() else b"-")
+        return digest.hexdigest()
+
+    def describe(self) -> str:
+        """One line on the size of the shop and the extras that it uses."""
+        barred = (self.processing < 0) & self.visits[:, self.machine_stage]
+        extras = {
+            "identical machines": self.alike.all(),
+            "unrelated machines": not self.alike.all(),
+            "setups": self.setup is not None,
+            "machines that cannot take every job": barred.any(),
+            "skipped stages": not self.visits.all(),
+            "release times": self.release is not None,
+            "machine availability": self.available is not None,
+            "changeovers": self.changeover is not None,
+            "decimal times": self.decimals > 0,
+            f"times in {self.unit}": bool(self.unit),
+        }
+        sizes = (("job", self.jobs), ("stage", self.stages), ("machine", self.machines))
+        counts = [f"{len(names):,} {what}{'s' * (len(names) != 1)}" for what, names in sizes]
+        return f"{', '.join(counts)}; {', '.join(name for name, used in extras.items() if used)}"

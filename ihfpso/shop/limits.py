@@ -1,0 +1,25 @@
+"""How large a shop may be. Readers ask before they allocate."""
+
+from ihfpso.shop.errors import InputError
+
+MAX_JOBS = 100_000
+MAX_STAGES = 500
+MAX_MACHINES = 5_000
+MAX_TIME_CELLS = 25_000_000
+MAX_CHANGEOVER_CELLS = 100_000_000
+MAX_DECIMALS = 9
+# Kernels add a mark for "cannot" to a time, and the sum has to fit in 63 bits.
+MAX_TICKS = 2**61
+
+
+def require_size(jobs: int, stages: int, machines: int, changeover_tables: int = 0) -> None:
+    """Refuse a shop that is past a limit."""
+    for count, limit, what in (
+        (jobs, MAX_JOBS, "jobs"),
+        (stages, MAX_STAGES, "stages"),
+        (machines, MAX_MACHINES, "machines"),
+        (jobs * machines, MAX_TIME_CELLS, "pairs of a job and a machine"),
+        (changeover_tables * jobs * jobs, MAX_CHANGEOVER_CELLS, "changeover times"),
+    ):
+        if count > limit:
+            raise InputError(f"the shop has {count:,} {what}, and the limit is {limit:,}")
