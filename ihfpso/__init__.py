@@ -1,0 +1,71 @@
+"""Schedule hybrid flow shops with IHFPSO island swarms on Ray.
+
+The names in `__all__` are the public interface; the subpackages are internal. Each name is imported
+on first use, so that `ihfpso --help` does not wait for NumPy, Numba or Ray.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "io.plans": ("read_plan",),
+    "io.readers": ("from_arrow", "read"),
+    "io.writers": ("write",),
+    "shop.build": ("from_arrays",),
+    "shop.errors": ("InputError", "RunError"),
+    "shop.generator": ("random_shop", "valve_shop"),
+    "shop.instance": ("Instance",),
+    "shop.schedule": ("Schedule",),
+    "solver.result": ("Result",),
+    "solver.solve": ("check", "solve"),
+    "study.comparison": ("Comparison", "compare"),
+    "swarm.protocol": ("ForceRule", "Generation", "Push"),
+}
+__all__ = [
+    "Comparison",
+    "ForceRule",
+    "Generation",
+    "InputError",
+    "Instance",
+    "Push",
+    "Result",
+    "RunError",
+    "Schedule",
+    "check",
+    "compare",
+    "from_arrays",
+    "from_arrow",
+    "random_shop",
+    "read",
+    "read_plan",
+    "solve",
+    "valve_shop",
+    "write",
+]
+
+if TYPE_CHECKING:
+    from ihfpso.io.plans import read_plan
+    from ihfpso.io.readers import from_arrow, read
+    from ihfpso.io.writers import write
+    from ihfpso.shop.build import from_arrays
+    from ihfpso.shop.errors import InputError, RunError
+    from ihfpso.shop.generator import random_shop, valve_shop
+    from ihfpso.shop.instance import Instance
+    from ihfpso.shop.schedule import Schedule
+    from ihfpso.solver.result import Result
+    from ihfpso.solver.solve import check, solve
+    from ihfpso.study.comparison import Comparison, compare
+    from ihfpso.swarm.protocol import ForceRule, Generation, Push
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"ihfpso.{module}"), name)
+    raise AttributeError(f"module 'ihfpso' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

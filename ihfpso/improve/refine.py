@@ -56,6 +56,7 @@ class OrderSearch:
         self.can_mirror = not shop.changeover.size
         self._shops = [shop, mirrored(shop)] if self.can_mirror else [shop]
         self._batches = [batch_for(side, horizon) for side in self._shops]
+        self.can_pin = not self._batches[0][1].plain
         self._unit = typical_time(shop)
         stages, jobs = shop.visits.shape
         per_job = 0.6 * stages
@@ -75,7 +76,7 @@ class OrderSearch:
         """Gives the walk's best, if these steps changed it."""
         shop, batch = self._batches[walk.mirror]
         (order, pins), before = walk.here, walk.record
-        heats = self._unit * _cooling(walk.heat, min(walk.heat / 6, TUNE.get("oend", 0.012)), progress, steps)
+        heats = self._unit * _cooling(walk.heat, walk.heat / TUNE.get("ofall", 6), progress, steps)
         batch.pins[:] = pins
         walk.makespan, walk.record = anneal_order(
             shop, batch, walk.pinning, order, walk.makespan, walk.best, before, heats, stream_from(rng)
@@ -118,7 +119,7 @@ class SweepSearch:
         if self._softened is None or self._softened[:2] != (softness, walk.makespan):
             self._softened = None  # frees the old tables first
             self._softened = (softness, walk.makespan, soften(self._shop, softness, walk.makespan))
-        coldest = min(walk.heat, 1.5 * self.usual_heat) / TUNE.get("sfall", 7)
+        coldest = walk.heat / TUNE.get("sfall", 7)
         heats = self._unit / softness * _cooling(walk.heat, coldest, progress, steps)
         here, best, before = Plan(*walk.here), Plan(*walk.best), walk.record
         walk.record = sweep(

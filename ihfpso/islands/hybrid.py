@@ -129,7 +129,7 @@ class HybridIsland(Island):
         return builder.width_for(min(0.03, budget / TUNE.get("bw", 600)))
 
     def _next_round(self, order: Order, budget: float) -> list[Task]:
-        natural = 40 * self._tools.shop.visits.shape[1] ** 2 * self._tools.orders.seconds
+        natural = 12 * self._tools.shop.visits.shape[1] ** 2 * self._tools.orders.seconds
         self.payoff.note_round(self.best.makespan)
         switched, parts = order.switched_at is not None, self.settings.hybrid
         return plan_round(self.payoff, parts, switched, natural, self.spent, budget, self.rng)
@@ -142,8 +142,6 @@ class HybridIsland(Island):
             return
         self.tasks.pop(0)
         if self.walk is not None and task.kind == ORDER:
-            if self.payoff.stale > 4 and self.rng.random() < TUNE.get("wander", 0):
-                self.walk.best = self.walk.here
             self.handed = self._tools.orders.best_of(self.walk)
         elif self.walk is not None and self.handed is not None:
             self.payoff.note_sweep((self.handed.makespan - self.walk.record) / self._tools.unit)
@@ -192,12 +190,11 @@ class HybridIsland(Island):
             return tools.sweeps.begin(self.best, tools.sweeps.usual_heat * TUNE.get("pol", 0.15))
         if task.kind == ORDER:
             start, self.built = self.built or self.best, None
-            if self.payoff.stale > 4: task.seconds *= TUNE.get("short", 1) ** rng.random()
             # Neighbouring islands work from opposite ends of the shop.
             mirror = tools.orders.can_mirror and (self.index + self.payoff.rounds) % 2 == 0
-            pinning = not tools.shop.alike.all() and rng.random() < TUNE.get("pin", 0.5)
+            pinning = tools.orders.can_pin and rng.random() < min(0.9, 0.1 * self.payoff.stale)
             lo, hi = TUNE.get("oh", (0.025, 0.1))
-            return tools.orders.begin(start.plan, lo * (hi/lo) ** rng.random() * self.payoff.boldness(rng), mirror, pinning)
+            return tools.orders.begin(start.plan, lo * (hi/lo) ** rng.random() * self.payoff.boldness(TUNE.get('ob', 4), rng), mirror, pinning)
         # Where sweeps pay well, they are worth a hotter start.
         heat = tools.sweeps.usual_heat * min(1.0, TUNE.get("h0", 0.4) + self.payoff.sweep_gain) * TUNE.get("h", 1)
-        return tools.sweeps.begin(self.handed or self.best, heat * 2 ** rng.uniform(-0.5, 0.7) * self.payoff.boldness(rng))
+        return tools.sweeps.begin(self.handed or self.best, heat * 2 ** rng.uniform(-0.5, 0.7) * self.payoff.boldness(TUNE.get('sb', 30), rng))

@@ -35,9 +35,9 @@ class Payoff:
         self.stale = self.stale + 1 if makespan == self.makespan else 0
         self.makespan = makespan
 
-    def boldness(self, rng: np.random.Generator) -> float:
+    def boldness(self, most: float, rng: np.random.Generator) -> float:
         """A factor on temperatures, which may grow as rounds fail, until a round is a restart."""
-        return float(min(TUNE.get("bold", 8.0), 1 + self.stale * TUNE.get("bs", 0.3)) ** rng.random())
+        return float(min(most, 1 + self.stale * most / 25) ** math.sqrt(rng.random()))
 
     def note_sweep(self, gain: float) -> None:
         self.sweep_gain += (gain - self.sweep_gain) * max(0.2, 1 / (self.rounds + 0.2))
@@ -61,10 +61,10 @@ def plan_round(
     left -= _LAST_POLISH * budget
     payoff.rounds += 1
     # Rounds lengthen, so that a long run anneals more slowly and not just more often.
-    seconds = min(natural * TUNE.get("nat", 1) * math.sqrt(payoff.rounds), max(TUNE.get("first",_FIRST_ROUND) * budget, TUNE.get("grow", 2.5) * spent))
+    seconds = min(natural * TUNE.get("nat", 1) * payoff.rounds ** TUNE.get("len", 0.35), max(TUNE.get("first",_FIRST_ROUND) * budget, TUNE.get("grow", 2.5) * spent))
     seconds = left if left < 1.7 * seconds else seconds
     swarm = 0.4 if payoff.rounds == 1 else TUNE.get("sw2", 0.04) if switched else TUNE.get("sw1", 0.1)
-    sweep = min(0.6, TUNE.get("sweep", 0.15) + payoff.sweep_gain)
+    sweep = min(0.6, TUNE.get("sweep", 0.25) + payoff.sweep_gain)
     if payoff.rounds > 1 and rng.random() < min(0.7, payoff.sweep_gain * TUNE.get("only", 1)):
         sweep = 1.0
     swarm *= parts.swarm

@@ -24,15 +24,16 @@ class Run:
 
     bulletin: Bulletin
     islands: list[State | None]
+    bound: int
     seconds: float = 0.0
     iterations: int = 0
     history: list[tuple[float, int, int, int, int]] = field(default_factory=list)
 
     @classmethod
-    def fresh(cls, settings: Settings, start: Solution | None = None) -> "Run":
+    def fresh(cls, settings: Settings, bound: int, start: Solution | None = None) -> "Run":
         bulletin = Bulletin(PhaseSwitch(settings.swarm.stagnation_limit), best=start)
         history = [(0.0, 0, 0, start.makespan, 1)] if start else []
-        return cls(bulletin, [None] * settings.islands, history=history)
+        return cls(bulletin, [None] * settings.islands, bound, history=history)
 
     def state(self) -> State:
         lists = {"islands": list(self.islands), "history": list(self.history)}
@@ -46,6 +47,19 @@ class Run:
     @property
     def phase(self) -> int:
         return 1 if self.bulletin.switch.switched_at is None else 2
+
+    def share_done(self, settings: Settings) -> float:
+        by_time = self.seconds / (settings.time_limit or math.inf)
+        return min(1.0, max(by_time, self.iterations / (settings.iterations or math.inf)))
+
+    def milestone(self, makespan: int) -> tuple[float, int, int, int, int]:
+        news = self.bulletin
+        return (self.seconds, news.generations, news.evaluations, makespan, self.phase)
+
+    def mark(self) -> None:
+        """Note in the history a best that came from outside the islands."""
+        if self.bulletin.best is not None:
+            self.history.append(self.milestone(self.bulletin.best.makespan))
 
 
 def total_iterations(settings: Settings, cells: int) -> int | None:
@@ -61,31 +75,44 @@ def seconds_per_iteration(settings: Settings, cells: int) -> float:
     return iteration_seconds(cells) if settings.is_hybrid else generation_seconds(settings, cells)
 
 
+def expected_seconds(settings: Settings, cells: int, run: Run | None = None) -> float:
+    """Roughly how long the rest of a run would take on one core."""
+    seconds, total = settings.time_limit or math.inf, total_iterations(settings, cells)
+    if total is not None:
+        seconds = min(seconds, total * settings.islands * seconds_per_iteration(settings, cells))
+    return seconds - (run.seconds if run else 0)
+
+
+def reason_to_stop(run: Run, settings: Settings, cells: int) -> str | None:
+    best, total = run.bulletin.best, total_iterations(settings, cells)
+    if best and best.makespan <= run.bound:
+        return "optimal"
+    if total is not None and run.iterations >= total:
+        return "iterations"
+    # Even the shortest limit gets one epoch, unless no island answers.
+    if run.seconds > (settings.time_limit or math.inf) + (-0.005 if best else 1):
+        return "time_limit"
+    return None
+
+
 def search(
     run: Run,
     crew: Crew,
     settings: Settings,
     cells: int,
-    bound: int,
     after_epoch: Callable[[Run], None] = lambda run: None,
     stopped: Callable[[], bool] = bool,
 ) -> str:
     """Take `run` to its end on a started crew, and say why it stopped."""
     origin = time.perf_counter() - run.seconds
-    total, limit = total_iterations(settings, cells), settings.time_limit or math.inf
     while True:
         run.seconds = time.perf_counter() - origin
-        best = run.bulletin.best
-        if best and best.makespan <= bound:
-            return "optimal"
-        if total is not None and run.iterations >= total:
-            return "iterations" if settings.evaluations is None else "evaluations"
+        if reason := reason_to_stop(run, settings, cells):
+            return reason
         if stopped():
             return "interrupted"
-        if run.seconds > limit - 0.003 and (best or run.seconds > limit + 3):
-            return "time_limit"
         pace, iterations = _next_pace(run, settings, cells, crew.workers)
-        orders = [_order(run, settings, pace, bound, index) for index in range(settings.islands)]
+        orders = [_order(run, settings, pace, index) for index in range(settings.islands)]
         outcomes = crew.advance(orders, stopped)
         if not outcomes:
             continue
@@ -98,9 +125,8 @@ def search(
             seconds = began + mark.share * (run.seconds - began)
             run.history.append((seconds, mark.generation, mark.evaluations, mark.makespan, mark.phase))
         after_epoch(run)
-        if total is None and not any(report.evaluations for report, _ in outcomes):
-            if limit - run.seconds < 5 * EPOCH_SECONDS and run.bulletin.best:
-                return "time_limit"  # no step fits in what is left
+        if pace.seconds is not None and not any(report.evaluations for report, _ in outcomes):
+            time.sleep(0.005)  # no step fits in the time that is left
 
 
 def _next_pace(run: Run, settings: Settings, cells: int, workers: int) -> tuple[Pace, int]:
@@ -120,8 +146,8 @@ def _next_pace(run: Run, settings: Settings, cells: int, workers: int) -> tuple[
     return Pace(progress, wait, seconds / turns, left, limit / turns), 0
 
 
-def _order(run: Run, settings: Settings, pace: Pace, bound: int, island: int) -> Order:
-    news = run.bulletin
+def _order(run: Run, settings: Settings, pace: Pace, island: int) -> Order:
+    news, bound = run.bulletin, run.bound
     if settings.hybrid.exchange:
         migrant = news.migrants.get(island)
         return Order(pace, bound, news.switch.switched_at, news.best, news.leader, migrant)

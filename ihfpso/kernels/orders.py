@@ -47,10 +47,14 @@ class Batch(NamedTuple):
     plain: bool  # identical machines and nothing that needs the general path
 
 
+def needs_wide_lanes(horizon: int) -> bool:
+    return horizon >= _NARROW_BARRED // 2
+
+
 def batch_for(shop: Tables, horizon: int) -> tuple[Tables, Batch]:
     """The shop in the narrowest lanes that hold its times, and a batch to match."""
     barred = BARRED
-    if horizon < _NARROW_BARRED // 2:
+    if not needs_wide_lanes(horizon):
         barred = _NARROW_BARRED
         names = ("duration", "release", "available", "delivery", "closing", "changeover")
         narrow: Any = {name: _with_margin(getattr(shop, name)) for name in names}

@@ -1,0 +1,112 @@
+"""Flags that several commands share."""
+
+import logging
+import re
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ihfpso.shop.errors import InputError
+
+if TYPE_CHECKING:
+    from ihfpso.shop.instance import Instance
+    from ihfpso.shop.schedule import Schedule
+
+log = logging.getLogger("ihfpso")
+Decorator = Callable[[Any], Any]
+
+
+def _group(*flags: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for flag in reversed(flags):
+            command = flag(command)
+        return command
+
+    return decorate
+
+
+def _roles(_: Any, __: Any, pairs: tuple[str, ...]) -> dict[str, str]:
+    if not all("=" in pair for pair in pairs):
+        raise click.BadParameter('write it as HEADER=ROLE, such as "Minutes needed=time"')
+    return {header: role for header, _, role in (pair.rpartition("=") for pair in pairs)}
+
+
+def names_list(_: Any, __: Any, text: str | None) -> list[str] | None:
+    return None if text is None else [name.strip() for name in text.split(",")]
+
+
+def numbers_list(_: Any, __: Any, text: str | None) -> list[int] | None:
+    try:
+        return None if text is None else [int(number) for number in text.split(",")]
+    except ValueError:
+        raise click.BadParameter("write whole numbers with commas between them") from None
+
+
+reading_flags = _group(
+    click.option("--format", metavar="NAME", help="The file's layout, where it is not recognised."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook that holds the times."),
+    click.option("--encoding", metavar="NAME", help="A text file's encoding, such as gbk or big5."),
+    click.option("--decimal", metavar="point|comma", help="The decimal mark, where 1,250 is unclear."),
+    click.option("--durations", metavar="h:mm|m:ss", help="What a time such as 1:30 means."),
+    click.option("--zero", metavar="free|impossible", help="What 0 beside positive times means."),
+    click.option("--stages", metavar="A,B,...", callback=names_list, help="The order of the stages."),
+    click.option(
+        "--column",
+        "columns",
+        metavar="HEADER=ROLE",
+        multiple=True,
+        callback=_roles,
+        help="What a column holds: job, stage, machine, time, setup, release, ignore, ...",
+    ),
+)
+plan_sheet_flag = click.option("--plan-sheet", metavar="NAME", help="The sheet that holds the plan.")
+running_flags = _group(
+    click.option("--out", metavar="DIR", help="A folder or URI for the results. [runs/NAME-TIME]"),
+    click.option("--resume", is_flag=True, help="Go on with the run in --out, or the latest one."),
+    click.option("--seed", type=int, help="The random seed. [0]"),
+    click.option("--address", metavar="HOST:PORT", help="A Ray cluster to join. [RAY_ADDRESS]"),
+    click.option("--config", metavar="FILE.toml", help="Settings; flags take precedence."),
+    click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object."),
+)
+workers_flag = click.option(
+    "--workers", type=int, help="Processes; 1 needs no Ray. [every core; 1 for a short run]"
+)
+
+
+def read_shop(path: str, reading: dict[str, Any]) -> "Instance":
+    """Read a shop, and say what was understood."""
+    from ihfpso.io.readers import read
+
+    shop = read(path, **reading)
+    named = len(shop.stages) <= 12 and not all(stage.isdigit() for stage in shop.stages)
+    log.info("%s: %s%s", shop.name, shop.describe(), f"; flow: {' > '.join(shop.stages)}" * named)
+    for note in shop.notes:
+        log.info("Note: %s.", note)
+    return shop
+
+
+def read_plan_file(path: str, shop: "Instance", sheet: str | None, reading: dict[str, Any]) -> "Schedule":
+    from ihfpso.io.plans import read_plan
+
+    shared = {key: reading[key] for key in ("encoding", "decimal", "durations", "columns")}
+    return read_plan(path, shop, sheet=sheet, **shared)
+
+
+def results_folder(out: str | None, name: str, resume: bool) -> str:
+    """The folder given, or else a new one under runs/, or the latest there when resuming."""
+    if out is not None:
+        return out
+    stem = re.sub(r"[^\w.-]+", "-", name).strip(".")[:60]
+    if resume:
+        if earlier := sorted(Path("runs").glob(f"{stem}-{'[0-9]' * 8}-{'[0-9]' * 6}*")):
+            return str(earlier[-1])
+        raise InputError(f"there is no run of {name} under runs/ to resume: give --out")
+    stamp = f"runs/{stem}-{time.strftime('%Y%m%d-%H%M%S')}"
+    folder, count = stamp, 1
+    while Path(folder).exists():
+        count += 1
+        folder = f"{stamp}-{count}"
+    return folder

@@ -1,0 +1,50 @@
+"""The `ihfpso` command. Subcommands import what they need as they run, so --help answers at once."""
+
+import io
+import logging
+import sys
+from collections.abc import Sequence
+
+import click
+
+from ihfpso import __version__
+from ihfpso.cli.shops import check, generate
+from ihfpso.cli.solving import report, solve
+from ihfpso.cli.studies import compare, scale
+from ihfpso.shop.errors import InputError, RunError
+
+
+@click.group(
+    commands=[solve, check, report, generate, compare, scale],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="ihfpso")
+def commands() -> None:
+    """Schedule hybrid flow shops so that the last job finishes as early as possible."""
+
+
+class _ToStandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looked up each time, since a live progress line takes over sys.stderr.
+        print(self.format(record), file=sys.stderr, flush=True)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    log = logging.getLogger("ihfpso")
+    log.handlers, log.propagate = [_ToStandardError()], False
+    log.setLevel(logging.INFO)
+    try:
+        status = commands.main(arguments, prog_name="ihfpso", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        status = error.exit_code
+    except (InputError, RunError) as error:
+        log.error("Error: %s", error)
+        status = 2 if isinstance(error, InputError) else 1
+    except click.Abort:
+        log.error("Interrupted.")
+        status = 130
+    sys.exit(status or 0)

@@ -1,0 +1,62 @@
+"""Arrow tables and Parquet files, in and out."""
+
+from typing import Any
+
+import numpy as np
+
+from ihfpso.io.grid import Grid, Number, require_cells
+from ihfpso.io.workbook import MAX_UNPACKED_BYTES, cell_text
+from ihfpso.shop.errors import InputError
+
+FORMAT_KEY = b"ihfpso_format_version"
+
+
+def arrow_grid(source: str, table: Any) -> Grid:
+    import pyarrow as pa
+
+    require_cells(source, table.num_rows + 1, table.num_columns)
+    codes = np.zeros((table.num_rows + 1, table.num_columns), np.int32)
+    texts = ["", *table.column_names]
+    codes[0] = np.arange(1, len(texts))
+    for index, column in enumerate(table.columns):
+        kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+        if pa.types.is_nested(kind) or pa.types.is_null(kind):
+            continue
+        numeric = pa.types.is_floating(kind) or pa.types.is_integer(kind)
+        numeric = numeric or pa.types.is_decimal(kind)
+        plain = column.cast(kind if pa.types.is_temporal(kind) else pa.large_string())
+        encoded = plain.combine_chunks().dictionary_encode()
+        codes[1:, index] = np.asarray(encoded.indices.fill_null(-len(texts))) + len(texts)
+        for value in encoded.dictionary.to_pylist():
+            # NaN is how NumPy and pandas write an empty cell.
+            texts.append(Number(value * (value != "nan")) if numeric else cell_text(value))
+    return Grid.of(source, codes, texts)
+
+
+def parquet_table(source: str, data: bytes) -> Any:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(pa.BufferReader(data))
+        about = file.metadata
+        require_cells(source, about.num_rows, about.num_columns)
+        unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        if unpacked > MAX_UNPACKED_BYTES:
+            raise InputError(f"{source}: unpacks to more than {MAX_UNPACKED_BYTES >> 20} MiB")
+        table = file.read()
+        table.validate(full=True)
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError) as error:
+        raise InputError(f"{source}: not a readable Parquet file ({str(error)[:100]})") from None
+    return table
+
+
+def parquet_bytes(table: Any) -> bytes:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    sink = pa.BufferOutputStream()
+    pq.write_table(table.replace_schema_metadata({FORMAT_KEY: b"1"}), sink)
+    return bytes(sink.getvalue())

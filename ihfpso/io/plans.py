@@ -1,0 +1,195 @@
+"""Reading a plan: full times, or just the order of jobs on each machine."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ihfpso.io.grid import Findings, Grid, shown
+from ihfpso.io.headers import role_of, sheet_kind
+from ihfpso.io.options import ReadOptions
+from ihfpso.io.readers import find_sheet, open_content, reading
+from ihfpso.io.records import HEADER_ROWS, Directory, Records, find_header
+from ihfpso.io.storage import PathLike, Place
+from ihfpso.io.text import text_grid
+from ihfpso.io.times import DASHES, TimeReader
+from ihfpso.io.workbook import Workbook
+from ihfpso.shop.checker import violations
+from ihfpso.shop.errors import InputError
+from ihfpso.shop.instance import Instance, Ints
+from ihfpso.shop.limits import MAX_TICKS
+from ihfpso.shop.schedule import TIME_COLUMNS, Schedule, earliest_schedule
+
+_NEEDS = (("job",), ("machine",))
+_BETWEEN_JOBS = r"\s*(?:->|[,;>\u2192\u3001\uff0c])\s*"
+Queues = dict[int, list[int]]
+
+
+def read_plan(
+    path: PathLike,
+    instance: Instance,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    durations: str | None = None,
+    columns: dict[str, str] | None = None,
+) -> Schedule:
+    """Read a plan for `instance`. It need not be feasible: `check` says whether it is."""
+    options = ReadOptions(None, sheet, encoding, decimal, durations, columns=columns or {})
+    place = Place(path)
+    return parse_plan(str(place), place.read(), instance, options)
+
+
+def parse_plan(source: str, data: bytes, shop: Instance, options: ReadOptions) -> Schedule:
+    findings = Findings()
+    with reading(source):
+        content = open_content(source, data, options, findings)
+        if isinstance(content, Workbook):
+            content = _plan_sheet(content, options)
+        elif isinstance(content, str):
+            content = text_grid(source, content)
+        return _PlanReader(shop, content, options, findings).read()
+
+
+def _plan_sheet(book: Workbook, options: ReadOptions) -> Grid:
+    if options.sheet is not None:
+        return book.grid(find_sheet(book, options.sheet))
+    titles = [title for title in book.titles if sheet_kind(title) == "plan"] or book.titles
+    grids = {title: grid for title in titles if (grid := book.grid(title)).height}
+    if len(grids) > 1:
+        headed = [t for t in grids if find_header(grids[t], (("machine",),), options) is not None]
+        grids = {title: grids[title] for title in headed or grids}
+    if len(grids) != 1:
+        listed = ", ".join(map(shown, grids or book.titles))
+        raise InputError(f"which sheet holds the plan ({listed})? Choose with --plan-sheet")
+    return grids.popitem()[1]
+
+
+class _PlanReader:
+    def __init__(self, shop: Instance, grid: Grid, options: ReadOptions, findings: Findings) -> None:
+        self.shop, self.grid, self.options, self.findings = shop, grid, options, findings
+        self.jobs, self.machines = Directory("job", shop.jobs), Directory("machine", shop.machines)
+
+    def read(self) -> Schedule:
+        grid = self.grid
+        header = find_header(grid, _NEEDS, self.options)
+        if header is not None:
+            roles = ("job", "stage", "machine", "position", *TIME_COLUMNS)
+            table = Records.below(grid, header, roles, self.options, Findings())
+            table.findings = self.findings
+            if "job" in table.columns and self._one_job_a_row(table):
+                return self._from_records(table)
+        readings = [self._queues(grid), self._queues(grid.transposed())]
+        sound = [queues for queues, faults in readings if queues and not faults]
+        if not sound:
+            _, faults = max(readings, key=lambda reading: sum(map(len, reading[0].values())))
+            for fault in faults:
+                self.findings.fault(*fault)
+            self.findings.stop_on_faults()
+            raise InputError(
+                f"{grid.source}: no plan found. It needs the columns job and machine (and start, if "
+                "it has times), or a row for each machine: its name, and then its jobs in order"
+            )
+        schedules = [earliest_schedule(self.shop, queues) for queues in sound]
+        return min(schedules, key=lambda schedule: len(violations(schedule)))
+
+    def _one_job_a_row(self, table: Records) -> bool:
+        if set(table.columns) & set(TIME_COLUMNS):
+            return True
+        names = table.names("job", optional=True).names
+        if any(len(self._jobs_in(name)) > 1 for name in names):
+            return False
+        spare = np.delete(self.grid.codes[table.rows], list(table.columns.values()), axis=1)
+        spilled = sum(self.jobs.find(self.grid.texts[code]) >= 0 for code in np.unique(spare))
+        repeated = len(table.names("machine", optional=True).names) < len(table.rows)
+        return repeated or not spilled
+
+    def _jobs_in(self, text: str) -> list[str]:
+        if self.jobs.find(text) >= 0:
+            return [text]
+        for pattern in (_BETWEEN_JOBS, rf"{_BETWEEN_JOBS}|\s+", rf"{_BETWEEN_JOBS}|[\s-]+"):
+            names = [name for name in re.split(pattern, text) if name]
+            if all(self.jobs.find(name) >= 0 for name in names):
+                return names
+        return [name for name in re.split(rf"{_BETWEEN_JOBS}|\s+", text) if name]
+
+    def _queues(self, grid: Grid) -> tuple[Queues, list[tuple[Grid, int, int, str]]]:
+        """Read each row as a machine's name and then its jobs, in one cell or in several."""
+        queues: Queues = {}
+        faults: list[tuple[Grid, int, int, str]] = []
+        corner = [
+            sum(self.machines.find(grid.text(row, at)) >= 0 for row in range(min(grid.height, 2000)))
+            for at in range(min(grid.codes.shape[1], HEADER_ROWS if grid.flipped else 2))
+        ]
+        labels = [at for at in range(len(corner)) if role_of(grid.text(0, at)) == "machine"]
+        column = labels[0] if labels else int(np.argmax(corner or [0]))
+        for row in range(grid.height):
+            cells = grid.row(row)[column:]
+            machine = self.machines.find(cells[0])
+            if machine < 0 or not max(corner) * 2 > min(grid.height, len(self.shop.machines)):
+                name, colon, rest = grid.text(row, 0).replace("\uff1a", ":").partition(":")
+                if colon and self.machines.find(name.strip()) >= 0:
+                    machine, cells = self.machines.find(name.strip()), ["", rest, *grid.row(row)[1:]]
+            if machine < 0:
+                if queues and (sum(map(bool, cells)) > 1 or ":" in cells[0]):
+                    faults.append((grid, row, column, self.machines.complaint(cells[0])))
+                continue
+            for at, text in enumerate(cells[1:], column + 1):
+                for name in self._jobs_in(text.strip()) if text and text not in DASHES else ():
+                    if (job := self.jobs.find(name)) < 0:
+                        at = min(at, grid.codes.shape[1] - 1)
+                        faults.append((grid, row, at, self.jobs.complaint(name)))
+                    else:
+                        queues.setdefault(machine, []).append(job)
+            if len(faults) > 20:
+                break
+        return queues, faults
+
+    def _from_records(self, table: Records) -> Schedule:
+        shop = self.shop
+        job, machine = table.look_up("job", self.jobs), table.look_up("machine", self.machines)
+        stage = shop.machine_stage[machine]
+        if "stage" in table.columns:
+            named = table.look_up("stage", Directory("stage", shop.stages), optional=True)
+            stage = np.where(named >= 0, named, stage)
+        filled = [r for r, at in table.columns.items() if table.grid.codes[table.rows, at].any()]
+        roles = [role for role in TIME_COLUMNS if role in filled]
+        roles = roles or ["position"] * ("position" in filled)
+        reader = TimeReader(self.options, self.findings)
+        cells = {role: block for role in roles if (block := table.times(role, reader))}
+        reader.settle(shop.unit if shop.unit in ("s", "min", "h", "d") else "", shop.decimals)
+        times = {role: block.ticks[:, 0] for role, block in cells.items()}
+        for role, ticks in times.items():
+            for record in np.flatnonzero(ticks < 0)[:20]:
+                table.fault(record, role, f"the {role} is missing")
+        self.findings.stop_on_faults()
+        if times and "position" not in times:
+            return self._timed(job, stage, machine, times, reader.decimals)
+        queues: Queues = {}
+        for record in np.argsort(times.get("position", np.zeros(len(job))), kind="stable").tolist():
+            queues.setdefault(int(machine[record]), []).append(int(job[record]))
+        return earliest_schedule(shop, queues)
+
+    def _timed(self, job: Ints, stage: Ints, machine: Ints, times: dict[str, Ints], decimals: int) -> Schedule:
+        """Fill in the times that the plan leaves out."""
+        shop, scale = self.shop, 10 ** (decimals - self.shop.decimals)
+        if shop.horizon * scale >= MAX_TICKS:
+            raise InputError("the plan's times have too many decimals for a shop this long")
+        order = np.lexsort((*reversed(times.values()), machine))
+        job, stage, machine = job[order], stage[order], machine[order]
+        times = {role: ticks[order] for role, ticks in times.items()}
+        work = shop.processing[job, machine].clip(0) * scale
+        setup = shop.setups_along(machine, job) * scale
+        if "start" in times:
+            start = times["start"]
+        else:
+            start = times["end"] - work if "end" in times else times["setup_start"] + setup
+        begin, end = times.get("setup_start", start - setup), times.get("end", start + work)
+        plan = Schedule(shop, job, stage, machine, begin, start, end, decimals)
+        if "setup_start" in times or "start" not in times or not setup.any():
+            return plan
+        # A lone "start" may be that of the setup: take the reading that the times bear out.
+        end = times.get("end", start + setup + work)
+        other = replace(plan, setup_start=start, start=start + setup, end=end)
+        return min((plan, other), key=lambda schedule: len(violations(schedule)))

@@ -1,0 +1,69 @@
+"""The order of stages."""
+
+import heapq
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ihfpso.io.headers import folded
+from ihfpso.shop.errors import InputError
+from ihfpso.shop.instance import Ints
+
+
+def natural_key(name: str) -> tuple[list[tuple[str, int, str]], str]:
+    """Sorts B2 before B10."""
+    parts = re.findall(r"([^0-9]*)0*([0-9]*)", name.casefold())
+    return [(text, len(digits), digits) for text, digits in parts], name
+
+
+def stated_order(stages: Sequence[str], given: Sequence[str] | None) -> list[int] | None:
+    """The order that --stages gives, or that the stages' own numbers give."""
+    keys = [folded(stage) for stage in stages]
+    if given is not None:
+        if sorted(map(folded, given)) != sorted(keys):
+            raise InputError(f"--stages must name each stage once: {', '.join(stages[:30])}")
+        return [keys.index(folded(stage)) for stage in given]
+    for pattern in (r"(\D*)(\d{1,9}(?:\.\d+)?)\D{0,3}", r"()(\d{1,9})[ .:)_-].*"):
+        matches = [match for key in keys if (match := re.fullmatch(pattern, key))]
+        numbers = [float(match[2]) for match in matches]
+        if len(set(numbers)) == len(keys) and len({match[1].strip() for match in matches}) == 1:
+            return sorted(range(len(keys)), key=numbers.__getitem__)
+    return None
+
+
+def steps_taken(job: Ints, stage: Ints, count: int) -> dict[tuple[int, int], int]:
+    """Each (stage, next stage) that a job lists, with the first record that shows it."""
+    first = np.sort(np.unique(job * count + stage, return_index=True)[1])
+    listed = first[job[first].argsort(kind="stable")]
+    same_job = job[listed[1:]] == job[listed[:-1]]
+    before, after = listed[:-1][same_job], listed[1:][same_job]
+    pairs, at = np.unique(stage[before] * count + stage[after], return_index=True)
+    shown = sorted(zip(after[at].tolist(), pairs.tolist(), strict=True))
+    return {divmod(pair, count): record for record, pair in shown}
+
+
+def flow_order(count: int, steps: Iterable[tuple[int, int]]) -> list[int] | None:
+    """An order that every step agrees with, or None if they contradict each other."""
+    later: list[list[int]] = [[] for _ in range(count)]
+    waiting = [0] * count
+    for before, after in steps:
+        later[before].append(after)
+        waiting[after] += 1
+    order, ready = [], [stage for stage in range(count) if not waiting[stage]]
+    while ready:
+        order.append(heapq.heappop(ready))
+        for after in later[order[-1]]:
+            waiting[after] -= 1
+            if not waiting[after]:
+                heapq.heappush(ready, after)
+    return order if len(order) == count else None
+
+
+def first_contradiction(count: int, steps: Sequence[tuple[int, int]]) -> tuple[int, int]:
+    low, high = 0, len(steps) - 1
+    while low < high:
+        middle = (low + high) // 2
+        agreed = flow_order(count, steps[: middle + 1]) is not None
+        low, high = (middle + 1, high) if agreed else (low, middle)
+    return steps[low]

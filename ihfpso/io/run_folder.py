@@ -1,0 +1,71 @@
+"""The files of a run or a study."""
+
+import json
+import platform
+from collections.abc import Iterable
+from importlib import metadata
+from typing import Any, NamedTuple
+
+from ihfpso import __version__
+from ihfpso.io.arrow import parquet_table
+from ihfpso.io.options import ReadOptions
+from ihfpso.io.plans import parse_plan
+from ihfpso.io.readers import parse_shop, reading
+from ihfpso.io.shop_json import require_version
+from ihfpso.io.storage import Place
+from ihfpso.shop.errors import InputError
+from ihfpso.shop.schedule import Schedule
+
+FORMAT, VERSION = "ihfpso-run", 1
+RECORD, CHECKPOINT, INSTANCE = "run.json", "checkpoint.npz", "instance.json"
+SCHEDULE, HISTORY, REPORT = "schedule.csv", "history.parquet", "report.html"
+SCHEDULE_PARQUET, SCHEDULE_XLSX, STUDY = "schedule.parquet", "schedule.xlsx", "study.json"
+_OURS = (RECORD, CHECKPOINT, STUDY, INSTANCE, SCHEDULE, SCHEDULE_PARQUET, SCHEDULE_XLSX, HISTORY, REPORT)
+
+
+class SavedRun(NamedTuple):
+    record: dict[str, Any]  # run.json
+    schedule: Schedule
+    history: dict[str, list[Any]]
+
+
+def claim(folder: Place, resume: bool, also: Iterable[str] = ()) -> None:
+    """Make sure that results can be written to `folder`, and that nothing there would be lost."""
+    folder.require_writable()
+    taken = [] if resume else [name for name in (*_OURS, *also) if (folder / name).exists()]
+    if taken:
+        raise InputError(
+            f"{folder} already holds a run ({taken[0]}): give another --out, or --resume to go on"
+        )
+
+
+def versions() -> dict[str, str]:
+    packages = {name: metadata.version(name) for name in ("numpy", "numba", "pyarrow", "ray")}
+    return {"ihfpso": __version__, "python": platform.python_version(), **packages}
+
+
+def write_record(place: Place, kind: str, version: int, body: dict[str, Any]) -> None:
+    record = {"format": kind, "format_version": version, **body, "versions": versions()}
+    place.write(json.dumps(record, indent=1, ensure_ascii=False) + "\n")
+
+
+def read_record(place: Place, kind: str, version: int) -> dict[str, Any]:
+    with reading(place):
+        try:
+            record: dict[str, Any] = json.loads(place.read())
+        except json.JSONDecodeError as error:
+            raise InputError(f"the file is damaged ({error})") from None
+        except UnicodeError:
+            raise InputError("the file is damaged") from None
+        require_version(record, kind, version)
+    return record
+
+
+def open_run(folder: Place) -> SavedRun:
+    record = read_record(folder / RECORD, FORMAT, VERSION)
+    instance, plan, history = folder / INSTANCE, folder / SCHEDULE, folder / HISTORY
+    shop = parse_shop(str(instance), instance.read(limit=2**40), "shop", ReadOptions())
+    if shop.digest != record.get("instance", {}).get("hash"):
+        raise InputError(f"{instance}: this is not the shop that the run solved")
+    schedule = parse_plan(str(plan), plan.read(), shop, ReadOptions(decimal="point"))
+    return SavedRun(record, schedule, parquet_table(str(history), history.read()).to_pydict())

@@ -1,0 +1,147 @@
+"""Reading and writing whole files, on the local disk or at any pyarrow filesystem URI."""
+
+import contextlib
+import os
+import re
+import uuid
+from pathlib import Path
+from typing import Any
+
+from ihfpso.shop.errors import InputError, RunError
+
+PathLike = str | os.PathLike[str]
+MAX_FILE_BYTES = 512 * 2**20
+
+
+def _cause(error: Exception) -> str:
+    return getattr(error, "strerror", None) or str(error)
+
+
+class Place:
+    """A file or folder."""
+
+    def __init__(self, location: PathLike, remote: Any = None, path: str = "") -> None:
+        self._label, self._remote, self._path = os.fspath(location), remote, path
+        if remote is not None:
+            return
+        self._path = os.path.expanduser(self._label)
+        if re.match(r"[a-zA-Z][\w+.-]+://", self._label):
+            from pyarrow import ArrowException, fs
+
+            # Messages and run.json show the label, and a URI may hold a password.
+            uri, self._label = self._label, re.sub(r"//[^/]*@|\?.*", _redact, self._label)
+            try:
+                system, self._path = fs.FileSystem.from_uri(uri)
+            except (ArrowException, OSError, ValueError) as error:
+                cause = _cause(error).replace(uri, self._label)
+                raise InputError(f"{self._label}: cannot be opened: {cause}") from None
+            self._remote = None if isinstance(system, fs.LocalFileSystem) else system
+
+    def __str__(self) -> str:
+        return self._label
+
+    def __truediv__(self, name: str) -> "Place":
+        if self._remote is None:
+            return Place(os.path.join(self._path, name))
+        label, path = (f"{text.rstrip('/')}/{name}" for text in (self._label, self._path))
+        return Place(label, self._remote, path)
+
+    @property
+    def name(self) -> str:
+        return Path(self._path).name
+
+    @property
+    def local_path(self) -> Path | None:
+        return Path(self._path) if self._remote is None else None
+
+    def exists(self) -> bool:
+        if self._remote is None:
+            return os.path.exists(self._path)
+        try:
+            return bool(self._remote.get_file_info(self._path).type)
+        except OSError as error:
+            raise InputError(f"{self}: cannot be reached: {_cause(error)}") from None
+
+    def names(self) -> list[str]:
+        """What a folder holds."""
+        if self._remote is None:
+            return sorted(os.listdir(self._path)) if os.path.isdir(self._path) else []
+        from pyarrow import fs
+
+        found = self._remote.get_file_info(fs.FileSelector(self._path, allow_not_found=True))
+        return sorted(info.base_name for info in found)
+
+    def read(self, limit: int = MAX_FILE_BYTES) -> bytes:
+        try:
+            if self._remote is None:
+                size = os.path.getsize(self._path)
+            else:
+                size = self._remote.get_file_info(self._path).size or 0
+            if size <= limit:
+                with self._open() as file:
+                    # A pipe claims no size, so the limit has to hold while reading too.
+                    data: bytes = file.read(size or limit + 1)
+                size = len(data)
+        except FileNotFoundError:
+            raise InputError(f"{self}: no such file") from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"{self}: cannot be read: {_cause(error)}") from None
+        if size > limit:
+            raise InputError(f"{self}: the file is larger than the limit of {limit >> 20} MiB")
+        return data
+
+    def _open(self) -> Any:
+        return self._remote.open_input_file(self._path) if self._remote else open(self._path, "rb")
+
+    def write(self, data: bytes | str) -> None:
+        """Replace the file in one step: a failure leaves the old one whole."""
+        data = data.encode(errors="backslashreplace") if isinstance(data, str) else data
+        try:
+            if self._remote is None:
+                self._write_locally(data)
+            else:
+                self._write_remotely(data)
+        except OSError as error:
+            raise RunError(f"{self}: cannot be written: {_cause(error)}") from None
+
+    def _write_locally(self, data: bytes) -> None:
+        path = Path(self._path)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
+        try:
+            with draft.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+    def _write_remotely(self, data: bytes) -> None:
+        # An object store shows an upload only once it is whole.
+        direct = self._remote.type_name in ("s3", "gcs", "abfs")
+        target = self._path if direct else f"{self._path}.part"
+        if not direct:
+            self._remote.create_dir(self._path.rpartition("/")[0])
+        with self._remote.open_output_stream(target, compression=None) as file:
+            file.write(data)
+        if not direct:
+            self._remote.move(target, self._path)
+
+    def remove(self) -> None:
+        (os.remove if self._remote is None else self._remote.delete_file)(self._path)
+
+    def require_writable(self) -> None:
+        """Fail now, not after a long search, if this folder cannot take files."""
+        probe = self / ".write-test"
+        try:
+            probe.write(b"\0" * 4096)
+        except RunError as error:
+            raise InputError(str(error).replace(str(probe), str(self))) from None
+        with contextlib.suppress(OSError):
+            probe.remove()
+
+
+def _redact(match: re.Match[str]) -> str:
+    return "//" if match[0].startswith("//") else ""

@@ -1,0 +1,46 @@
+"""Getting the kernels ready before the clock starts, by running them on a tiny shop."""
+
+import contextlib
+import logging
+
+import numba
+import numpy as np
+
+from ihfpso.improve.construct import Builder, quick_solution
+from ihfpso.improve.refine import OrderSearch, SweepSearch
+from ihfpso.kernels.forces import weighted_sums
+from ihfpso.kernels.jit import cache_folder
+from ihfpso.kernels.orders import needs_wide_lanes
+from ihfpso.kernels.tables import Tables, tables_of
+from ihfpso.shop.build import from_arrays
+from ihfpso.shop.instance import Instance
+from ihfpso.swarm.encoding import MatrixEncoding
+
+log = logging.getLogger("ihfpso")
+
+
+def warm_up(shop: Instance, hybrid: bool) -> None:
+    """The first call on a machine compiles every kernel; later ones load those that `shop` needs."""
+    tiny = tables_of(from_arrays([[1, 2], [3, 1], [2, 2]], [1, 2]))
+    marker = cache_folder() / f"compiled-{numba.config.CPU_NAME or 'host'}"
+    first_time = not marker.exists()
+    if first_time:
+        log.warning("Compiling the search kernels. This happens once, and takes about 20 s.")
+    weighted_sums(np.eye(1), np.eye(1))
+    wide = needs_wide_lanes(shop.horizon // shop.grain)
+    for lanes in (False, True) if first_time else (wide,) * hybrid:
+        _run_hybrid(tiny, horizon=2**40 if lanes else 100)
+    quick_solution(tiny)
+    if first_time or not hybrid:
+        MatrixEncoding(tiny).makespans(np.zeros((1, tiny.visits.size)))
+    if first_time:
+        with contextlib.suppress(OSError):
+            marker.touch()
+
+
+def _run_hybrid(tiny: Tables, horizon: int) -> None:
+    rng = np.random.default_rng(0)
+    builder, orders, sweeps = Builder(tiny), OrderSearch(tiny, horizon), SweepSearch(tiny)
+    built = builder.build(np.zeros(builder.dimensions), 2, None)
+    orders.advance(orders.begin(built.plan, 0.1, mirror=False, pinning=False), (0, 1), 1, rng)
+    sweeps.advance(sweeps.begin(built, 0.1), (0, 1), 1, rng)

@@ -1,0 +1,43 @@
+"""Ctrl-C and SIGTERM as a request to stop."""
+
+import signal
+import threading
+from types import FrameType
+from typing import Any
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class StopRequest:
+    """Call it to learn whether a signal has come. A second Ctrl-C interrupts as usual."""
+
+    def __init__(self) -> None:
+        self.signal: int | None = None
+        self._before: dict[int, Any] = {}
+
+    def __call__(self) -> bool:
+        return self.signal is not None
+
+    def __enter__(self) -> "StopRequest":
+        if threading.current_thread() is threading.main_thread():
+            self._before = {number: signal.getsignal(number) for number in _SIGNALS}
+        return self
+
+    def listen(self) -> None:
+        """Begin once Ray is up: it sets handlers of its own, and until then nothing can be lost."""
+        for number in self._before:
+            signal.signal(number, self._note)
+
+    def __exit__(self, *_: object) -> None:
+        for number, handler in self._before.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+    def _note(self, number: int, _: FrameType | None) -> None:
+        if self.signal is not None and number == signal.SIGINT:
+            raise KeyboardInterrupt
+        self.signal = number
+
+    def pass_on(self) -> None:
+        """Let SIGTERM take its usual course, now that the results are safe."""
+        if self.signal == signal.SIGTERM:
+            signal.raise_signal(signal.SIGTERM)

@@ -1,0 +1,73 @@
+"""Writing a run's folder."""
+
+import logging
+from collections.abc import Iterable
+from typing import Any
+
+from ihfpso.io import run_folder
+from ihfpso.io.arrow import parquet_bytes
+from ihfpso.io.shop_json import shop_json
+from ihfpso.io.storage import Place
+from ihfpso.io.writers import SHEET_ROWS, schedule_csv, schedule_xlsx
+from ihfpso.islands.checkpoint import Checkpointer
+from ihfpso.islands.search import Run
+from ihfpso.islands.settings import Settings
+from ihfpso.report.run_page import run_page
+from ihfpso.runtime.connection import in_ray_job
+from ihfpso.shop.checker import violations
+from ihfpso.shop.errors import InputError
+from ihfpso.shop.schedule import Schedule
+from ihfpso.solver.result import Result
+
+log = logging.getLogger("ihfpso")
+
+
+def prepare_folder(folder: Place, resume: bool, also: Iterable[str] = ()) -> None:
+    run_folder.claim(folder, resume, also)
+    path = folder.local_path
+    if path is not None and in_ray_job() and "runtime_resources" in path.resolve().parts:
+        log.warning(
+            "Warning: %s is in the job's temporary folder, which Ray deletes, so the results will "
+            "be lost. Give --out a shared path or a URI such as s3://bucket/run.",
+            folder,
+        )
+
+
+def save_results(
+    folder: Place,
+    result: Result,
+    settings: Settings,
+    placements: list[dict[str, Any]],
+    saver: Checkpointer,
+    run: Run,
+) -> None:
+    """The files that matter most go first: a stopped job has only seconds before it is killed."""
+    schedule, shop = result.schedule, result.schedule.instance
+    record = {
+        **result.to_dict(),
+        "settings": settings.to_dict(),
+        "instance": {"name": shop.name, "hash": shop.digest, "summary": shop.describe()},
+        "placements": placements,
+        "checkpoint_seconds": saver.seconds,
+    }
+    del record["out"]
+    (folder / run_folder.SCHEDULE).write(schedule_csv(schedule))
+    saver.save(run)
+    run_folder.write_record(folder / run_folder.RECORD, run_folder.FORMAT, run_folder.VERSION, record)
+    (folder / run_folder.HISTORY).write(parquet_bytes(result.history))
+    (folder / run_folder.INSTANCE).write(shop_json(shop))
+    (folder / run_folder.SCHEDULE_PARQUET).write(parquet_bytes(schedule.to_arrow()))
+    saved = run_folder.SavedRun(record, schedule, result.history.to_pydict())
+    (folder / run_folder.REPORT).write(run_page(saved))
+    if len(schedule) < SHEET_ROWS:
+        (folder / run_folder.SCHEDULE_XLSX).write(schedule_xlsx(schedule))
+    else:
+        log.warning("The schedule has too many rows for a workbook, so schedule.xlsx is left out.")
+
+
+def rebuild_report(folder: Place) -> Schedule:
+    saved = run_folder.open_run(folder)
+    if violations(saved.schedule) or saved.schedule.makespan != saved.record["makespan"]:
+        raise InputError(f"{folder / run_folder.SCHEDULE}: this is no longer the run's schedule")
+    (folder / run_folder.REPORT).write(run_page(saved))
+    return saved.schedule

@@ -1,0 +1,71 @@
+"""What the user asked for: arguments over a config file, over a resumed run, over the defaults."""
+
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+from ihfpso.io.readers import reading
+from ihfpso.io.storage import PathLike, Place
+from ihfpso.islands.settings import MAX_ISLANDS, Settings, settings_for
+from ihfpso.shop.errors import InputError
+from ihfpso.shop.options import require_count, require_known
+
+DEFAULT_TIME_LIMIT = 10.0
+Config = PathLike | Mapping[str, Any] | None
+GROUPS = ("swarm", "hybrid")
+_SEARCH_KEYS = ("seed", "islands", "time_limit", "iterations")
+
+
+def load_config(config: Config, keys: tuple[str, ...]) -> dict[str, Any]:
+    if config is None or isinstance(config, Mapping):
+        require_known("setting", config or {}, keys)
+        return dict(config or {})
+    place = Place(config)
+    with reading(place):
+        try:
+            loaded = tomllib.loads(place.read(limit=2**20).decode("utf-8-sig"))
+        except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
+            raise InputError(f"not valid TOML in UTF-8: {error}") from None
+        require_known("setting", loaded, keys)
+    return loaded
+
+
+class Request:
+    def __init__(self, config: Config, **arguments: Any) -> None:
+        self._given = load_config(config, ("algorithm", "workers", *_SEARCH_KEYS, *GROUPS))
+        self._given |= {key: value for key, value in arguments.items() if value is not None}
+        self.workers: int | None = self._given.get("workers")
+        if self.workers is not None:
+            require_count("workers", self.workers, most=MAX_ISLANDS)
+        self.settings(1)
+
+    def settings(self, workers: int) -> Settings:
+        given = self._given
+        budget = {key: given[key] for key in _SEARCH_KEYS if key in given}
+        if "iterations" not in budget:
+            budget.setdefault("time_limit", DEFAULT_TIME_LIMIT)
+        # Counted work gets two islands at least, so that one core repeats what two have found.
+        budget.setdefault("islands", min(MAX_ISLANDS, max(workers, 1 + ("iterations" in budget))))
+        return settings_for(given.get("algorithm", "hybrid"), given, **budget)
+
+    def continue_from(self, stored: dict[str, Any]) -> None:
+        """Take what was left out from a checkpoint's settings, and refuse what contradicts them."""
+        given = self._given
+        for group in GROUPS:
+            given[group] = {**stored[group], **given.get(group, {})}
+        for key in ("algorithm", *_SEARCH_KEYS):
+            if stored[key] is not None:
+                given.setdefault(key, stored[key])
+        if changes := differences(stored, self.settings(1).to_dict()):
+            raise InputError(f"cannot resume with different settings: {changes}")
+
+
+def differences(stored: dict[str, Any], wanted: dict[str, Any], prefix: str = "") -> str:
+    """In words. A setting that the stored run does not know came with a later release."""
+    found = []
+    for key, value in stored.items():
+        if isinstance(value, dict) and isinstance(wanted.get(key), dict):
+            found.append(differences(value, wanted[key], f"{prefix}{key}."))
+        elif wanted.get(key) != value:
+            found.append(f"{prefix}{key} was {value}, and is now {wanted.get(key)}")
+    return "; ".join(filter(None, found))
