@@ -1,0 +1,1 @@
+"""Construction, local search and the exact model."""

@@ -104,7 +104,11 @@ class SweepSearch:
         self.setup_seconds = 8e-9 * (shop.duration.size + shop.changeover.size)
         stages, jobs = shop.visits.shape
         # Hotter than this, a long shop's many nearly critical places drift faster than they mend.
-        self.usual_heat = min(0.02, 0.03 * stages / jobs)
+        self.usual_heat = min(0.04, 0.03 * stages / jobs * (1 if shop.alike.all() else 2))
+        if shop.changeover.size:
+            # Changeovers put hills between good plans, which it takes more heat to cross.
+            height = min(1.0, 2.5 * float(shop.changeover.mean()) / self._unit)
+            self.usual_heat = max(self.usual_heat, height * min(0.06, 10 / int(shop.visits.sum())))
 
     def begin(self, start: Solution, heat: float) -> Walk:
         return Walk(copied(start.plan), copied(start.plan), start.makespan, start.makespan, heat)
@@ -115,11 +119,12 @@ class SweepSearch:
         """Gives the walk's best, if these steps changed it."""
         level = min(int(progress[0] * self._LEVELS), self._LEVELS - 1) / (self._LEVELS - 1)
         gentle = min(1.0, walk.heat / self.usual_heat) ** 0.5
-        softness = max(TUNE.get("t0", 0.24) * gentle * self._unit / TUNE.get("tfall", 8)**level, walk.makespan / RANGE)
+        relative = max(0.24 * gentle / 8**level, TUNE.get("tt", 1.5) * walk.heat / TUNE.get("sfall", 3.5) ** level)
+        softness = max(relative * self._unit, walk.makespan / RANGE)
         if self._softened is None or self._softened[:2] != (softness, walk.makespan):
             self._softened = None  # frees the old tables first
             self._softened = (softness, walk.makespan, soften(self._shop, softness, walk.makespan))
-        coldest = walk.heat / TUNE.get("sfall", 7)
+        coldest = walk.heat / TUNE.get("sfall", 3.5)
         heats = self._unit / softness * _cooling(walk.heat, coldest, progress, steps)
         here, best, before = Plan(*walk.here), Plan(*walk.best), walk.record
         walk.record = sweep(

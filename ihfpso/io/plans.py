@@ -48,8 +48,16 @@ def parse_plan(source: str, data: bytes, shop: Instance, options: ReadOptions) -
         if isinstance(content, Workbook):
             content = _plan_sheet(content, options)
         elif isinstance(content, str):
-            content = text_grid(source, content)
+            content = text_grid(source, _one_machine_a_line(content, shop))
         return _PlanReader(shop, content, options, findings).read()
+
+
+def _one_machine_a_line(text: str, shop: Instance) -> str:
+    """Papers print "1: 8 6 7    2: 6 5" on one line."""
+    if ":" not in text or re.search(r"\d:\d\d", text):
+        return text
+    names = "|".join(map(re.escape, shop.machines))
+    return re.sub(rf"(?<=[^\s:])(?:[ \t]{{2,80}}|; ?)(?=(?:{names}):)", "\n", text)
 
 
 def _plan_sheet(book: Workbook, options: ReadOptions) -> Grid:

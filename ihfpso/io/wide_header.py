@@ -41,9 +41,13 @@ def _on_its_side(grid: Grid, options: ReadOptions) -> WideHeader | None:
     row = find_header(grid, (("stage",), ("machine",)), options)
     if row is not None:
         roles = [header_meaning(title, options)[0] for title in grid.row(row)]
-        if "time" in roles or "job" in roles:
-            return None  # a long table that lacks a column
         stage, machine = roles.index("stage"), roles.index("machine")
+        if grid.height > row + 2 and not grid.text(row + 1, machine) and grid.text(row + 2, machine):
+            row += 1  # a banner such as "Job" stands above the jobs' names
+        elif grid.height > row + 1 and grid.text(row + 1, machine) == grid.text(row, machine):
+            row += 1
+        elif "time" in roles or "job" in roles:
+            return None  # a long table that lacks a column
         return WideHeader(grid.transposed(), row, machine, stage)
     if not grid.codes.size:
         return None

@@ -1,0 +1,1 @@
+"""Islands, the coordinator, the search loop and checkpoints."""

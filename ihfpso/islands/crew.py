@@ -31,6 +31,8 @@ class Crew(Protocol):
 
     def merge(self, reports: list[Report], pace: Pace) -> tuple[Bulletin, list[Milestone]]: ...
 
+    def close(self) -> None: ...
+
 
 class Worker:
     """The islands that share one core, run in turn."""
@@ -83,3 +85,6 @@ class LocalCrew:
 
     def merge(self, reports: list[Report], pace: Pace) -> tuple[Bulletin, list[Milestone]]:
         return self._coordinator.merge(reports, pace)
+
+    def close(self) -> None:
+        """Nothing outlives this object."""

@@ -47,6 +47,7 @@ class HybridIsland(Island):
         self.walk: Walk | None = None
         self.payoff = Payoff()
         self.spent = 0.0
+        self.own = None
         self.width = 0
         self.turn = 0  # the particle to be evaluated next
 
@@ -85,6 +86,7 @@ class HybridIsland(Island):
     def search(self, order: Order, clock: Clock) -> Solution:
         budget, timed = self._budget(order), order.pace.seconds is not None
         if order.best and order.best.makespan < self.best.makespan:
+            self.own = self.best
             self.best = solution_from(order.best) or self.best
         if timed:
             self._catch_up(order.pace.progress[0] * budget - self.spent)
@@ -190,6 +192,12 @@ class HybridIsland(Island):
             return tools.sweeps.begin(self.best, tools.sweeps.usual_heat * TUNE.get("pol", 0.15))
         if task.kind == ORDER:
             start, self.built = self.built or self.best, None
+            if self.own is not None and start is self.best and rng.random() < TUNE.get("splice", 0):
+                import numpy as np
+                a, b = (self.own, self.best) if rng.random() < .5 else (self.best, self.own)
+                head = a.plan.sequence[0][: len(a.plan.sequence[0]) // 2]
+                seq = np.array([np.concatenate([x[np.isin(x, head)], y[~np.isin(y, head)]]) for x, y in zip(a.plan.sequence, b.plan.sequence)])
+                start, self.own = Solution(0, a.plan._replace(sequence=seq)), None
             # Neighbouring islands work from opposite ends of the shop.
             mirror = tools.orders.can_mirror and (self.index + self.payoff.rounds) % 2 == 0
             pinning = tools.orders.can_pin and rng.random() < min(0.9, 0.1 * self.payoff.stale)
@@ -197,4 +205,8 @@ class HybridIsland(Island):
             return tools.orders.begin(start.plan, lo * (hi/lo) ** rng.random() * self.payoff.boldness(TUNE.get('ob', 4), rng), mirror, pinning)
         # Where sweeps pay well, they are worth a hotter start.
         heat = tools.sweeps.usual_heat * min(1.0, TUNE.get("h0", 0.4) + self.payoff.sweep_gain) * TUNE.get("h", 1)
-        return tools.sweeps.begin(self.handed or self.best, heat * 2 ** rng.uniform(-0.5, 0.7) * self.payoff.boldness(TUNE.get('sb', 30), rng))
+        heat *= 2 ** rng.uniform(-0.7, 0.5)
+        heat *= self.payoff.boldness(max(1.0, min(TUNE.get("sb", 12), TUNE.get("hot", 0.12) / heat)), rng)
+        # On some shops a job order cannot express what the swarm built; the first round finds out.
+        start = self.handed if self.handed and self.payoff.rounds > 1 else self.best
+        return tools.sweeps.begin(start, heat)

@@ -65,7 +65,7 @@ def plan_round(
     seconds = left if left < 1.7 * seconds else seconds
     swarm = 0.4 if payoff.rounds == 1 else TUNE.get("sw2", 0.04) if switched else TUNE.get("sw1", 0.1)
     sweep = min(0.6, TUNE.get("sweep", 0.25) + payoff.sweep_gain)
-    if payoff.rounds > 1 and rng.random() < min(0.7, payoff.sweep_gain * TUNE.get("only", 1)):
+    if payoff.rounds > 1 and rng.random() < min(0.85, payoff.sweep_gain * TUNE.get("only", 1)):
         sweep = 1.0
     swarm *= parts.swarm
     shares = {SWARM: swarm, ORDER: (1 - swarm) * (1 - sweep), SWEEP: (1 - swarm) * sweep}

@@ -1,0 +1,1 @@
+"""Compiled decoders and moves: arrays in, arrays out."""

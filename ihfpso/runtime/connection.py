@@ -6,6 +6,7 @@ import os
 import socket
 import sys
 import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
@@ -37,14 +38,14 @@ def _connected() -> bool:
 
 
 @contextmanager
-def workers_for(workers: int | None, address: str | None, seconds: float) -> Iterator[int | None]:
+def workers_for(workers: int | None, address: str | None, seconds: float, always_ray: bool = False) -> Iterator[int | None]:
     """Connect as asked, for work of about `seconds` on one core. Gives the number of Ray workers,
     or None to stay in this process."""
     address = address or os.environ.get("RAY_ADDRESS")
     has_cluster = bool(address and address != "local") or _connected()
     if workers is None and not has_cluster:
         workers = usable_cores() if seconds >= RAY_PAYS_AFTER else 1
-    if workers == 1:
+    if workers == 1 and not always_ray:
         yield None
         return
     if _connected():
@@ -128,6 +129,17 @@ def _cluster_workers(wanted: int | None) -> int:
             told = True
         time.sleep(0.1)
     return wanted or total
+
+
+def cores_in_reach() -> int:
+    """The real cores behind the connected Ray. Nodes on one machine may claim more than it has."""
+    import ray
+
+    claimed: Counter[str] = Counter()
+    for node in ray.nodes():
+        claimed[node["NodeManagerHostname"]] += int(node["Resources"].get("CPU", 0)) * node["Alive"]
+    here = socket.gethostname()
+    return sum(min(cpus, usable_cores()) if host == here else cpus for host, cpus in claimed.items())
 
 
 def ship_by_value(function: object) -> None:

@@ -1,0 +1,1 @@
+"""The model: instance, schedule, checker, lower bounds and generators."""

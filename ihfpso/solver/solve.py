@@ -15,11 +15,12 @@ from ihfpso.io import run_folder
 from ihfpso.io.plans import read_plan
 from ihfpso.io.storage import PathLike, Place
 from ihfpso.islands.checkpoint import Checkpointer, load_checkpoint
-from ihfpso.islands.crew import Crew, LocalCrew
+from ihfpso.islands.crew import Crew
 from ihfpso.islands.search import HISTORY_COLUMNS, Run, expected_seconds, reason_to_stop
 from ihfpso.islands.settings import Settings
 from ihfpso.islands.warm_up import warm_up
 from ihfpso.runtime.connection import describe_fault, workers_for
+from ihfpso.runtime.crews import crew_for
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.bounds import lower_bound
 from ihfpso.shop.checker import violations
@@ -141,12 +142,7 @@ class Solve:
             if run is None:
                 start = None if self._baseline is None else solution_of(self._baseline)
                 run = Run.fresh(settings, lower_bound(shop) // shop.grain, start)
-            crew: Crew = LocalCrew(shop, settings)
-            if workers is not None:
-                from ihfpso.runtime.actors import RayCrew
-
-                crew = RayCrew(shop, settings, workers)
-                stack.callback(crew.close)
+            crew = stack.enter_context(crew_for(shop, settings, workers))
             crew.start(run.islands, run.bulletin)
             stop.listen()
             return self._search(run, settings, crew, workers or 1, stop, watch)

@@ -1,0 +1,1 @@
+"""The matrix encoding, the five force rules and the phase switch."""

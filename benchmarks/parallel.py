@@ -1,0 +1,55 @@
+"""Two workers against one, and the cost of an exchange: python benchmarks/parallel.py"""
+
+import statistics
+import time
+
+from common import fastest, shared_ray
+
+import ihfpso
+from ihfpso.islands.coordinator import Coordinator
+from ihfpso.islands.messages import Order, Pace
+from ihfpso.islands.search import Run, search
+from ihfpso.islands.settings import settings_for
+from ihfpso.runtime.crews import crew_for
+
+
+def throughput(shop, algorithm, **budget):
+    def rate(workers, seed):
+        result = ihfpso.solve(shop, algorithm=algorithm, workers=workers, seed=seed, **budget)
+        return result.evaluations / result.search_seconds
+
+    ratios = sorted(rate(2, seed) / rate(1, seed) for seed in range(3))
+    print(f"{algorithm} on {shop.name}, {budget}: " + ", ".join(f"{r:.2f}" for r in ratios), flush=True)
+
+
+def exchange(shop, islands):
+    """An epoch with no work in it: orders out, reports and states back, and the merge."""
+    settings = settings_for("hybrid", {}, islands=islands, iterations=4)
+    run, pace = Run.fresh(settings, 0), Pace((0, 0), 0, None, 1e9, None)
+    with crew_for(shop, settings, 2) as crew:
+        crew.start(run.islands, run.bulletin)
+        search(run, crew, settings, shop.visits.size)
+        orders = [Order(pace, 0, None, run.bulletin.best, run.bulletin.leader)] * islands
+        whole, merges, driver = [], [], time.process_time()
+        for _ in range(100):
+            began = time.perf_counter()
+            reports = [report for report, _ in crew.advance(orders, bool)]
+            middle = time.perf_counter()
+            crew.merge(reports, pace)
+            whole.append(time.perf_counter() - began)
+            merges.append(time.perf_counter() - middle)
+        driver = (time.process_time() - driver) / 100
+    alone = fastest(lambda: Coordinator(settings, run.bulletin).merge(reports, pace), 50)
+    figures = (statistics.median(whole), statistics.median(merges), alone, driver)
+    print(f"| {islands} | " + " | ".join(f"{1000 * seconds:.2f}" for seconds in figures) + " |")
+
+
+with shared_ray(2):
+    print("evaluations a second, two workers over one, for three seeds")
+    for size in ((100, 10), (200, 20)):
+        for algorithm in ("ihfpso", "hybrid"):
+            throughput(ihfpso.random_shop(*size), algorithm, time_limit=3)
+    throughput(ihfpso.random_shop(100, 10), "hybrid", iterations=300)
+    print("| islands | exchange (ms) | of which the coordinator's call | its own work | driver CPU |")
+    for islands in (2, 16, 64):
+        exchange(ihfpso.random_shop(100, 10), islands)

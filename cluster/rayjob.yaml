@@ -1,0 +1,37 @@
+# One solve on KubeRay: build cluster/Dockerfile, fill in REGISTRY and BUCKET, and `kubectl apply -f`.
+apiVersion: ray.io/v1
+kind: RayJob
+metadata:
+  name: ihfpso-solve
+spec:
+  entrypoint: ihfpso solve s3://BUCKET/shop.csv --out s3://BUCKET/runs/shop --time-limit 300 --workers 16
+  shutdownAfterJobFinishes: true
+  ttlSecondsAfterFinished: 300
+  rayClusterSpec:
+    rayVersion: "2.61.0"
+    headGroupSpec:
+      rayStartParams:
+        num-cpus: "0"
+        disable-usage-stats: "true"
+      template:
+        spec:
+          containers:
+            - name: ray-head
+              image: REGISTRY/ihfpso
+              resources:
+                requests: {cpu: "2", memory: 8Gi}
+                limits: {cpu: "2", memory: 8Gi}
+    workerGroupSpecs:
+      - groupName: islands
+        replicas: 2
+        minReplicas: 2
+        maxReplicas: 2
+        rayStartParams: {}
+        template:
+          spec:
+            containers:
+              - name: ray-worker
+                image: REGISTRY/ihfpso
+                resources:
+                  requests: {cpu: "8", memory: 8Gi}
+                  limits: {cpu: "8", memory: 8Gi}

@@ -1,0 +1,68 @@
+"""`ihfpso compare` and `ihfpso scale`."""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ihfpso.cli import flags
+from ihfpso.cli.progress import ProgressLine
+
+if TYPE_CHECKING:
+    from ihfpso.study.runner import Study
+
+
+def _carry_out(study: "Study", address: str | None, as_json: bool) -> int:
+    from ihfpso.runtime.signals import StopRequest
+
+    with StopRequest() as stop:
+        with ProgressLine() as line:
+            study.run(address, stop, lambda done, total: line.show(f"{done} of {total} runs", done / total))
+        for failure in study.failures():
+            flags.log.error("Failed: %s", failure)
+        if study.unfinished:
+            flags.log.error("Stopped with %d runs to go; --resume does the rest.", study.unfinished)
+        summary = {"out": str(study.folder), "failed": len(study.failures()), "table": study.table()}
+        click.echo(json.dumps(summary) if as_json else f"{study}\nResults in {study.folder}")
+    return 128 + stop.signal if stop.signal and study.unfinished else int(bool(study.failures()))
+
+
+@click.command()
+@click.argument("files", metavar="[FILE]...", nargs=-1)
+@click.option("--algorithms", metavar="A,B,...", callback=flags.names_list, help="Also hybrid and cpsat. [pso,mpso,epso,mfpso,ihfpso]")
+@click.option("--runs", type=int, help="For each algorithm on each shop. [10]")
+@click.option("--iterations", type=int, help="A run's budget in generations. [500]")
+@click.option("--evaluations", type=int, help="A run's budget in evaluations.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="A run's budget in seconds.")
+@flags.workers_flag
+@flags.running_flags
+@flags.reading_flags
+def compare(
+    files: tuple[str, ...], out: str | None, resume: bool, address: str | None, as_json: bool, **rest: Any
+) -> int:
+    """Compare algorithms. With no options this is the paper's experiment, on 8 generated blocks."""
+    from ihfpso.shop.generator import valve_shop
+    from ihfpso.study.comparison import ComparisonStudy
+
+    design = ("algorithms", "runs", "iterations", "evaluations", "time_limit", "seed", "workers", "config")
+    given = {key: rest.pop(key) for key in design}
+    shops = [flags.read_shop(file, rest) for file in files] or [valve_shop()]
+    folder = flags.results_folder(out, "compare", resume)
+    return _carry_out(ComparisonStudy(shops, out=folder, resume=resume, **given), address, as_json)
+
+
+@click.command()
+@click.option("--sizes", metavar="N,N,...", callback=flags.numbers_list, help="Blocks. [8,16,...,1024]")
+@click.option("--islands", metavar="N,N,...", callback=flags.numbers_list, help="Island counts. [1,2,4,8]")
+@click.option("--workers", metavar="N[,N...]", callback=flags.numbers_list, help="Worker counts, or the most to use. [every core]")
+@click.option("--blocks", type=int, help="The shop's size for islands and workers. [128]")
+@click.option("--algorithms", metavar="A,B,...", callback=flags.names_list, help="[hybrid,ihfpso]")
+@click.option("--runs", type=int, help="For each point. [3]")
+@click.option("--iterations", type=int, help="The work of one island. [200]")
+@flags.running_flags
+def scale(out: str | None, resume: bool, address: str | None, as_json: bool, **given: Any) -> int:
+    """Measure quality, time and memory against size, islands and workers, on valve shops."""
+    from ihfpso.study.scaling import ScalingStudy
+
+    folder = flags.results_folder(out, "scale", resume)
+    return _carry_out(ScalingStudy(out=folder, resume=resume, **given), address, as_json)

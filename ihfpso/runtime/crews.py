@@ -1,0 +1,16 @@
+"""Choosing a crew, without importing Ray where it is not needed."""
+
+from contextlib import AbstractContextManager, closing
+
+from ihfpso.islands.crew import Crew, LocalCrew
+from ihfpso.islands.settings import Settings
+from ihfpso.shop.instance import Instance
+
+
+def crew_for(shop: Instance, settings: Settings, workers: int | None) -> AbstractContextManager[Crew]:
+    """In this process, or on `workers` actors of a Ray that is already up."""
+    if workers is None:
+        return closing(LocalCrew(shop, settings))
+    from ihfpso.runtime.actors import RayCrew
+
+    return closing(RayCrew(shop, settings, workers))

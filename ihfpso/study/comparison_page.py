@@ -1,0 +1,110 @@
+"""A comparison's tables, figures and page."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ihfpso.io import run_folder
+from ihfpso.io.storage import Place
+from ihfpso.io.writers import csv_text
+from ihfpso.islands.search import HISTORY_COLUMNS
+from ihfpso.report.figure import drawing
+from ihfpso.report.html import Markup, page, table, tag
+from ihfpso.report.tables import as_latex, as_markdown, cells_of
+from ihfpso.study.figures import colour, publish_figure
+from ihfpso.study.statistics import Pair, Tests, grouped, rank_tests, summary
+from ihfpso.study.trial import Row
+
+_AXIS_OF = {"iterations": "generation", "evaluations": "evaluations", "time_limit": "seconds"}
+_MOST_PANELS = 60
+_SIGNIFICANT = 0.05
+Runs = dict[str, list[Row]]  # one shop's, by algorithm
+
+
+def publish_comparison(folder: Place, design: Row, rows: list[Row]) -> None:
+    figures, tests = summary(rows), rank_tests(rows)
+    cells = cells_of(figures)
+    (folder / "table.csv").write(csv_text([cells[0], *(list(row.values()) for row in figures)]))
+    (folder / "table.md").write(as_markdown(cells, 2))
+    (folder / "table.tex").write(as_latex(cells, 2))
+    listed = [(test.scope, test.method, test.overall, *pair) for test in tests for pair in test.pairs]
+    (folder / "tests.csv").write(csv_text([("scope", "method", "overall_p", *Pair._fields), *listed]))
+    ((budget, amount),) = design["budget"].items()
+    size = f"{amount:,} {'seconds' if budget == 'time_limit' else budget}"
+    body = [
+        tag("p", f"{design['runs']} runs of each algorithm, each with its own seed and {size}."),
+        *(tag("p", f"Failed: {r['algorithm']} on {r['instance']}, run {r['run']}: {r['error']}") for r in rows if "error" in r),
+        tag("h2", "Makespans"),
+        table(cells[0], cells[1:], 2),
+        tag("p", "The gap is from the lower bound to the mean. A run that reaches the bound stops.", class_="quiet"),
+    ]
+    if figures:
+        body += _charts(folder, design, rows)
+    if tests:
+        explanation = (
+            "Two-sided, with Holm's correction within each table. The effect is the rank-biserial "
+            "correlation: 1 where the first always has the shorter makespan, -1 where the second has."
+        )
+        body += [tag("h2", "Rank tests"), tag("p", explanation), *map(_test_table, tests)]
+    (folder / run_folder.REPORT).write(page("Comparison of algorithms", *body))
+
+
+def _test_table(tests: Tests) -> Markup:
+    def verdict(pair: Pair) -> str:
+        winner = pair.first if pair.effect > 0 else pair.second
+        return f"{winner} is better" if pair.adjusted < _SIGNIFICANT else "no clear difference"
+
+    rows = [(p.first, p.second, verdict(p), f"{p.p:.2g}", f"{p.adjusted:.2g}", f"{p.effect:+.2f}") for p in tests.pairs]
+    overall = "" if tests.overall is None else f". That all are alike: p = {tests.overall:.2g}"
+    header = ("first", "second", "at the 5% level", "p", "adjusted p", "effect")
+    return tag("div", tag("h3", tests.scope), tag("p", tests.method + overall, class_="quiet"), table(header, rows, 3))
+
+
+def _charts(folder: Place, design: Row, rows: list[Row]) -> list[Markup]:
+    shops: dict[str, Runs] = {}
+    for (shop, algorithm), runs in grouped(rows, "instance", "algorithm").items():
+        shops.setdefault(str(shop), {})[str(algorithm)] = runs
+    colours = {name: colour(index) for index, name in enumerate(design["algorithms"])}
+    axis = _AXIS_OF[next(iter(design["budget"]))]
+    if axis == "generation" and "hybrid" in colours:
+        axis = "seconds"  # its iterations are not generations
+
+    def chart(name: str, title: str, draw: Callable[[Any, Runs], None]) -> list[Markup]:
+        shown = list(shops.items())[:_MOST_PANELS]
+        across = min(3, len(shown))
+        down, scale = math.ceil(len(shown) / across), 1.6 if len(shown) == 1 else 1
+        with drawing("".join([*shops, *colours]), 4.3 * across * scale, 2.9 * down * scale) as figure:
+            for index, (shop, runs) in enumerate(shown):
+                axes = figure.add_subplot(down, across, index + 1, title=shop, ylabel="makespan")
+                draw(axes, runs)
+                axes.grid(axis="y", color="#e3e7ed")
+            if name == "convergence":
+                figure.axes[0].legend(figure.axes[0].lines, list(shown[0][1]), frameon=False)
+            title += f" (the first {_MOST_PANELS} shops)" * (len(shops) > _MOST_PANELS)
+            return [tag("h2", title), publish_figure(folder, name, figure, title)]
+
+    return [
+        *chart("convergence", "Convergence, as the mean of the runs", lambda a, r: _curves(a, r, colours, axis)),
+        *chart("boxplots", "Spread of the runs", lambda axes, runs: _boxes(axes, runs, colours)),
+    ]
+
+
+def _curves(axes: Any, runs: Runs, colours: dict[str, str], axis: str) -> None:
+    column, value = HISTORY_COLUMNS.index(axis), HISTORY_COLUMNS.index("makespan")
+    curves = {name: [np.array(run["curve"], float) for run in group] for name, group in runs.items()}
+    end = max(curve[-1, column] for group in curves.values() for curve in group)
+    for name, group in curves.items():
+        steps = np.linspace(max(curve[0, column] for curve in group), end, 500)
+        best = [c[np.searchsorted(c[:, column], steps, "right") - 1, value] for c in group]
+        axes.plot(steps, np.mean(best, axis=0), color=colours[name])
+    axes.set_xlabel(axis)
+
+
+def _boxes(axes: Any, runs: Runs, colours: dict[str, str]) -> None:
+    samples = [[run["makespan"] for run in group] for group in runs.values()]
+    axes.boxplot(samples, tick_labels=list(runs), showfliers=False, medianprops={"color": "black"})
+    for place, (name, sample) in enumerate(zip(runs, samples, strict=True), 1):
+        spread = place + np.linspace(-0.12, 0.12, len(sample))
+        axes.scatter(spread, sample, s=12, color=colours[name], alpha=0.8, zorder=3)

@@ -1,0 +1,121 @@
+"""Summaries and rank tests.
+
+Runs on one shop are independent samples, since each has its own seed: Kruskal-Wallis, and then
+Mann-Whitney pairs. Across shops, an algorithm's mean is paired by shop: Friedman, and then Wilcoxon.
+"""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ihfpso.study.trial import Row
+
+Samples = dict[str, list[float]]  # by algorithm
+
+
+class Pair(NamedTuple):
+    first: str
+    second: str
+    p: float
+    adjusted: float  # by Holm's method, within the table
+    effect: float  # from -1 to 1; above 0, the first has the shorter makespans
+
+
+class Tests(NamedTuple):
+    scope: str
+    method: str
+    overall: float | None  # the p-value that all are alike
+    pairs: list[Pair]
+
+
+def grouped(rows: Sequence[Row], *keys: str) -> dict[tuple[object, ...], list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        if "error" not in row:
+            groups[tuple(row[key] for key in keys)].append(row)
+    return groups
+
+
+def samples_by_shop(rows: Sequence[Row]) -> dict[str, Samples]:
+    shops: dict[str, Samples] = defaultdict(dict)
+    for (shop, algorithm), runs in grouped(rows, "instance", "algorithm").items():
+        shops[str(shop)][str(algorithm)] = [run["makespan"] for run in runs]
+    return shops
+
+
+def summary(rows: Sequence[Row]) -> list[Row]:
+    """The paper's Table 2. `gap` is the mean's distance from the lower bound."""
+    table = []
+    for (shop, algorithm), runs in grouped(rows, "instance", "algorithm").items():
+        makespans, bound = np.array([run["makespan"] for run in runs]), runs[0]["lower_bound"]
+        table.append(
+            {
+                "instance": shop,
+                "algorithm": algorithm,
+                "runs": len(runs),
+                "best": float(makespans.min()),
+                "mean": float(makespans.mean()),
+                "worst": float(makespans.max()),
+                "deviation": float(makespans.std(ddof=1)) if len(runs) > 1 else 0.0,
+                "gap": float((makespans.mean() - bound) / (bound or 1)),
+                "evaluations": round(np.mean([run["evaluations"] for run in runs])),
+                "seconds": float(np.mean([run["seconds"] for run in runs])),
+            }
+        )
+    return table
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    order, adjusted = np.argsort(p_values), np.empty(len(p_values))
+    scaled = np.asarray(p_values)[order] * np.arange(len(p_values), 0, -1)
+    adjusted[order] = np.minimum(1, np.maximum.accumulate(scaled))
+    return adjusted.tolist()
+
+
+def _unpaired(first: list[float], second: list[float]) -> tuple[float, float]:
+    from scipy import stats
+
+    if len({*first, *second}) == 1:
+        return 1.0, 0.0
+    test = stats.mannwhitneyu(first, second)
+    return float(test.pvalue), float(1 - 2 * test.statistic / (len(first) * len(second)))
+
+
+def _paired(first: list[float], second: list[float]) -> tuple[float, float]:
+    from scipy import stats
+
+    # Shops differ in scale, so the difference that counts is the relative one.
+    leads = np.array([2 * (b - a) / (a + b) for a, b in zip(first, second, strict=True) if a != b])
+    if not len(leads):
+        return 1.0, 0.0
+    ranks = stats.rankdata(np.abs(leads))
+    return float(stats.wilcoxon(leads).pvalue), float((ranks * np.sign(leads)).sum() / ranks.sum())
+
+
+def _tests(scope: str, samples: Samples, paired: bool) -> Tests:
+    from scipy import stats
+
+    names = list(itertools.combinations(samples, 2))
+    found = [(_paired if paired else _unpaired)(samples[a], samples[b]) for a, b in names]
+    adjusted = holm([p for p, _ in found])
+    pairs = [Pair(*pair, p, fixed, effect) for pair, (p, effect), fixed in zip(names, found, adjusted, strict=True)]
+    columns, overall = list(samples.values()), None
+    if len(columns) > 2:
+        varied = any(column != columns[0] for column in columns)
+        test = stats.friedmanchisquare if paired else stats.kruskal
+        overall = float(test(*columns).pvalue) if varied and len({*itertools.chain(*columns)}) > 1 else 1.0
+    method = "Friedman; Wilcoxon signed-rank" if paired else "Kruskal-Wallis; Mann-Whitney U"
+    return Tests(scope, method, overall, pairs)
+
+
+def rank_tests(rows: Sequence[Row]) -> list[Tests]:
+    shops = samples_by_shop(rows)
+    tests = [_tests(shop, samples, False) for shop, samples in shops.items() if len(samples) > 1]
+    everywhere = [a for a in next(iter(shops.values()), {}) if all(a in s for s in shops.values())]
+    if len(shops) > 1 and len(everywhere) > 1:
+        means = {a: [float(np.mean(samples[a])) for samples in shops.values()] for a in everywhere}
+        tests.insert(0, _tests(f"all {len(shops)} shops", means, True))
+    return tests

@@ -1,0 +1,14 @@
+# For nodes that have only Ray:
+#   ray job submit --working-dir . --runtime-env jobs/runtime-env.yaml -- python jobs/solve.py ...
+# The list is pyproject.toml's without Ray. Add ortools for --algorithm cpsat.
+pip:
+  - charset-normalizer>=3.3
+  - click>=8.1
+  - matplotlib>=3.9
+  - numba>=0.68
+  - numpy>=2.1
+  - pyarrow>=18
+  - python-calamine>=0.4
+  - rich>=13
+  - scipy>=1.13
+  - xlsxwriter>=3.2

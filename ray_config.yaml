@@ -1,0 +1,53 @@
+# A Ray cluster on AWS: `ray up ray_config.yaml`, from the project's folder. See docs/cluster.md.
+cluster_name: ihfpso
+max_workers: 4
+idle_timeout_minutes: 10
+
+provider:
+  type: aws
+  region: us-east-1
+  cache_stopped_nodes: false
+
+auth:
+  ssh_user: ubuntu
+
+docker:
+  image: rayproject/ray:2.61.0-py311-cpu
+  container_name: ihfpso
+  run_options:
+    - --ulimit nofile=65536:65536
+
+head_node_type: head
+available_node_types:
+  head:
+    # The head runs the driver, and no islands.
+    resources: {CPU: 0}
+    node_config:
+      InstanceType: m7a.xlarge
+      BlockDeviceMappings: &disk
+        - DeviceName: /dev/sda1
+          Ebs: {VolumeSize: 140}
+  worker:
+    # A solve uses the CPUs that are there when it starts, so the count is fixed.
+    min_workers: 4
+    max_workers: 4
+    resources: {}
+    node_config:
+      InstanceType: c7a.4xlarge
+      BlockDeviceMappings: *disk
+
+file_mounts:
+  ~/ihfpso: .
+rsync_exclude: ["**/.git", "**/.venv", "**/runs"]
+rsync_filter: [.gitignore]
+
+setup_commands:
+  - pip install ~/ihfpso
+
+head_start_ray_commands:
+  - ray stop
+  - ray start --head --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats --autoscaling-config=~/ray_bootstrap_config.yaml
+
+worker_start_ray_commands:
+  - ray stop
+  - ray start --address=$RAY_HEAD_IP:6379 --disable-usage-stats

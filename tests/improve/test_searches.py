@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+from reference import PlainShop, any_shop
+
+import ihfpso
+from ihfpso.improve.construct import Builder, quick_solution
+from ihfpso.improve.convert import schedule_of, solution_of
+from ihfpso.improve.exact import solve_exactly
+from ihfpso.improve.refine import OrderSearch, SweepSearch
+from ihfpso.kernels.tables import tables_of
+
+
+def assert_sound(shop, solution):
+    schedule = schedule_of(shop, solution.plan)
+    assert ihfpso.check(shop, schedule) == []
+    assert schedule.makespan_ticks == solution.makespan * shop.grain
+    assert solution_of(schedule).makespan == solution.makespan
+
+
+@pytest.mark.parametrize("longest", [None, 10**14])
+def test_every_part_handles_every_feature(longest):
+    for seed in range(120):
+        shop, rng = any_shop(seed, most_jobs=35, longest=longest), np.random.default_rng(seed)
+        tables = tables_of(shop)
+        builder, sweeps = Builder(tables), SweepSearch(tables)
+        orders, quick = OrderSearch(tables, shop.horizon // shop.grain), quick_solution(tables)
+        built = builder.build(rng.uniform(-0.5, 0.5, builder.dimensions), 1 + seed % 9, quick.plan)
+        walk = orders.begin(built.plan, 0.1, orders.can_mirror and seed % 2 == 1, seed % 3 == 0)
+        orders.advance(walk, (0, 1), 30, rng)
+        ordered = orders.best_of(walk)
+        assert walk.record == ordered.makespan or len(shop.jobs) == 1
+        walk = sweeps.begin(ordered, 0.05)
+        sweeps.advance(walk, (0, 1), 20, rng)
+        assert walk.record <= ordered.makespan
+        for solution in (quick, built, ordered, sweeps.best_of(walk)):
+            assert_sound(shop, solution)
+
+
+def test_each_part_improves_on_a_simple_order():
+    tables, rng = tables_of(ihfpso.random_shop(80, 8)), np.random.default_rng(0)
+    quick, builder = quick_solution(tables), Builder(tables)
+    assert builder.build(np.zeros(builder.dimensions), 50, None).makespan < 0.97 * quick.makespan
+    orders, sweeps = OrderSearch(tables, 10**6), SweepSearch(tables)
+    walk = orders.begin(quick.plan, 0.04, False, False)
+    assert orders.advance(walk, (0, 1), 3000, rng).makespan < 0.97 * quick.makespan
+    walk = sweeps.begin(quick, sweeps.usual_heat)
+    assert sweeps.advance(walk, (0, 1), 1000, rng).makespan < 0.97 * quick.makespan
+
+
+def test_cpsat_and_the_hybrid_agree_with_brute_force():
+    for seed in range(120):
+        shop = any_shop(seed, most_jobs=4, most_stages=3)
+        optimum = PlainShop(shop).optimum()
+        start = schedule_of(shop, quick_solution(tables_of(shop)).plan) if seed % 2 else None
+        schedule, bound = solve_exactly(shop, 60, start)
+        assert (schedule.makespan_ticks, bound, ihfpso.check(shop, schedule)) == (optimum, optimum, [])
+        assert ihfpso.solve(shop, iterations=8, islands=1).makespan == optimum, seed
+
+
+def test_the_hybrid_finds_what_cpsat_proves_on_a_valve_shop():
+    shop = ihfpso.valve_shop(7, seed=5)
+    proven = ihfpso.solve(shop, algorithm="cpsat", time_limit=8, workers=1)
+    assert proven.status == "optimal"
+    assert ihfpso.solve(shop, iterations=60).makespan == proven.makespan == proven.lower_bound
+
+
+def test_without_ortools_the_message_says_how_to_get_it(valve, monkeypatch):
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    with pytest.raises(ihfpso.InputError, match=r"pip install '\.\[exact\]'"):
+        ihfpso.solve(valve, algorithm="cpsat")

@@ -1,0 +1,125 @@
+"""Real processes on a real cluster of three nodes."""
+
+import json
+import os
+import signal
+
+import psutil
+import pytest
+from waiting import searched, wait_until
+
+import ihfpso
+
+SHOP = ihfpso.random_shop(40, 8, unrelated=0.3)
+WORK = {"iterations": 250, "islands": 3, "seed": 3}
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("undisturbed")
+    ihfpso.solve(SHOP, workers=1, out=folder, **WORK)
+    return (folder / "schedule.csv").read_bytes()
+
+
+@pytest.fixture
+def drive(spawn, cluster, tmp_path):
+    ihfpso.write(SHOP, tmp_path / "shop.json")
+    cluster.await_no_actors()
+
+    def start(*more, **work):
+        flags = [f"--{key.replace('_', '-')}={value}" for key, value in work.items()]
+        common = ("solve", "shop.json", "--address", cluster.address, "--out", "run", "--json")
+        driver = spawn("-m", "ihfpso", *common, "--workers", 2, *flags, *more)
+        wait_until(lambda: searched(tmp_path / "run") or driver.poll() is not None)
+        return driver
+
+    return start
+
+
+def pids(cluster, kind):
+    return [actor["pid"] for actor in cluster.actors() if actor["class_name"] == kind]
+
+
+def test_killing_an_island_and_the_coordinator_changes_nothing(drive, cluster, tmp_path, undisturbed):
+    driver = drive(**WORK)
+    for kind in ("IslandActor", "CoordinatorActor"):
+        os.kill(pids(cluster, kind)[0], signal.SIGKILL)
+    _, err = driver.communicate(timeout=200)
+    assert driver.returncode == 0, err
+    assert "Restarting island" in err and "Restarting the coordinator" in err
+    assert (tmp_path / "run/schedule.csv").read_bytes() == undisturbed
+    placements = json.loads((tmp_path / "run/run.json").read_text())["placements"]
+    assert (len(placements), len({place["node"] for place in placements[:2]})) == (3, 2)
+
+
+def test_resume_on_another_number_of_workers_after_kill_9(drive, cluster, tmp_path, undisturbed):
+    driver = drive(**WORK)
+    driver.kill()
+    assert driver.wait() == -signal.SIGKILL
+    cluster.await_no_actors()
+    ihfpso.solve(SHOP, out=tmp_path / "run", resume=True, workers=1)
+    assert (tmp_path / "run/schedule.csv").read_bytes() == undisturbed
+
+
+def test_a_hung_island_does_not_hold_the_run(drive, cluster):
+    driver = drive(time_limit=4)
+    hung = psutil.Process(pids(cluster, "IslandActor")[0])
+    hung.suspend()
+    try:
+        out, err = driver.communicate(timeout=100)
+    finally:
+        if hung.is_running():
+            hung.kill()
+    assert json.loads(out)["stop_reason"] == "time_limit"
+    assert "Restarting" not in err  # it ended before the island was even given up on
+
+
+def test_too_many_workers_and_a_dead_address(cli, cluster, valve_file, local_cluster):
+    ran = cli("solve", valve_file, "--address", cluster.address, "--workers", 9)
+    assert (ran.status, "has 2 CPUs, too few for 9 workers" in ran.err) == (2, True)
+    ran = cli("solve", valve_file, "--address", f"127.0.0.1:{local_cluster.free_port()}")
+    assert (ran.status, "cannot join a Ray cluster" in ran.err) == (2, True)
+
+
+def test_the_paper_swarm_repeats_on_ray_with_more_islands_than_cores(cluster, valve):
+    work = {"algorithm": "ihfpso", "iterations": 60, "islands": 7}
+    on_ray = ihfpso.solve(valve, address=cluster.address, workers=2, **work)
+    assert on_ray.schedule.to_arrow() == ihfpso.solve(valve, workers=1, **work).schedule.to_arrow()
+
+
+def test_a_fault_that_recurs_ends_the_run_with_the_best_so_far(cluster, valve, tmp_path):
+    def fatal(swarm):
+        if swarm.progress > 0.9:
+            os._exit(1)
+        return ihfpso.Push(swarm.velocity)
+
+    with pytest.raises(ihfpso.RunError, match="failed 3 times: its process or node died") as caught:
+        ihfpso.solve(valve, algorithm=fatal, iterations=4000, islands=1, address=cluster.address, out=tmp_path)
+    assert caught.value.result.evaluations > 0
+    assert ihfpso.check(valve, tmp_path / "schedule.csv") == []
+
+
+def test_a_study_retries_a_lost_worker(cluster, valve, tmp_path):
+    mark = str(tmp_path / "died")
+
+    def dies_once(swarm):
+        if not os.path.exists(mark):
+            open(mark, "w").close()
+            os._exit(1)
+        return ihfpso.Push(swarm.velocity * swarm.random())
+
+    design = {"algorithms": ["pso", dies_once], "runs": 3, "iterations": 20}
+    on_ray = ihfpso.compare(valve, address=cluster.address, **design).runs
+    assert os.path.exists(mark)
+    assert on_ray["makespan"] == ihfpso.compare(valve, workers=1, **design).runs["makespan"]
+
+
+def test_losing_a_whole_node_changes_nothing(drive, cluster, tmp_path, undisturbed):
+    driver = drive(**WORK)
+    cluster.kill_node(2)
+    _, err = driver.communicate(timeout=300)
+    wait_until(lambda: cluster.alive_nodes() == 2)
+    cluster.add_nodes(1, cpus=1)
+    assert driver.returncode == 0, err
+    assert "Restarting island" in err
+    assert (tmp_path / "run/schedule.csv").read_bytes() == undisturbed

@@ -1,0 +1,21 @@
+import time
+
+from ihfpso import InputError
+from ihfpso.io.storage import Place
+from ihfpso.islands.checkpoint import load_checkpoint
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+    return value
+
+
+def searched(folder):
+    """The seconds of search in a folder's checkpoint, or 0."""
+    try:
+        return load_checkpoint(Place(folder) / "checkpoint.npz")[1].seconds
+    except InputError:
+        return 0
