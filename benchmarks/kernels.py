@@ -40,7 +40,9 @@ def one_at_a_time(first_machine, duration, orders):
             for place in range(jobs):
                 job, arrival, end, chosen = queue[place], ready[place], 2**62, 0
                 for machine in range(first_machine[stage], first_machine[stage + 1]):
-                    finish = max(arrival, free[np.uint64(machine)]) + duration[np.uint64(machine), job]
+                    finish = (
+                        max(arrival, free[np.uint64(machine)]) + duration[np.uint64(machine), job]
+                    )
                     chosen, end = (machine if finish < end else chosen), min(finish, end)
                 free[np.uint64(chosen)], hole = end, place
                 while hole > 0 and ready[hole - 1] > end:
@@ -61,7 +63,9 @@ def plain_python(stages, order):
                 ready[job] = max(ready[job], free[0]) + machines[0][job]
                 heapq.heapreplace(free, ready[job])
             else:
-                ends = [max(ready[job], f) + times[job] for f, times in zip(free, machines, strict=True)]
+                ends = [
+                    max(ready[job], f) + times[job] for f, times in zip(free, machines, strict=True)
+                ]
                 ready[job] = free[ends.index(min(ends))] = min(ends)
         queue.sort(key=ready.__getitem__)
     return max(ready)

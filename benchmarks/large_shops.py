@@ -21,7 +21,14 @@ def watch(shop, seconds, workers):
     """Run a solve. Gives its record, and samples of (time, the largest process's MB)."""
     with tempfile.TemporaryDirectory() as folder:
         ihfpso.write(shop, f"{folder}/shop.json")
-        command = [sys.executable, "-m", "ihfpso", "solve", f"{folder}/shop.json", f"--out={folder}/run"]
+        command = [
+            sys.executable,
+            "-m",
+            "ihfpso",
+            "solve",
+            f"{folder}/shop.json",
+            f"--out={folder}/run",
+        ]
         command += [f"--time-limit={seconds}", f"--workers={workers}"]
         driver = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         samples, began = [], time.monotonic()
@@ -51,7 +58,9 @@ def soak():
     for minute in (1, 2, 4, 6, 8, 10):
         _, largest, total = next(sample for sample in samples if sample[0] >= 60 * minute)
         print(f"minute {minute}: largest process {largest:.0f} MB, all together {total:.0f} MB")
-    print(f"search {record['search_seconds']:.2f} s; checkpoints {record['checkpoint_seconds']:.2f} s")
+    print(
+        f"search {record['search_seconds']:.2f} s; checkpoints {record['checkpoint_seconds']:.2f} s"
+    )
 
 
 soak() if "--soak" in sys.argv else sizes()

@@ -19,7 +19,10 @@ def throughput(shop, algorithm, **budget):
         return result.evaluations / result.search_seconds
 
     ratios = sorted(rate(2, seed) / rate(1, seed) for seed in range(3))
-    print(f"{algorithm} on {shop.name}, {budget}: " + ", ".join(f"{r:.2f}" for r in ratios), flush=True)
+    print(
+        f"{algorithm} on {shop.name}, {budget}: " + ", ".join(f"{r:.2f}" for r in ratios),
+        flush=True,
+    )
 
 
 def exchange(shop, islands):
@@ -50,6 +53,8 @@ with shared_ray(2):
         for algorithm in ("ihfpso", "hybrid"):
             throughput(ihfpso.random_shop(*size), algorithm, time_limit=3)
     throughput(ihfpso.random_shop(100, 10), "hybrid", iterations=300)
-    print("| islands | exchange (ms) | of which the coordinator's call | its own work | driver CPU |")
+    print(
+        "| islands | exchange (ms) | of which the coordinator's call | its own work | driver CPU |"
+    )
     for islands in (2, 16, 64):
         exchange(ihfpso.random_shop(100, 10), islands)

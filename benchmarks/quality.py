@@ -2,7 +2,7 @@
 
 python benchmarks/quality.py FOLDER REFERENCE.csv --column cpp_best --seeds 3
 
-The table's `instance` column names files in the folder. Rows with no value in --column are left out.
+The table's `instance` column names files in the folder. Rows with no reference are left out.
 """
 
 import argparse
@@ -36,13 +36,21 @@ with shared_ray(options.workers):
         if not reference or not any(map(Path(name).match, options.only)):
             continue
         shop = ihfpso.read(options.folder / name)
-        results = [ihfpso.solve(shop, seed=seed, **settings) for seed in range(1, options.seeds + 1)]
+        results = [
+            ihfpso.solve(shop, seed=seed, **settings) for seed in range(1, options.seeds + 1)
+        ]
         ratios.append([result.makespan / float(reference) for result in results])
         overrun = max(overrun, *(result.search_seconds - options.time_limit for result in results))
         found = ", ".join(str(result.makespan) for result in results)
         mean = statistics.mean(ratios[-1])
-        print(f"| {name} | {results[0].lower_bound} | {reference} | {found} | {mean:.4f} |", flush=True)
+        print(
+            f"| {name} | {results[0].lower_bound} | {reference} | {found} | {mean:.4f} |",
+            flush=True,
+        )
 for seed, column in enumerate(zip(*ratios, strict=True), 1):
     level = sum(ratio <= 1 for ratio in column)
-    print(f"seed {seed}: level or better on {level} of {len(column)}, mean ratio {statistics.mean(column):.4f}")
+    print(
+        f"seed {seed}: level or better on {level} of {len(column)}, "
+        f"mean ratio {statistics.mean(column):.4f}"
+    )
 print(f"longest overrun of the time limit: {overrun:.3f} s")

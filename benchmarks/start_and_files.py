@@ -21,7 +21,9 @@ def start_up(folder):
 
     def command(*arguments):
         line = [sys.executable, "-m", "ihfpso", *map(str, arguments)]
-        return subprocess.run(line, env=environment, cwd=folder, capture_output=True, check=True).stdout
+        return subprocess.run(
+            line, env=environment, cwd=folder, capture_output=True, check=True
+        ).stdout
 
     print(f"--help: {fastest(lambda: command('--help')):.2f} s")
     for label in ("first solve, compiling", "later solve"):
@@ -33,7 +35,10 @@ def reading(folder):
     shop = ihfpso.random_shop(20_000, 10, 5, unrelated=0.5, setup=9)
     for suffix in ("csv", "parquet", "xlsx"):
         ihfpso.write(shop, path := folder / f"million.{suffix}")
-        print(f"a million rows of {suffix}: {fastest(lambda p=path: ihfpso.read(p), 1):.1f} s", flush=True)
+        print(
+            f"a million rows of {suffix}: {fastest(lambda p=path: ihfpso.read(p), 1):.1f} s",
+            flush=True,
+        )
 
 
 def opening(folder):
@@ -45,7 +50,7 @@ def opening(folder):
         began = time.perf_counter()
         page.goto((folder / "run/report.html").as_uri())
         page.screenshot()
-        print(f"the report of 2,000 jobs x 10 stages, opened and drawn: {time.perf_counter() - began:.2f} s")
+        print(f"a report of 2,000 x 10, opened and drawn: {time.perf_counter() - began:.2f} s")
 
 
 with tempfile.TemporaryDirectory() as scratch:

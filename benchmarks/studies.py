@@ -15,5 +15,5 @@ for workers in (1, 2):
     makespans.append(ihfpso.compare(shops, workers=workers).runs["makespan"])
     seconds.append(time.perf_counter() - began)
 assert makespans[0] == makespans[1]
-print(f"500 runs: {seconds[0]:.1f} s on one worker, and {seconds[1]:.1f} s on two, Ray's start included")
+print(f"500 runs: {seconds[0]:.1f} s on one worker, {seconds[1]:.1f} s on two with Ray's start")
 print(f"ratio {seconds[0] / seconds[1]:.2f}")

@@ -10,7 +10,9 @@ from concurrent.futures import ProcessPoolExecutor
 
 import ihfpso
 
-SHOPS = [ihfpso.valve_shop(blocks, seed=9000 + seed) for seed, blocks in enumerate((8, 8, 8, 8, 12))]
+SHOPS = [
+    ihfpso.valve_shop(blocks, seed=9000 + seed) for seed, blocks in enumerate((8, 8, 8, 8, 12))
+]
 COMMON = {"velocity_limit": (0.05, 0.1, 0.2, 0.35, 0.6, 1.0), "walls": ("reflect", "clip", "wrap")}
 FORCES = {**COMMON, "force": ("mean", "sum")}
 SECOND_PHASE = {
@@ -18,12 +20,20 @@ SECOND_PHASE = {
     "acceleration": ("velocity", "position"),
     "acceleration_factor": (0.5, 1.0),
 }
-GRIDS = {"pso": COMMON, "mpso": COMMON, "epso": FORCES, "mfpso": FORCES, "ihfpso": FORCES | SECOND_PHASE}
+GRIDS = {
+    "pso": COMMON,
+    "mpso": COMMON,
+    "epso": FORCES,
+    "mfpso": FORCES,
+    "ihfpso": FORCES | SECOND_PHASE,
+}
 
 
 def score(algorithm, choices, runs):
     config = {"swarm": choices}
-    study = ihfpso.compare(SHOPS, algorithms=[algorithm], runs=runs, seed=runs, workers=1, config=config)
+    study = ihfpso.compare(
+        SHOPS, algorithms=[algorithm], runs=runs, seed=runs, workers=1, config=config
+    )
     return statistics.mean(1 + gap for gap in study.summary["gap"].to_pylist())
 
 
@@ -35,7 +45,9 @@ def ranked(pool, algorithm, candidates, runs):
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         for algorithm, grid in GRIDS.items():
-            candidates = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+            candidates = [
+                dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())
+            ]
             heats = ranked(pool, algorithm, candidates, runs=1 if len(candidates) > 100 else 2)
             finals = ranked(pool, algorithm, [choices for _, choices in heats[:8]], runs=10)
             print(f"{algorithm}: {len(candidates)} combinations, worst {heats[-1][0]:.3f}")

@@ -1,4 +1,4 @@
-"""A real Ray head and several worker nodes on this machine, listening on loopback.
+"""A real Ray head and several worker nodes on this Linux machine, at a loopback address.
 
     python cluster/local_cluster.py start --nodes 2 --cpus 1
     python cluster/local_cluster.py stop
@@ -8,6 +8,7 @@ Each node is a session of its own, and `stop` ends those sessions and nothing el
 
 import argparse
 import contextlib
+import functools
 import json
 import os
 import shutil
@@ -24,14 +25,25 @@ from typing import Any
 import psutil
 
 DEFAULT_STATE = Path(tempfile.gettempdir()) / f"ihfpso-cluster-{os.getuid()}.json"
+NODE_IP = "127.0.0.2"  # Ray would swap 127.0.0.1 for the machine's outer address
 ENVIRONMENT = {
     "RAY_USAGE_STATS_ENABLED": "0",
-    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # Ray's switch for "loopback only"
     # A head asks cloud metadata addresses over HTTP. A proxy with no host fails that unsent.
     "http_proxy": "http://",
-    "no_proxy": "127.0.0.1,localhost",
+    "grpc_proxy": "",
+    "no_proxy": f"127.0.0.1,{NODE_IP},localhost",
     "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ.get('PATH', '')}",
 }
+RAY = [sys.executable, "-m", "ray.scripts.scripts"]
+
+
+@functools.cache
+def credentials() -> dict[str, str]:
+    """This user's Ray token, made if there is none yet, unless authentication is turned off."""
+    if os.environ.get("RAY_AUTH_MODE") == "disabled":
+        return {}
+    token = subprocess.check_output([*RAY, "get-auth-token", "--generate"], text=True).split()[-1]
+    return {"Authorization": f"Bearer {token}"}
 
 
 def free_port() -> int:
@@ -46,58 +58,73 @@ class LocalCluster:
 
     @classmethod
     def plan(cls, port: int, dashboard_port: int) -> "LocalCluster":
-        addresses = {"address": f"127.0.0.1:{port}", "dashboard": f"http://127.0.0.1:{dashboard_port}"}
+        addresses = {
+            "address": f"{NODE_IP}:{port}",
+            "dashboard": f"http://127.0.0.1:{dashboard_port}",
+        }
         return cls({**addresses, "folder": tempfile.mkdtemp(prefix="ray-"), "nodes": []})
 
     def _launch(self, cpus: int, *flags: str) -> None:
-        command = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", *flags]
+        command = [*RAY, "start", "--block", *flags]
         command += [f"--num-cpus={cpus}", f"--object-store-memory={2**28}", "--disable-usage-stats"]
-        command += ["--min-worker-port=0", "--max-worker-port=0"]
+        command += [f"--node-ip-address={NODE_IP}", "--min-worker-port=0", "--max-worker-port=0"]
         command += [f"--dashboard-agent-listen-port={free_port()}"]
         folder = Path(self.state["folder"])
         with (folder / f"node-{len(self.state['nodes'])}.log").open("w") as log:
             streams: Any = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
             environment = os.environ | ENVIRONMENT
-            node = subprocess.Popen(command, env=environment, cwd=folder, start_new_session=True, **streams)
-        self.state["nodes"].append({"pid": node.pid, "born": psutil.Process(node.pid).create_time()})
+            node = subprocess.Popen(
+                command, env=environment, cwd=folder, start_new_session=True, **streams
+            )
+        self.state["nodes"].append(
+            {"pid": node.pid, "born": psutil.Process(node.pid).create_time()}
+        )
+
+    def listing(self, what: str) -> list[dict[str, Any]]:
+        """The cluster's "nodes" or "actors", from its dashboard."""
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        url = f"{self.state['dashboard']}/api/v0/{what}?limit=5000"
+        with direct.open(urllib.request.Request(url, headers=credentials()), timeout=10) as reply:
+            return list(json.load(reply)["data"]["result"]["result"])
 
     def alive_nodes(self) -> int:
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        request = urllib.request.Request(f"{self.state['dashboard']}/api/v0/nodes")
-        if os.environ.get("RAY_AUTH_MODE") == "token":
-            path = Path(os.environ.get("RAY_AUTH_TOKEN_PATH", "~/.ray/auth_token")).expanduser()
-            token = os.environ.get("RAY_AUTH_TOKEN") or path.read_text().strip()
-            request.add_header("Authorization", f"Bearer {token}")
         try:
-            with direct.open(request, timeout=5) as reply:
-                nodes = json.load(reply)["data"]["result"]["result"]
-        except (OSError, KeyError):
+            return sum(node["state"] == "ALIVE" for node in self.listing("nodes"))
+        except OSError:
             return 0
-        return sum(node["state"] == "ALIVE" for node in nodes)
 
     def _await(self, nodes: int) -> None:
         deadline = time.monotonic() + 120
         while self.alive_nodes() < nodes:
             if time.monotonic() > deadline or not self.processes(-1):
                 logs = "".join(log.read_text() for log in Path(self.state["folder"]).glob("*.log"))
-                raise RuntimeError(f"the cluster did not start:\n{logs[-3000:]}")
+                raise RuntimeError(f"the cluster did not start:\n{logs[-1000:]}")
             time.sleep(0.3)
 
     def start(self, nodes: int, cpus: int) -> None:
-        port, dashboard_port = (self.state[key].rpartition(":")[2] for key in ("address", "dashboard"))
+        port, dashboard_port = (
+            self.state[key].rpartition(":")[2] for key in ("address", "dashboard")
+        )
         with socket.socket() as probe:
             probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            probe.bind(("127.0.0.1", int(port)))  # fails if that is another cluster's port
+            probe.bind((NODE_IP, int(port)))  # fails if that is another cluster's port
+        credentials()  # `ray start` needs the token, but makes none
         head = ["--head", f"--port={port}", f"--dashboard-port={dashboard_port}"]
-        self._launch(0, *head, f"--temp-dir={self.state['folder']}", f"--ray-client-server-port={free_port()}")
+        self._launch(
+            0,
+            *head,
+            f"--temp-dir={self.state['folder']}",
+            f"--ray-client-server-port={free_port()}",
+        )
         self._await(1)
         self.add_nodes(nodes, cpus)
 
     def add_nodes(self, nodes: int, cpus: int) -> None:
-        wanted = self.alive_nodes() + nodes
+        # One at a time: nodes that start together pick the same socket names.
         for _ in range(nodes):
+            wanted = self.alive_nodes() + 1
             self._launch(cpus, f"--address={self.state['address']}")
-        self._await(wanted)
+            self._await(wanted)
 
     def processes(self, node: int) -> list[psutil.Process]:
         """A node's session and all that descends from it. Node 0 is the head."""
@@ -126,7 +153,9 @@ class LocalCluster:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("action", choices=("start", "stop"))
     parser.add_argument("--nodes", type=int, default=2, help="worker nodes beside the head")
     parser.add_argument("--cpus", type=int, default=1, help="CPUs for each worker node")

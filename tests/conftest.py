@@ -13,7 +13,11 @@ from ihfpso.cli.main import main
 ROOT = Path(__file__).parents[1]
 os.environ.pop("RAY_ADDRESS", None)
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 

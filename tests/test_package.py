@@ -18,7 +18,9 @@ def test_the_wheel_solves_from_any_folder(spawn, root, tmp_path, valve_file):
     zipfile.ZipFile(root / build.communicate()[0].strip()).extractall(tmp_path / "site")
     program = "import ihfpso.cli.main as cli; print(cli.__file__); cli.main()"
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    child = spawn("-c", program, "solve", valve_file, "--iterations", 1, "--out", "run", env=environment)
+    child = spawn(
+        "-c", program, "solve", valve_file, "--iterations", 1, "--out", "run", env=environment
+    )
     out, err = child.communicate(timeout=200)
     assert out.startswith(str(tmp_path / "site")), err
     assert "drawBars" in (tmp_path / "run/report.html").read_text()

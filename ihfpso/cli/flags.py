@@ -49,10 +49,14 @@ reading_flags = _group(
     click.option("--format", metavar="NAME", help="The file's layout, where it is not recognised."),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook that holds the times."),
     click.option("--encoding", metavar="NAME", help="A text file's encoding, such as gbk or big5."),
-    click.option("--decimal", metavar="point|comma", help="The decimal mark, where 1,250 is unclear."),
+    click.option(
+        "--decimal", metavar="point|comma", help="The decimal mark, where 1,250 is unclear."
+    ),
     click.option("--durations", metavar="h:mm|m:ss", help="What a time such as 1:30 means."),
     click.option("--zero", metavar="free|impossible", help="What 0 beside positive times means."),
-    click.option("--stages", metavar="A,B,...", callback=names_list, help="The order of the stages."),
+    click.option(
+        "--stages", metavar="A,B,...", callback=names_list, help="The order of the stages."
+    ),
     click.option(
         "--column",
         "columns",
@@ -62,7 +66,9 @@ reading_flags = _group(
         help="What a column holds: job, stage, machine, time, setup, release, ignore, ...",
     ),
 )
-plan_sheet_flag = click.option("--plan-sheet", metavar="NAME", help="The sheet that holds the plan.")
+plan_sheet_flag = click.option(
+    "--plan-sheet", metavar="NAME", help="The sheet that holds the plan."
+)
 running_flags = _group(
     click.option("--out", metavar="DIR", help="A folder or URI for the results. [runs/NAME-TIME]"),
     click.option("--resume", is_flag=True, help="Go on with the run in --out, or the latest one."),
@@ -88,7 +94,9 @@ def read_shop(path: str, reading: dict[str, Any]) -> "Instance":
     return shop
 
 
-def read_plan_file(path: str, shop: "Instance", sheet: str | None, reading: dict[str, Any]) -> "Schedule":
+def read_plan_file(
+    path: str, shop: "Instance", sheet: str | None, reading: dict[str, Any]
+) -> "Schedule":
     from ihfpso.io.plans import read_plan
 
     shared = {key: reading[key] for key in ("encoding", "decimal", "durations", "columns")}

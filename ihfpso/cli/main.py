@@ -1,4 +1,4 @@
-"""The `ihfpso` command. Subcommands import what they need as they run, so --help answers at once."""
+"""The `ihfpso` command. Subcommands import what they need as they run, so --help is quick."""
 
 import io
 import logging

@@ -32,14 +32,21 @@ def check(file: str, plan: str, plan_sheet: str | None, **reading: Any) -> int:
 @click.option("--blocks", type=int, help="Make the paper's valve shop with this many blocks. [8]")
 @click.option("--jobs", type=int, help="Make a general shop with this many jobs instead.")
 @click.option("--stages", type=int, help="Its stages. [5]")
-@click.option("--machines", metavar="N[,N...]", callback=flags.numbers_list, help="At every stage, or at each. [3]")
+@click.option(
+    "--machines",
+    metavar="N[,N...]",
+    callback=flags.numbers_list,
+    help="At every stage, or at each. [3]",
+)
 @click.option("--unrelated", type=float, help="How far a machine's times stray, from 0 to 1. [0]")
 @click.option("--setup", type=int, help="The longest setup. [0]")
 @click.option("--changeover", type=int, help="The longest sequence-dependent setup. [0]")
 @click.option("--eligibility", type=float, help="The chance that a machine can take a job. [1]")
 @click.option("--skip", type=float, help="The chance that a job skips a stage. [0]")
 @click.option("--seed", type=int, default=0, help="The random seed. [0]")
-@click.option("--out", metavar="FILE", help="A new .csv, .xlsx, .parquet or .json. [standard output]")
+@click.option(
+    "--out", metavar="FILE", help="A new .csv, .xlsx, .parquet or .json. [standard output]"
+)
 def generate(blocks: int | None, seed: int, out: str | None, **general: Any) -> None:
     """Make a seeded shop with generated times."""
     from ihfpso.io.storage import Place
@@ -52,8 +59,14 @@ def generate(blocks: int | None, seed: int, out: str | None, **general: Any) -> 
     if len(counts := given.get("machines", [])) == 1:
         given["machines"] = counts[0]
     elif counts and given.get("stages", len(counts)) != len(counts):
-        raise InputError(f"--machines lists {len(counts)} stages, but --stages is {given['stages']}")
-    shop = random_shop(**given, seed=seed) if given else valve_shop(8 if blocks is None else blocks, seed=seed)
+        raise InputError(
+            f"--machines lists {len(counts)} stages, but --stages is {given['stages']}"
+        )
+    shop = (
+        random_shop(**given, seed=seed)
+        if given
+        else valve_shop(8 if blocks is None else blocks, seed=seed)
+    )
     if out is None:
         click.echo(shop_bytes(shop, ".csv" if shop.changeover is None else ".json"), nl=False)
         return

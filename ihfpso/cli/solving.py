@@ -24,7 +24,10 @@ def _picture_name(_: Any, __: Any, path: str | None) -> str | None:
 
 
 gantt_flag = click.option(
-    "--gantt", metavar="FILE.png|svg", callback=_picture_name, help="Also save the chart as a picture."
+    "--gantt",
+    metavar="FILE.png|svg",
+    callback=_picture_name,
+    help="Also save the chart as a picture.",
 )
 
 
@@ -44,7 +47,9 @@ def _show(line: ProgressLine, shop: "Instance", run: "Run", settings: "Settings"
         return
     done = run.share_done(settings)
     left = f"{run.seconds * (1 - done) / done:.0f} s left" if done else "starting"
-    makespan, bound = (to_text(time * shop.grain, shop.decimals) for time in (best.makespan, run.bound))
+    makespan, bound = (
+        to_text(time * shop.grain, shop.decimals) for time in (best.makespan, run.bound)
+    )
     gap = gap_between(best.makespan, run.bound)
     line.show(f"best {makespan}  bound {bound}  gap {gap:.2%}  phase {run.phase}  {left}", done)
 
@@ -52,8 +57,12 @@ def _show(line: ProgressLine, shop: "Instance", run: "Run", settings: "Settings"
 @click.command()
 @click.argument("file")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="How long to search. [10]")
-@click.option("--iterations", type=int, help="A fixed amount of work, which makes a run repeatable.")
-@click.option("--algorithm", metavar="NAME", help="[hybrid], ihfpso, pso, mpso, epso, mfpso or cpsat.")
+@click.option(
+    "--iterations", type=int, help="A fixed amount of work, which makes a run repeatable."
+)
+@click.option(
+    "--algorithm", metavar="NAME", help="[hybrid], ihfpso, pso, mpso, epso, mfpso or cpsat."
+)
 @click.option("--baseline", metavar="PLAN", help="Today's plan: it is checked, and improved on.")
 @click.option("--islands", type=int, help="Subswarms. [one a worker; 2 or more with --iterations]")
 @flags.workers_flag
@@ -90,7 +99,9 @@ def solve(
     with StopRequest() as stop:
         try:
             with ProgressLine() as line:
-                result = job.run(address, stop, lambda run, settings: _show(line, shop, run, settings))
+                result = job.run(
+                    address, stop, lambda run, settings: _show(line, shop, run, settings)
+                )
         except RunError as error:
             if error.result is None:
                 raise

@@ -17,19 +17,32 @@ def _carry_out(study: "Study", address: str | None, as_json: bool) -> int:
 
     with StopRequest() as stop:
         with ProgressLine() as line:
-            study.run(address, stop, lambda done, total: line.show(f"{done} of {total} runs", done / total))
+            study.run(
+                address,
+                stop,
+                lambda done, total: line.show(f"{done} of {total} runs", done / total),
+            )
         for failure in study.failures():
             flags.log.error("Failed: %s", failure)
         if study.unfinished:
             flags.log.error("Stopped with %d runs to go; --resume does the rest.", study.unfinished)
-        summary = {"out": str(study.folder), "failed": len(study.failures()), "table": study.table()}
+        summary = {
+            "out": str(study.folder),
+            "failed": len(study.failures()),
+            "table": study.table(),
+        }
         click.echo(json.dumps(summary) if as_json else f"{study}\nResults in {study.folder}")
     return 128 + stop.signal if stop.signal and study.unfinished else int(bool(study.failures()))
 
 
 @click.command()
 @click.argument("files", metavar="[FILE]...", nargs=-1)
-@click.option("--algorithms", metavar="A,B,...", callback=flags.names_list, help="Also hybrid and cpsat. [pso,mpso,epso,mfpso,ihfpso]")
+@click.option(
+    "--algorithms",
+    metavar="A,B,...",
+    callback=flags.names_list,
+    help="Also hybrid and cpsat. [pso,mpso,epso,mfpso,ihfpso]",
+)
 @click.option("--runs", type=int, help="For each algorithm on each shop. [10]")
 @click.option("--iterations", type=int, help="A run's budget in generations. [500]")
 @click.option("--evaluations", type=int, help="A run's budget in evaluations.")
@@ -38,13 +51,27 @@ def _carry_out(study: "Study", address: str | None, as_json: bool) -> int:
 @flags.running_flags
 @flags.reading_flags
 def compare(
-    files: tuple[str, ...], out: str | None, resume: bool, address: str | None, as_json: bool, **rest: Any
+    files: tuple[str, ...],
+    out: str | None,
+    resume: bool,
+    address: str | None,
+    as_json: bool,
+    **rest: Any,
 ) -> int:
     """Compare algorithms. With no options this is the paper's experiment, on 8 generated blocks."""
     from ihfpso.shop.generator import valve_shop
     from ihfpso.study.comparison import ComparisonStudy
 
-    design = ("algorithms", "runs", "iterations", "evaluations", "time_limit", "seed", "workers", "config")
+    design = (
+        "algorithms",
+        "runs",
+        "iterations",
+        "evaluations",
+        "time_limit",
+        "seed",
+        "workers",
+        "config",
+    )
     given = {key: rest.pop(key) for key in design}
     shops = [flags.read_shop(file, rest) for file in files] or [valve_shop()]
     folder = flags.results_folder(out, "compare", resume)
@@ -52,9 +79,18 @@ def compare(
 
 
 @click.command()
-@click.option("--sizes", metavar="N,N,...", callback=flags.numbers_list, help="Blocks. [8,16,...,1024]")
-@click.option("--islands", metavar="N,N,...", callback=flags.numbers_list, help="Island counts. [1,2,4,8]")
-@click.option("--workers", metavar="N[,N...]", callback=flags.numbers_list, help="Worker counts, or the most to use. [every core]")
+@click.option(
+    "--sizes", metavar="N,N,...", callback=flags.numbers_list, help="Blocks. [8,16,...,1024]"
+)
+@click.option(
+    "--islands", metavar="N,N,...", callback=flags.numbers_list, help="Island counts. [1,2,4,8]"
+)
+@click.option(
+    "--workers",
+    metavar="N[,N...]",
+    callback=flags.numbers_list,
+    help="Worker counts, or the most to use. [every core]",
+)
 @click.option("--blocks", type=int, help="The shop's size for islands and workers. [128]")
 @click.option("--algorithms", metavar="A,B,...", callback=flags.names_list, help="[hybrid,ihfpso]")
 @click.option("--runs", type=int, help="For each point. [3]")

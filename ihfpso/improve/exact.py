@@ -152,7 +152,9 @@ class _Model:
             model.add_hint(self.length[key], end - begin)
             model.add_hint(self.end[key], end)
             queues[int(start.machine[row])].append(key[0])
-        steps = {(m, queue[i - 1], job) for m, queue in queues.items() for i, job in enumerate(queue)}
+        steps = {
+            (m, queue[i - 1], job) for m, queue in queues.items() for i, job in enumerate(queue)
+        }
         taken = {(job, machine) for machine, _, job in steps}
         for pair, on in self.on.items():
             model.add_hint(on, pair in taken)
@@ -164,7 +166,9 @@ class _Model:
         shop = self.shop
         free = [0] * len(shop.machines)
         queues: dict[int, list[int]] = {}
-        times = {key: (solver.value(self.begin[key]), solver.value(self.end[key])) for key in self.end}
+        times = {
+            key: (solver.value(self.begin[key]), solver.value(self.end[key])) for key in self.end
+        }
         for (job, stage), (_, end) in sorted(times.items(), key=lambda item: item[1]):
             machines = range(len(free))[shop.machines_of(stage)]
             if self.is_pooled(stage):
@@ -214,7 +218,9 @@ def solve_exactly(
     solver.parameters.extra_subsolvers.append("no_lp")
     statuses = []
     # In a thread of its own, so that this one can see a request to stop.
-    thread = threading.Thread(target=lambda: statuses.append(solver.solve(built.model)), daemon=True)
+    thread = threading.Thread(
+        target=lambda: statuses.append(solver.solve(built.model)), daemon=True
+    )
     thread.start()
     while thread.is_alive():
         thread.join(0.05)

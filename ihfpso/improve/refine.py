@@ -26,8 +26,11 @@ from ihfpso.kernels.tables import (
     typical_time,
 )
 from ihfpso.swarm.particles import UNKNOWN
-import os
-TUNE = eval(os.environ.get("TUNE", "{}"))
+
+# Temperatures and softness are in typical operation times. Each FALL is a start over its end.
+_ORDER_FALL, _SWEEP_FALL = 6, 3
+_SOFTNESS, _SOFTNESS_FALL = 0.24, 8
+
 
 @dataclass
 class Walk:
@@ -40,6 +43,14 @@ class Walk:
     heat: float  # the starting temperature, in typical operation times
     mirror: bool = False
     pinning: bool = False
+
+
+def spliced(head: Plan, tail: Plan) -> Plan:
+    """A start for an order search: half of the jobs as in one plan, and the rest as in another."""
+    early = head.sequence[0, : head.sequence.shape[1] // 2]
+    rows = zip(head.sequence, tail.sequence, strict=True)
+    joined = [np.append(one[np.isin(one, early)], two[~np.isin(two, early)]) for one, two in rows]
+    return head._replace(sequence=np.array(joined))
 
 
 def _cooling(start: float, end: float, progress: tuple[float, float], steps: int) -> Floats:
@@ -76,10 +87,18 @@ class OrderSearch:
         """Gives the walk's best, if these steps changed it."""
         shop, batch = self._batches[walk.mirror]
         (order, pins), before = walk.here, walk.record
-        heats = self._unit * _cooling(walk.heat, walk.heat / TUNE.get("ofall", 6), progress, steps)
+        heats = self._unit * _cooling(walk.heat, walk.heat / _ORDER_FALL, progress, steps)
         batch.pins[:] = pins
         walk.makespan, walk.record = anneal_order(
-            shop, batch, walk.pinning, order, walk.makespan, walk.best, before, heats, stream_from(rng)
+            shop,
+            batch,
+            walk.pinning,
+            order,
+            walk.makespan,
+            walk.best,
+            before,
+            heats,
+            stream_from(rng),
         )
         pins[:] = batch.pins
         return self.best_of(walk) if walk.record < before else None
@@ -100,7 +119,9 @@ class SweepSearch:
     def __init__(self, shop: Tables) -> None:
         self._shop, self._paths, self._unit = shop, paths_for(shop), typical_time(shop)
         self._softened: tuple[float, int, Soft] | None = None
-        self.seconds = 1e-9 * (int(shop.visits.sum()) * (250 if shop.changeover.size else 130) + 300)
+        self.seconds = 1e-9 * (
+            int(shop.visits.sum()) * (250 if shop.changeover.size else 130) + 300
+        )
         self.setup_seconds = 8e-9 * (shop.duration.size + shop.changeover.size)
         stages, jobs = shop.visits.shape
         # Hotter than this, a long shop's many nearly critical places drift faster than they mend.
@@ -119,12 +140,14 @@ class SweepSearch:
         """Gives the walk's best, if these steps changed it."""
         level = min(int(progress[0] * self._LEVELS), self._LEVELS - 1) / (self._LEVELS - 1)
         gentle = min(1.0, walk.heat / self.usual_heat) ** 0.5
-        relative = max(0.24 * gentle / 8**level, TUNE.get("tt", 1.5) * walk.heat / TUNE.get("sfall", 3.5) ** level)
+        relative = max(
+            _SOFTNESS * gentle / _SOFTNESS_FALL**level, 1.5 * walk.heat / _SWEEP_FALL**level
+        )
         softness = max(relative * self._unit, walk.makespan / RANGE)
         if self._softened is None or self._softened[:2] != (softness, walk.makespan):
             self._softened = None  # frees the old tables first
             self._softened = (softness, walk.makespan, soften(self._shop, softness, walk.makespan))
-        coldest = walk.heat / TUNE.get("sfall", 3.5)
+        coldest = walk.heat / _SWEEP_FALL
         heats = self._unit / softness * _cooling(walk.heat, coldest, progress, steps)
         here, best, before = Plan(*walk.here), Plan(*walk.best), walk.record
         walk.record = sweep(

@@ -1,8 +1,9 @@
-"""The literature's text files: a row a job, a row a stage, and FJSPLIB files that are flow shops."""
+"""The literature's text files: a row a job, a row a stage, and FJSPLIB flow shops."""
 
 import re
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,12 +28,14 @@ class _Line(NamedTuple):
         place = "" if column is None else f", column {column + 1}"
         return InputError(f"{self.source}, row {self.number}{place}: {cause}")
 
-    def count(self, column: int, what: str, least: int = 1) -> int:
+    def whole(self, column: int, what: str, least: int = 1) -> int:
         if column >= len(self.words):
             raise self.error(f"the row ends before {what}")
         word = self.words[column]
         if not (_NUMBER.fullmatch(word) and word.isdigit() and int(word) >= least):
-            raise self.error(f"{what} must be a whole number from {least}, not {shown(word)}", column)
+            raise self.error(
+                f"{what} must be a whole number from {least}, not {shown(word)}", column
+            )
         return int(word)
 
     def time(self, column: int) -> int | Decimal:
@@ -40,7 +43,11 @@ class _Line(NamedTuple):
             raise self.error("the row ends before a time")
         word = self.words[column]
         if not _NUMBER.fullmatch(word):
-            cause = "is negative" if _NUMBER.fullmatch(word[1:]) and word[0] == "-" else "is not a number"
+            cause = (
+                "is negative"
+                if _NUMBER.fullmatch(word[1:]) and word[0] == "-"
+                else "is not a number"
+            )
             raise self.error(f"the time {shown(word)} {cause}", column)
         return Decimal(word) if "." in word else int(word)
 
@@ -56,7 +63,7 @@ def is_benchmark_text(text: str) -> bool:
 
 def read_benchmark_text(source: str, text: str, name: str, options: ReadOptions) -> Instance:
     head = _Line(source, 1, text[:1000].split())
-    require_size(head.count(0, "the number of jobs"), 1, 1)
+    require_size(head.whole(0, "the number of jobs"), 1, 1)
     numbered = enumerate(text.replace("\x1a", "").splitlines(), 1)
     lines = [_Line(source, number, line.split()) for number, line in numbered if line.strip()]
     if len(lines) < 2:
@@ -69,9 +76,13 @@ def _layout(lines: list[_Line], name: str, options: ReadOptions) -> str:
     head = lines[0].words
     if len(head) != 2:
         return "job-rows" if len(head) == 1 else "fjsplib"
-    if len(lines[1].words) != lines[0].count(1, "the number of stages or machines"):
+    if len(lines[1].words) != lines[0].whole(1, "the number of stages or machines"):
         even = len({len(line.words) for line in lines[2:]}) == 1
-        return "stage-rows" if even and len(lines) == int(head[1]) + 2 != int(head[0]) + 1 else "fjsplib"
+        return (
+            "stage-rows"
+            if even and len(lines) == int(head[1]) + 2 != int(head[0]) + 1
+            else "fjsplib"
+        )
     fitting = []
     for layout in ("stage-rows", "fjsplib"):
         try:
@@ -95,13 +106,16 @@ def _matrix(head: _Line, lines: list[_Line], rows: int, columns: int) -> list[li
 def _machine_counts(line: _Line, jobs: int, stages: int) -> list[int]:
     require_size(jobs, stages, 1)
     line.require_length(stages, "numbers of machines")
-    counts = [line.count(stage, "a number of machines") for stage in range(stages)]
+    counts = [line.whole(stage, "a number of machines") for stage in range(stages)]
     require_size(jobs, stages, sum(counts))
     return counts
 
 
 def _job_rows(lines: list[_Line], name: str, options: ReadOptions) -> Instance:
-    jobs, stages = lines[0].count(0, "the number of jobs"), lines[1].count(0, "the number of stages")
+    jobs, stages = (
+        lines[0].whole(0, "the number of jobs"),
+        lines[1].whole(0, "the number of stages"),
+    )
     require_size(jobs, stages, 1)
     lines[1].require_length(1, "number of stages")
     if len(lines) < 3:
@@ -111,7 +125,10 @@ def _job_rows(lines: list[_Line], name: str, options: ReadOptions) -> Instance:
 
 
 def _stage_rows(lines: list[_Line], name: str, options: ReadOptions) -> Instance:
-    jobs, stages = lines[0].count(0, "the number of jobs"), lines[0].count(1, "the number of stages")
+    jobs, stages = (
+        lines[0].whole(0, "the number of jobs"),
+        lines[0].whole(1, "the number of stages"),
+    )
     counts = _machine_counts(lines[1], jobs, stages)
     return from_arrays(np.array(_matrix(lines[0], lines[2:], stages, jobs)).T, counts, name=name)
 
@@ -121,10 +138,10 @@ Route = list[dict[int, int | Decimal]]  # each operation's times, by machine
 
 def _route(line: _Line, machines: int) -> Route:
     route, at = [], 1
-    for _ in range(line.count(0, "the number of operations")):
+    for _ in range(line.whole(0, "the number of operations")):
         times: dict[int, int | Decimal] = {}
-        for _ in range(line.count(at, "an operation's number of machines")):
-            machine = line.count(at + 1, "a machine", least=0)
+        for _ in range(line.whole(at, "an operation's number of machines")):
+            machine = line.whole(at + 1, "a machine", least=0)
             if machine > machines or machine in times:
                 raise line.error(f"machine {machine} is repeated, or not one of {machines}", at + 1)
             times[machine] = line.time(at + 2)
@@ -148,13 +165,13 @@ def _stages_of(routes: list[Route]) -> list[list[int]] | None:
     stages = sorted(set(group.values()), key=min)
     index = {machine: at for at, stage in enumerate(stages) for machine in stage}
     paths = [[index[min(times)] for times in route] for route in routes]
-    flow = flow_order(len(stages), {step for p in paths for step in zip(p, p[1:], strict=False)})
-    return flow and [sorted(stages[stage]) for stage in flow]  # type: ignore[return-value]
+    flow = flow_order(len(stages), {step for p in paths for step in pairwise(p)})
+    return None if flow is None else [sorted(stages[stage]) for stage in flow]
 
 
 def _fjsplib(lines: list[_Line], name: str, options: ReadOptions) -> Instance:
     head = lines[0]
-    jobs, machines = head.count(0, "the number of jobs"), head.count(1, "the number of machines")
+    jobs, machines = head.whole(0, "the number of jobs"), head.whole(1, "the number of machines")
     require_size(jobs, 1, machines)
     if len(lines) != jobs + 1:
         raise head.error(f"the header promises {jobs:,} jobs, but {len(lines) - 1:,} rows follow")

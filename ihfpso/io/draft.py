@@ -57,7 +57,12 @@ class Draft:
 
     @classmethod
     def of(
-        cls, jobs: list[str], stages: list[str], machines: list[str], stage_of: Ints, flow: list[int]
+        cls,
+        jobs: list[str],
+        stages: list[str],
+        machines: list[str],
+        stage_of: Ints,
+        flow: list[int],
     ) -> "Draft":
         require_size(len(jobs), len(stages), len(machines))
         rank = np.argsort(flow)[stage_of]

@@ -20,7 +20,9 @@ _FIRST_JOB = ("", "-", "start", "(start)", "first", "(first)", "none", "初始")
 
 
 class ExtraSheets:
-    def __init__(self, draft: Draft, options: ReadOptions, times: TimeReader, findings: Findings) -> None:
+    def __init__(
+        self, draft: Draft, options: ReadOptions, times: TimeReader, findings: Findings
+    ) -> None:
         self._draft, self._times, self._findings = draft, times, findings
         self._options = replace(options, format=None)
         self._jobs = Directory("job", draft.jobs)
@@ -74,7 +76,9 @@ class ExtraSheets:
         machine = self._find(wide.grid, self._machines, [c.machine for c in wide.columns], columns)
         return self._draft.add("setup", wide.cells(self._times, wide.columns), job, machine[None])
 
-    def _find(self, grid: Grid, known: Directory, names: list[str], cells: list[tuple[int, int]]) -> Ints:
+    def _find(
+        self, grid: Grid, known: Directory, names: list[str], cells: list[tuple[int, int]]
+    ) -> Ints:
         found = np.array([known.find(name) for name in names], np.int64)
         for at in np.flatnonzero(found < 0):
             self._findings.fault(grid, *cells[at], known.complaint(names[at]))

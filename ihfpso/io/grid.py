@@ -82,6 +82,9 @@ class Grid:
     def row(self, row: int) -> list[str]:
         return [self.texts[code] for code in self.codes[row].tolist()]
 
+    def block(self, rows: NDArray[np.int64], columns: Sequence[int]) -> Any:
+        return self.codes[rows[:, None], np.array(columns, np.int64)]
+
     def transposed(self) -> "Grid":
         swapped: dict[str, Any] = {"rows": self.columns, "columns": self.rows}
         return replace(self, codes=self.codes.T, flipped=not self.flipped, **swapped)

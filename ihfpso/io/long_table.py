@@ -28,12 +28,12 @@ def read_long(
     jobs, stages, machines = (table.names(role) for role in ("job", "stage", "machine"))
     require_size(len(jobs.names), len(stages.names), len(machines.names))
     stages = _unify(stages, None, findings)
-    machines = _unify(machines, jobs.index, findings)
-    jobs = _unify(jobs, machines.index, findings)
+    machines = _unify(machines, jobs.codes, findings)
+    jobs = _unify(jobs, machines.codes, findings)
     stage_of = _stage_of_machines(table, machines, stages)
     flow = stated_order(stages.names, options.stages) or _listed_order(table, jobs, stages)
     draft = Draft.of(jobs.names, stages.names, machines.names, stage_of, flow)
-    job, machine = draft.job_index[jobs.index], draft.machine_index[machines.index]
+    job, machine = draft.job_index[jobs.codes], draft.machine_index[machines.codes]
     draft.add("processing", table.times("time", times), job, machine)
     draft.add("setup", table.times("setup", times), job, machine)
     draft.add("release", table.times("release", times), job)
@@ -52,10 +52,10 @@ def _unify(column: Names, partner: Ints | None, findings: Findings) -> Names:
         return column
     partners = defaultdict(set)
     if partner is not None:
-        pairs = np.unique(column.index << 32 | partner)
+        pairs = np.unique(column.codes << 32 | partner)
         for pair in pairs.tolist():
             partners[pair >> 32].add(pair & 0xFFFFFFFF)
-    counts, target = np.bincount(column.index), np.arange(len(column.names))
+    counts, target = np.bincount(column.codes), np.arange(len(column.names))
     for group in doubtful:
         met = [partners[index] for index in group]
         if len(set().union(*met)) == sum(map(len, met)):
@@ -64,17 +64,17 @@ def _unify(column: Names, partner: Ints | None, findings: Findings) -> Names:
                 listed = " and ".join(shown(column.names[index]) for index in group)
                 findings.note(f"{listed} are both read as {shown(column.names[usual])}")
     kept, renumbered = np.unique(target, return_inverse=True)
-    return Names([column.names[index] for index in kept], renumbered[column.index])
+    return Names([column.names[index] for index in kept], renumbered[column.codes])
 
 
 def _stage_of_machines(table: Records, machines: Names, stages: Names) -> Ints:
-    first = np.unique(machines.index, return_index=True)[1]
-    stage_of: Ints = stages.index[first]
-    named = table.grid.codes[np.ix_(table.rows, [table.columns[r] for r in ("stage", "machine")])]
-    strays = np.flatnonzero((stage_of[machines.index] != stages.index) & named.all(axis=1))
-    pairs = machines.index[strays] << 32 | stages.index[strays]
+    first = np.unique(machines.codes, return_index=True)[1]
+    stage_of: Ints = stages.codes[first]
+    named = table.grid.block(table.rows, [table.columns["stage"], table.columns["machine"]])
+    strays = np.flatnonzero((stage_of[machines.codes] != stages.codes) & named.all(axis=1))
+    pairs = machines.codes[strays] << 32 | stages.codes[strays]
     for record in np.sort(strays[np.unique(pairs, return_index=True)[1]])[:20]:
-        other = first[machines.index[record]]
+        other = first[machines.codes[record]]
         table.fault(
             record,
             "machine",
@@ -87,7 +87,7 @@ def _stage_of_machines(table: Records, machines: Names, stages: Names) -> Ints:
 
 def _listed_order(table: Records, jobs: Names, stages: Names) -> list[int]:
     count = len(stages.names)
-    steps = steps_taken(jobs.index, stages.index, count)
+    steps = steps_taken(jobs.codes, stages.codes, count)
     if (flow := flow_order(count, steps)) is not None:
         return flow
     step = first_contradiction(count, list(steps))
@@ -95,9 +95,9 @@ def _listed_order(table: Records, jobs: Names, stages: Names) -> list[int]:
     table.fault(
         steps[step],
         "stage",
-        f"the stage orders contradict each other: job {shown(table.text(steps[step], 'job'))} lists "
-        f"{before} before {after}, but other rows put them the other way round. If the rows are "
-        "just out of order, give the order with --stages FIRST,SECOND,...",
+        f"the stage orders contradict each other: job {shown(table.text(steps[step], 'job'))} "
+        f"lists {before} before {after}, but other rows put them the other way round. If the "
+        "rows are just out of order, give the order with --stages FIRST,SECOND,...",
     )
     return list(range(count))
 
@@ -106,7 +106,7 @@ def _refuse_forgotten_times(table: Records, jobs: Names, stages: Names) -> None:
     """An empty cell may bar one machine, but must not quietly drop a whole operation."""
     empty = table.grid.codes[table.rows, table.columns["time"]] == 0
     if empty.any():
-        operation = jobs.index << 32 | stages.index
+        operation = jobs.codes << 32 | stages.codes
         for record in np.flatnonzero(empty & ~np.isin(operation, operation[~empty]))[:20]:
             table.fault(record, "time", "the time is missing: write 0 or - to skip the stage")
         table.findings.note("an empty time is read as a machine that cannot do the job")

@@ -75,7 +75,9 @@ def _plan_sheet(book: Workbook, options: ReadOptions) -> Grid:
 
 
 class _PlanReader:
-    def __init__(self, shop: Instance, grid: Grid, options: ReadOptions, findings: Findings) -> None:
+    def __init__(
+        self, shop: Instance, grid: Grid, options: ReadOptions, findings: Findings
+    ) -> None:
         self.shop, self.grid, self.options, self.findings = shop, grid, options, findings
         self.jobs, self.machines = Directory("job", shop.jobs), Directory("machine", shop.machines)
 
@@ -96,8 +98,8 @@ class _PlanReader:
                 self.findings.fault(*fault)
             self.findings.stop_on_faults()
             raise InputError(
-                f"{grid.source}: no plan found. It needs the columns job and machine (and start, if "
-                "it has times), or a row for each machine: its name, and then its jobs in order"
+                f"{grid.source}: no plan found. It needs the columns job and machine (and start, "
+                "if it has times), or a row for each machine: its name, then its jobs in order"
             )
         schedules = [earliest_schedule(self.shop, queues) for queues in sound]
         return min(schedules, key=lambda schedule: len(violations(schedule)))
@@ -127,7 +129,9 @@ class _PlanReader:
         queues: Queues = {}
         faults: list[tuple[Grid, int, int, str]] = []
         corner = [
-            sum(self.machines.find(grid.text(row, at)) >= 0 for row in range(min(grid.height, 2000)))
+            sum(
+                self.machines.find(grid.text(row, at)) >= 0 for row in range(min(grid.height, 2000))
+            )
             for at in range(min(grid.codes.shape[1], HEADER_ROWS if grid.flipped else 2))
         ]
         labels = [at for at in range(len(corner)) if role_of(grid.text(0, at)) == "machine"]
@@ -138,7 +142,10 @@ class _PlanReader:
             if machine < 0 or not max(corner) * 2 > min(grid.height, len(self.shop.machines)):
                 name, colon, rest = grid.text(row, 0).replace("\uff1a", ":").partition(":")
                 if colon and self.machines.find(name.strip()) >= 0:
-                    machine, cells = self.machines.find(name.strip()), ["", rest, *grid.row(row)[1:]]
+                    machine, cells = (
+                        self.machines.find(name.strip()),
+                        ["", rest, *grid.row(row)[1:]],
+                    )
             if machine < 0:
                 if queues and (sum(map(bool, cells)) > 1 or ":" in cells[0]):
                     faults.append((grid, row, column, self.machines.complaint(cells[0])))
@@ -179,7 +186,9 @@ class _PlanReader:
             queues.setdefault(int(machine[record]), []).append(int(job[record]))
         return earliest_schedule(shop, queues)
 
-    def _timed(self, job: Ints, stage: Ints, machine: Ints, times: dict[str, Ints], decimals: int) -> Schedule:
+    def _timed(
+        self, job: Ints, stage: Ints, machine: Ints, times: dict[str, Ints], decimals: int
+    ) -> Schedule:
         """Fill in the times that the plan leaves out."""
         shop, scale = self.shop, 10 ** (decimals - self.shop.decimals)
         if shop.horizon * scale >= MAX_TICKS:

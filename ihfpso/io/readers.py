@@ -23,7 +23,7 @@ from ihfpso.shop.instance import Instance
 
 @contextmanager
 def reading(source: object) -> Iterator[None]:
-    """Make sure that an error names its file, and that decimals are exact whatever the caller set."""
+    """Have errors name their file, and keep decimals exact whatever the caller has set."""
     try:
         with localcontext(Context(prec=60)):
             yield
@@ -33,13 +33,17 @@ def reading(source: object) -> Iterator[None]:
         raise InputError(f"{source}: {error}") from None
 
 
-def open_content(source: str, data: bytes, options: ReadOptions, findings: Findings) -> Workbook | Grid | str:
+def open_content(
+    source: str, data: bytes, options: ReadOptions, findings: Findings
+) -> Workbook | Grid | str:
     if data.startswith(b"PK\x03\x04") or options.format == "xlsx":
         return Workbook(source, data)
     if (data.startswith(b"PAR1") and b"\0" in data[:200]) or options.format == "parquet":
         return table_grid(source, parquet_table(source, data))
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{source}: an old or password-protected workbook: save it as .xlsx or CSV")
+        raise InputError(
+            f"{source}: an old or password-protected workbook: save it as .xlsx or CSV"
+        )
     text = decode(source, data, options.encoding, findings)
     if not text or text.isspace():
         raise InputError(f"{source}: the file is empty")
@@ -63,7 +67,9 @@ def find_sheet(book: Workbook, title: str) -> str:
             return candidate
     if title.isdecimal() and 1 <= int(title) <= len(book.titles):
         return book.titles[int(title) - 1]
-    raise InputError(f"no sheet named {shown(title)}: there are {', '.join(map(shown, book.titles))}")
+    raise InputError(
+        f"no sheet named {shown(title)}: there are {', '.join(map(shown, book.titles))}"
+    )
 
 
 def _read_workbook(book: Workbook, name: str, options: ReadOptions, findings: Findings) -> Instance:
@@ -95,7 +101,9 @@ def parse_shop(source: str, data: bytes, name: str, options: ReadOptions) -> Ins
             return _read_workbook(content, name, options, findings)
         if isinstance(content, str):
             stated = options.format
-            if stated in ("json", "setups-json") or (not stated and content[:999].lstrip()[:1] == "{"):
+            if stated in ("json", "setups-json") or (
+                not stated and content[:999].lstrip()[:1] == "{"
+            ):
                 return read_json(source, content, name, options)
             tabular = stated in (*TABLE_LAYOUTS, "csv")
             if stated in BENCHMARK_LAYOUTS or (not tabular and is_benchmark_text(content)):
@@ -118,7 +126,7 @@ def read(
 ) -> Instance:
     """Read a shop from a path or a pyarrow filesystem URI.
 
-    The options are only needed where a file is ambiguous; the InputError then names the one to give.
+    Options are needed only where a file is ambiguous; the InputError then names the one to give.
     """
     options = ReadOptions(format, sheet, encoding, decimal, durations, zero, stages, columns or {})
     place = Place(path)

@@ -30,7 +30,7 @@ class Names(NamedTuple):
     """A column of names: the distinct ones in order of appearance, and each record's index."""
 
     names: list[str]
-    index: Ints
+    codes: Ints
 
 
 def header_meaning(text: str, options: ReadOptions) -> tuple[str | None, int, str | None]:
@@ -61,7 +61,12 @@ class Records:
 
     @classmethod
     def below(
-        cls, grid: Grid, header: int, roles: Collection[str], options: ReadOptions, findings: Findings
+        cls,
+        grid: Grid,
+        header: int,
+        roles: Collection[str],
+        options: ReadOptions,
+        findings: Findings,
     ) -> "Records":
         titles, columns, units = grid.row(header), {}, {}
         meanings = [header_meaning(title, options) for title in titles]
@@ -85,7 +90,7 @@ class Records:
     def _drop_non_records(self) -> None:
         """Leave out repeated headers, a row of units, totals, and remarks below the table."""
         grid, used = self.grid, list(self.columns.values())
-        cells = grid.codes[np.ix_(self.rows, used)]
+        cells = grid.block(self.rows, used)
         keep = cells.any(axis=1) & (cells != grid.codes[self.header, used]).any(axis=1)
         if len(self.rows):
             under = {role: grid.text(self.rows[0], at) for role, at in self.columns.items()}

@@ -20,7 +20,17 @@ FORMAT, VERSION = "ihfpso-run", 1
 RECORD, CHECKPOINT, INSTANCE = "run.json", "checkpoint.npz", "instance.json"
 SCHEDULE, HISTORY, REPORT = "schedule.csv", "history.parquet", "report.html"
 SCHEDULE_PARQUET, SCHEDULE_XLSX, STUDY = "schedule.parquet", "schedule.xlsx", "study.json"
-_OURS = (RECORD, CHECKPOINT, STUDY, INSTANCE, SCHEDULE, SCHEDULE_PARQUET, SCHEDULE_XLSX, HISTORY, REPORT)
+_OURS = (
+    RECORD,
+    CHECKPOINT,
+    STUDY,
+    INSTANCE,
+    SCHEDULE,
+    SCHEDULE_PARQUET,
+    SCHEDULE_XLSX,
+    HISTORY,
+    REPORT,
+)
 
 
 class SavedRun(NamedTuple):

@@ -21,7 +21,7 @@ FORMAT, VERSION = "ihfpso-shop", 1
 def require_version(document: Any, kind: str, newest: int) -> None:
     if not isinstance(document, dict) or document.get("format") != kind:
         raise InputError(f'not an {kind} file: it has no "format": "{kind}"')
-    version = document.get("format_version")
+    version = document.get("format_version", "missing")
     require_count("format_version", version)
     if version > newest:
         raise InputError(f"format version {version} is newer than this ihfpso reads: upgrade it")
@@ -108,7 +108,9 @@ def _read_own(document: dict[str, Any], name: str) -> Instance:
             if machine not in machines or changeover_of[machines.index(machine)] >= 0:
                 raise InputError(f"{path}: machine {machine!r} is unknown, or has two tables")
             changeover_of[machines.index(machine)] = index
-        first = _list(table, "first", f"{path}.", len(jobs)) if "first" in table else [0] * len(jobs)
+        first = (
+            _list(table, "first", f"{path}.", len(jobs)) if "first" in table else [0] * len(jobs)
+        )
         matrices.append([*_list(table, "between", f"{path}.", len(jobs)), first])
     parts = {
         "times": (times, 2),
@@ -149,7 +151,9 @@ def shop_json(shop: Instance) -> str:
     def row(ticks: Ints) -> str:
         if not shop.decimals:
             return str(ticks.tolist()).replace("-1", "null")
-        return f"[{', '.join('null' if t < 0 else to_text(t, shop.decimals) for t in ticks.tolist())}]"
+        return (
+            f"[{', '.join('null' if t < 0 else to_text(t, shop.decimals) for t in ticks.tolist())}]"
+        )
 
     def extra(key: str, times: Ints | None, index: int) -> str:
         if times is None:
@@ -175,7 +179,7 @@ def shop_json(shop: Instance) -> str:
         ),
         "jobs": block(
             f'{{"name": {quoted(name)}{extra("release", shop.release, at)}'
-            f'{extra("times", shop.processing, at)}{extra("setups", shop.setup, at)}}}'
+            f"{extra('times', shop.processing, at)}{extra('setups', shop.setup, at)}}}"
             for at, name in enumerate(shop.jobs)
         ),
     }

@@ -36,7 +36,11 @@ def _no_header(grid: Grid, options: ReadOptions) -> InputError:
         return InputError(f"{grid.source}: the file is empty")
     needed = [choices[0] for choices in long_table.NEEDS]
     lacking = [
-        [role for role in needed if role not in {header_meaning(t, options)[0] for t in grid.row(row)}]
+        [
+            role
+            for role in needed
+            if role not in {header_meaning(t, options)[0] for t in grid.row(row)}
+        ]
         for row in range(min(grid.height, HEADER_ROWS))
     ]
     row = min(range(len(lacking)), key=lambda row: len(lacking[row]))

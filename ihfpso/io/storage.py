@@ -80,7 +80,9 @@ class Place:
             if size <= limit:
                 with self._open() as file:
                     # A pipe claims no size, so the limit has to hold while reading too.
-                    data: bytes = file.read(size or limit + 1)
+                    data: bytes = file.read(size)
+                    while len(data) <= limit and (more := file.read(2**20)):
+                        data += more
                 size = len(data)
         except FileNotFoundError:
             raise InputError(f"{self}: no such file") from None

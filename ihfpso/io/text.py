@@ -76,14 +76,18 @@ def _plausibility(page: str, text: str) -> float:
     words = _foreign_words(text)
     if page == "cp1252":
         # Western words have an accent or two among plain letters; misread Chinese has long runs.
-        odd = "[^\0-\x7f]{3}|^[^\0-\x7f]{2}[^a-z]?$|[^\0-\x7fÀ-ÿŠšŒœŽžŸ°µ²³€§ºªØ½¼¾\xa0\u2013-\u2026]"
+        odd = (
+            "[^\0-\x7f]{3}|^[^\0-\x7f]{2}[^a-z]?$|[^\0-\x7fÀ-ÿŠšŒœŽžŸ°µ²³€§ºªØ½¼¾\xa0\u2013-\u2026]"
+        )
         return sum(not re.search(odd, word) for word in words) / len(words)
     if any(role_of(word) for word in words[:200]):
         return 2.0
     letters = {letter for word in words for letter in word if not letter.isascii()}
     codes = [letter.encode(page, "replace") for letter in letters]
     if page == "cp950":
-        common = sum(b"\xa1\x40" <= code <= b"\xa1\x7e" or b"\xa4" <= code < b"\xc7" for code in codes)
+        common = sum(
+            b"\xa1\x40" <= code <= b"\xa1\x7e" or b"\xa4" <= code < b"\xc7" for code in codes
+        )
     else:
         usual = [code for code in codes if len(code) == 2 and code[1] > 0xA0]
         common = sum(b"\xb0" <= code < b"\xd8" or code[0] in b"\xa1\xa3" for code in usual)
@@ -111,7 +115,9 @@ def text_grid(source: str, text: str) -> Grid:
     try:
         codes, texts = encode_rows(source, reader)
     except csv.Error as error:
-        raise InputError(f"{source}, row {reader.line_num}: is a quote left open? {error}") from None
+        raise InputError(
+            f"{source}, row {reader.line_num}: is a quote left open? {error}"
+        ) from None
     for code, cell in enumerate(texts):
         if "\n" in cell and any(line.count(separator) > 1 for line in cell.splitlines()[1:]):
             row = int((codes == code).any(axis=1).argmax()) + 1

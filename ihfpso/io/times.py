@@ -1,4 +1,4 @@
-"""Cells as times: decimal marks, thousands, durations and units, settled for a whole file at once."""
+"""Cells as times: decimal marks, thousands, durations and units, settled for a whole file."""
 
 import re
 import unicodedata
@@ -34,7 +34,7 @@ class _BadTimeError(Exception):
 
 @dataclass
 class Cells:
-    """A block of cells that hold times. `TimeReader.settle` fills in `ticks`, CANNOT where blank."""
+    """Cells that hold times. `TimeReader.settle` fills in `ticks`, with CANNOT for blanks."""
 
     grid: Grid
     rows: Ints
@@ -44,7 +44,7 @@ class Cells:
 
     def __post_init__(self) -> None:
         kinds = list(dict.fromkeys(self.units))
-        codes = self.grid.codes[np.ix_(self.rows, self.columns)]
+        codes = self.grid.block(self.rows, self.columns)
         if len(kinds) > 1:
             codes = codes + len(self.grid.texts) * np.array([kinds.index(u) for u in self.units])
         used = np.zeros(len(kinds) * len(self.grid.texts) + 1, bool)
@@ -64,12 +64,14 @@ class TimeReader:
         self._blocks: list[Cells] = []
         self.decimals, self.unit = 0, ""
 
-    def add(self, grid: Grid, rows: Ints, columns: Sequence[int], units: Sequence[str | None]) -> Cells:
+    def add(
+        self, grid: Grid, rows: Ints, columns: Sequence[int], units: Sequence[str | None]
+    ) -> Cells:
         self._blocks.append(Cells(grid, rows, columns, units))
         return self._blocks[-1]
 
     def settle(self, unit: str = "", decimals: int = 0) -> None:
-        """Read every block in one unit and tick size: the smallest in use, unless `unit` is given."""
+        """Read all blocks in one tick size and one unit: `unit`, or else the smallest in use."""
         mark = self._options.decimal or self._decimal_mark()
         parsed = [self._parse_block(block, mark) for block in self._blocks]
         named = [u for block in self._blocks for u in block.units if u in SECONDS_IN]

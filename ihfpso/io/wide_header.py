@@ -20,7 +20,9 @@ class WideHeader(NamedTuple):
 def split_title(title: str) -> tuple[str, str] | None:
     """The two halves of "stage/machine". A date is none."""
     stage, _, machine = (part.strip() for part in title.replace("\uff0f", "/").partition("/"))
-    return (stage, machine) if stage and machine and not (stage.isdigit() and "/" in machine) else None
+    return (
+        (stage, machine) if stage and machine and not (stage.isdigit() and "/" in machine) else None
+    )
 
 
 def find_wide(grid: Grid, options: ReadOptions) -> WideHeader | None:
@@ -42,7 +44,11 @@ def _on_its_side(grid: Grid, options: ReadOptions) -> WideHeader | None:
     if row is not None:
         roles = [header_meaning(title, options)[0] for title in grid.row(row)]
         stage, machine = roles.index("stage"), roles.index("machine")
-        if grid.height > row + 2 and not grid.text(row + 1, machine) and grid.text(row + 2, machine):
+        if (
+            grid.height > row + 2
+            and not grid.text(row + 1, machine)
+            and grid.text(row + 2, machine)
+        ):
             row += 1  # a banner such as "Job" stands above the jobs' names
         elif grid.height > row + 1 and grid.text(row + 1, machine) == grid.text(row, machine):
             row += 1
@@ -53,11 +59,13 @@ def _on_its_side(grid: Grid, options: ReadOptions) -> WideHeader | None:
         return None
     side = [row for row in range(min(grid.height, HEADER_ROWS)) if split_title(grid.text(row, 0))]
     filled = np.count_nonzero(grid.codes[:HEADER_ROWS], axis=1)
-    labels = {row for row in side if role_of(grid.text(row, 0).split("/")[0]) in ("stage", "machine")}
+    labels = {
+        row for row in side if role_of(grid.text(row, 0).split("/")[0]) in ("stage", "machine")
+    }
     side = [row for row in side if row not in labels and filled[row] > 1]
-    if side and side[0] > 0 and sum(map(bool, map(split_title, grid.row(side[0] - 1)[1:]))) == 0:
-        if _upright(grid, options) is None:
-            return WideHeader(grid.transposed(), side[0] - 1, 0, None)
+    under_names = side and side[0] > 0 and not any(map(split_title, grid.row(side[0] - 1)[1:]))
+    if under_names and _upright(grid, options) is None:
+        return WideHeader(grid.transposed(), side[0] - 1, 0, None)
     top = int((filled > 1).argmax())
     if grid.height > top + 1 and not grid.codes[top, :2].any() and grid.codes[top + 1, :2].all():
         return WideHeader(grid.transposed(), top, 1, 0) if grid.codes[top, 2:].all() else None
@@ -81,7 +89,9 @@ def _upright(grid: Grid, options: ReadOptions) -> WideHeader | None:
         below = grid.text(row + 1, column)
         if not below or header_meaning(below, options)[0] in ("job", "machine"):
             under = grid.row(row + 1)
-            if not any(split_title(title) for title in under) and sum(map(bool, under)) >= len(rest):
+            if not any(split_title(title) for title in under) and sum(map(bool, under)) >= len(
+                rest
+            ):
                 lower = grid.text(row + 2, column)
                 if lower or row + 2 == grid.height:
                     return WideHeader(grid, column, row + 1, row)

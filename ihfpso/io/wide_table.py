@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ihfpso.io.draft import Draft
-from ihfpso.io.grid import Findings, Grid, shown
-from ihfpso.io.headers import folded, role_of, unit_of, without_unit
+from ihfpso.io.grid import Findings, shown
+from ihfpso.io.headers import folded, unit_of, without_unit
 from ihfpso.io.options import ReadOptions
-from ihfpso.io.records import HEADER_ROWS, find_header, header_meaning
+from ihfpso.io.records import HEADER_ROWS, header_meaning
 from ihfpso.io.routing import stated_order
 from ihfpso.io.times import Cells, TimeReader, looks_like_time
 from ihfpso.io.wide_header import WideHeader, split_title
@@ -16,7 +16,7 @@ from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.limits import require_size
 
-_ASIDES = ("release", "total", "remark", "ignore")
+_ASIDES = ("total", "remark", "ignore")
 
 
 class Column(NamedTuple):
@@ -26,32 +26,36 @@ class Column(NamedTuple):
     unit: str | None
 
 
-def _columns(header: WideHeader, rows: Ints, options: ReadOptions, findings: Findings) -> tuple[list[Column], Column | None]:
+def _columns(
+    header: WideHeader, rows: Ints, options: ReadOptions, findings: Findings
+) -> tuple[list[Column], Column | None]:
+    """The machines' columns, and that of releases if there is one."""
     grid, columns, ignored, release, stage = header.grid, [], [], None, ""
     for at, title in enumerate(grid.row(header.machine_row)):
         if at == header.job_column or (grid.flipped and at < header.job_column):
             continue
         above = "" if header.stage_row is None else grid.text(header.stage_row, at)
-        role, _, unit = header_meaning(title or above, options)
-        name, unit = without_unit(title)[0], unit if role else without_unit(title)[1]
-        if role == "release":
-            release = Column(at, "", "", unit)
-            continue
+        name, unit = without_unit(title)
         if header.stage_row is None:
             stage, name = split_title(name) or ("", "")
-        else:
-            stage = name if header.stage_row < 0 else above or stage * (not grid.merges_known)
+        elif header.stage_row < 0:
+            stage = name
+        elif above or grid.merges_known:
+            stage = above  # otherwise a blank stands for a merged cell, and the stage goes on
+        role, _, role_unit = header_meaning(title or above, options)
+        in_own_right = bool(title) and above not in ("", title) and role != "ignore"
         texts = [grid.text(row, at) for row in rows[:200] if grid.codes[row, at]]
-        numeric = not texts or any(map(looks_like_time, texts))
-        aside = role in _ASIDES and (not above or not title or above == title or role == "ignore")
-        if aside or not (numeric or (title and (above or header.stage_row is None) and stage)):
+        words_only = bool(texts) and not any(map(looks_like_time, texts))
+        if role == "release":
+            release = Column(at, "", "", role_unit)
+        elif role in _ASIDES and not in_own_right:
             ignored.append(title or above)
-        elif stage and name:
-            columns.append(Column(at, without_unit(stage)[0], name, unit or without_unit(stage)[1]))
-        elif texts and (above or not title or (header.stage_row is not None and not grid.merges_known)):
-            advice = f'name it, or leave it out with --column "{title or above}=ignore"'
-            lacking = "machine" if stage or not title else "stage"
-            findings.fault(grid, header.machine_row, at, f"these times have no {lacking}: {advice}")
+        elif stage and name and not (words_only and header.stage_row is not None and not above):
+            stage_name, stage_unit = without_unit(stage)
+            columns.append(Column(at, stage_name, name, unit or stage_unit))
+        elif texts and not words_only and not title:
+            advice = f'name it, or leave it out with --column "{above}=ignore"'
+            findings.fault(grid, header.machine_row, at, f"these times have no machine: {advice}")
         else:
             ignored.append(title or above)
     findings.note_ignored("row" if grid.flipped else "column", [name for name in ignored if name])
@@ -69,10 +73,13 @@ class WideTable:
             units = [unit_of(grid.text(rows[0], at)) for at in used]
             if any(units):
                 pairs = zip(self.columns, units, strict=True)
-                self.columns, rows = [column._replace(unit=unit) for column, unit in pairs], rows[1:]
+                self.columns, rows = (
+                    [column._replace(unit=unit) for column, unit in pairs],
+                    rows[1:],
+                )
         rows = rows[(grid.codes[rows] != grid.codes[header.machine_row]).any(axis=1)]
         names = [str(grid.text(row, header.job_column)) for row in rows]
-        keep = grid.codes[np.ix_(rows, used)].any(axis=1)
+        keep = grid.block(rows, used).any(axis=1)
         asides = ("total", "ignore", "remark") if grid.flipped else ("total", "ignore")
         for at in range(0 if options.columns or grid.flipped else max(0, len(rows) - 4), len(rows)):
             keep[at] &= header_meaning(names[at], options)[0] not in asides
@@ -90,7 +97,9 @@ class WideTable:
         return times.add(self.grid, self.rows, places, units)
 
 
-def read_wide(header: WideHeader, options: ReadOptions, times: TimeReader, findings: Findings) -> Draft:
+def read_wide(
+    header: WideHeader, options: ReadOptions, times: TimeReader, findings: Findings
+) -> Draft:
     table = WideTable(header, options, findings)
     stages: dict[str, str] = {}
     machines: dict[str, str] = {}

@@ -139,7 +139,7 @@ class Workbook:
         def places(pattern: re.Pattern[bytes]) -> list[tuple[int, int]]:
             return [(int(row) - 1, _column_index(letters)) for letters, row in pattern.findall(xml)]
 
-        found = {}
+        found: dict[tuple[int, int], str] = {}
         if b't="e"' in xml:
             found |= dict.fromkeys(places(_ERROR), "#ERROR in a formula")
         if re.search(rb"[<:]f[ >]", xml):

@@ -32,7 +32,13 @@ def csv_text(rows: Iterable[Sequence[Any]]) -> str:
 
 
 def _csv_cell(cell: Any) -> Any:
-    return escaped(cell) if isinstance(cell, str) else f"{cell:f}" if isinstance(cell, Decimal) else cell
+    return (
+        escaped(cell)
+        if isinstance(cell, str)
+        else f"{cell:f}"
+        if isinstance(cell, Decimal)
+        else cell
+    )
 
 
 def _rows(columns: Columns) -> list[Sequence[Any]]:

@@ -55,7 +55,8 @@ class Worker:
                 self.islands[-1].restore(state)
 
     def advance(self, orders: list[Order], stopped: Callable[[], bool] = bool) -> list[Outcome]:
-        began, outcomes = time.perf_counter(), []
+        began = time.perf_counter()
+        outcomes: list[Outcome] = []
         for island, order in zip(self.islands, orders, strict=True):
             if outcomes and (stopped() or time.perf_counter() - began > order.pace.seconds_left):
                 break

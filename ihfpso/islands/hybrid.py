@@ -5,16 +5,18 @@ import time
 from dataclasses import asdict
 
 from ihfpso.improve.construct import Builder, quick_solution
-from ihfpso.improve.refine import OrderSearch, SweepSearch, Walk, TUNE
+from ihfpso.improve.refine import OrderSearch, SweepSearch, Walk, spliced
 from ihfpso.islands.island import Clock, Island
 from ihfpso.islands.messages import Order, State
 from ihfpso.islands.rounds import ORDER, POLISH, SWARM, Payoff, Task, plan_round
 from ihfpso.islands.settings import Settings
 from ihfpso.islands.state import own, solution_from
-from ihfpso.kernels.tables import Solution, Tables, typical_time
+from ihfpso.kernels.tables import Plan, Solution, Tables, typical_time
 from ihfpso.swarm.rules import ihfpso
 
 _STEP_SECONDS = 0.01  # between two looks at the clock
+_ORDER_HEAT = 0.05  # this and the next are in typical operation times
+_HOTTEST_SWEEP = 0.1
 
 
 class Toolkit:
@@ -41,18 +43,18 @@ class HybridIsland(Island):
         self.particles.position[0] *= 0.1 * bool(index)  # the box's middle is a sound guide
         self._tools = tools
         self.best = tools.quick
+        self.beaten: Solution | None = None  # our own best, when another island's took its place
         self.built: Solution | None = None  # the swarm's best, until a round takes it up
         self.handed: Solution | None = None  # the annealed order's plan, on its way to the sweep
         self.tasks: list[Task] = []
         self.walk: Walk | None = None
         self.payoff = Payoff()
         self.spent = 0.0
-        self.own = None
         self.width = 0
         self.turn = 0  # the particle to be evaluated next
 
     def snapshot(self) -> State:
-        plain = ("best", "built", "handed", "spent", "width", "turn")
+        plain = ("best", "beaten", "built", "handed", "spent", "width", "turn")
         return {
             **super().snapshot(),
             **{name: getattr(self, name) for name in plain},
@@ -64,7 +66,8 @@ class HybridIsland(Island):
     def restore(self, state: State) -> None:
         super().restore(state)
         self.best = solution_from(state["best"]) or self.best
-        self.built, self.handed = solution_from(state["built"]), solution_from(state["handed"])
+        waiting = (solution_from(state[name]) for name in ("beaten", "built", "handed"))
+        self.beaten, self.built, self.handed = waiting
         self.spent, self.width, self.turn = state["spent"], state["width"], state["turn"]
         self.tasks = [Task(**task) for task in state["tasks"]]
         self.payoff = Payoff(**state["payoff"])
@@ -86,7 +89,7 @@ class HybridIsland(Island):
     def search(self, order: Order, clock: Clock) -> Solution:
         budget, timed = self._budget(order), order.pace.seconds is not None
         if order.best and order.best.makespan < self.best.makespan:
-            self.own = self.best
+            self.beaten = self.best if self.spent else None
             self.best = solution_from(order.best) or self.best
         if timed:
             self._catch_up(order.pace.progress[0] * budget - self.spent)
@@ -128,7 +131,7 @@ class HybridIsland(Island):
         if self.settings.evaluations is not None:
             share = self.settings.evaluations // self.settings.islands // 400
             return max(1, min(builder.width_for(0.02), share // builder.evaluations(1)))
-        return builder.width_for(min(0.03, budget / TUNE.get("bw", 600)))
+        return builder.width_for(min(0.03, budget / 600))
 
     def _next_round(self, order: Order, budget: float) -> list[Task]:
         natural = 12 * self._tools.shop.visits.shape[1] ** 2 * self._tools.orders.seconds
@@ -187,26 +190,29 @@ class HybridIsland(Island):
         return steps * search.seconds
 
     def _begin_walk(self, task: Task) -> Walk:
-        tools, rng = self._tools, self.rng
+        tools, rng, payoff = self._tools, self.rng, self.payoff
         if task.kind == POLISH:
-            return tools.sweeps.begin(self.best, tools.sweeps.usual_heat * TUNE.get("pol", 0.15))
+            return tools.sweeps.begin(self.best, 0.15 * tools.sweeps.usual_heat)
         if task.kind == ORDER:
-            start, self.built = self.built or self.best, None
-            if self.own is not None and start is self.best and rng.random() < TUNE.get("splice", 0):
-                import numpy as np
-                a, b = (self.own, self.best) if rng.random() < .5 else (self.best, self.own)
-                head = a.plan.sequence[0][: len(a.plan.sequence[0]) // 2]
-                seq = np.array([np.concatenate([x[np.isin(x, head)], y[~np.isin(y, head)]]) for x, y in zip(a.plan.sequence, b.plan.sequence)])
-                start, self.own = Solution(0, a.plan._replace(sequence=seq)), None
             # Neighbouring islands work from opposite ends of the shop.
-            mirror = tools.orders.can_mirror and (self.index + self.payoff.rounds) % 2 == 0
-            pinning = tools.orders.can_pin and rng.random() < min(0.9, 0.1 * self.payoff.stale)
-            lo, hi = TUNE.get("oh", (0.025, 0.1))
-            return tools.orders.begin(start.plan, lo * (hi/lo) ** rng.random() * self.payoff.boldness(TUNE.get('ob', 4), rng), mirror, pinning)
+            mirror = tools.orders.can_mirror and (self.index + payoff.rounds) % 2 == 0
+            pinning = tools.orders.can_pin and rng.random() < min(0.9, 0.1 * payoff.stale)
+            heat = _ORDER_HEAT * 2 ** rng.uniform(-1, 1) * payoff.boldness(4, rng)
+            return tools.orders.begin(self._next_start(), heat, mirror, pinning)
         # Where sweeps pay well, they are worth a hotter start.
-        heat = tools.sweeps.usual_heat * min(1.0, TUNE.get("h0", 0.4) + self.payoff.sweep_gain) * TUNE.get("h", 1)
+        heat = tools.sweeps.usual_heat * min(1.0, 0.4 + payoff.sweep_gain)
         heat *= 2 ** rng.uniform(-0.7, 0.5)
-        heat *= self.payoff.boldness(max(1.0, min(TUNE.get("sb", 12), TUNE.get("hot", 0.12) / heat)), rng)
+        heat *= payoff.boldness(max(1.0, min(12, _HOTTEST_SWEEP / heat)), rng)
         # On some shops a job order cannot express what the swarm built; the first round finds out.
-        start = self.handed if self.handed and self.payoff.rounds > 1 else self.best
+        start = self.handed if self.handed and payoff.rounds > 1 else self.best
         return tools.sweeps.begin(start, heat)
+
+    def _next_start(self) -> Plan:
+        """The swarm's news, or else a cross with another island's best, or else our best."""
+        if (built := self.built) is not None:
+            self.built = None
+            return built.plan
+        if (beaten := self.beaten) is not None:
+            self.beaten, parents = None, (beaten.plan, self.best.plan)
+            return spliced(*(parents if self.rng.random() < 0.5 else reversed(parents)))
+        return self.best.plan

@@ -18,7 +18,9 @@ class Clock:
 
     def __init__(self, pace: Pace, began: float) -> None:
         self._deadline = began + pace.seconds_left
-        self._slice_ends = time.perf_counter() + (math.inf if pace.seconds is None else pace.seconds)
+        self._slice_ends = time.perf_counter() + (
+            math.inf if pace.seconds is None else pace.seconds
+        )
 
     def slice_left(self) -> float:
         return self._slice_ends - time.perf_counter()

@@ -23,7 +23,7 @@ class PaperIsland(Island):
         self._lately = generation_seconds(settings, encoding.size)
 
     def search(self, order: Order, clock: Clock) -> Solution | None:
-        """The first generation is the scattered swarm itself, so each costs one evaluation a particle."""
+        """The scattered swarm is generation 1: each has one evaluation a particle."""
         swarm, pace = self.particles, order.pace
         first, last = pace.progress
         while len(self.curve) != pace.generations:
@@ -37,7 +37,9 @@ class PaperIsland(Island):
                     share = len(self.curve) / (pace.generations or 1)
                 progress = first + share * (last - first)
                 settings = self.settings.swarm
-                swarm.move(self._rule, settings, order.leader, progress, order.switched_at, self.rng)
+                swarm.move(
+                    self._rule, settings, order.leader, progress, order.switched_at, self.rng
+                )
             swarm.fitness = self._encoding.makespans(swarm.position)
             swarm.remember()
             self.evaluations += len(swarm.fitness)

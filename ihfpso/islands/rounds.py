@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ihfpso.islands.settings import HybridSettings
-from ihfpso.improve.refine import TUNE
 
 SWARM, ORDER, SWEEP, POLISH = "swarm", "order", "sweep", "polish"
 _FIRST_ROUND = 0.1  # of the budget: enough to learn what pays on this shop
@@ -61,11 +60,11 @@ def plan_round(
     left -= _LAST_POLISH * budget
     payoff.rounds += 1
     # Rounds lengthen, so that a long run anneals more slowly and not just more often.
-    seconds = min(natural * TUNE.get("nat", 1) * payoff.rounds ** TUNE.get("len", 0.35), max(TUNE.get("first",_FIRST_ROUND) * budget, TUNE.get("grow", 2.5) * spent))
+    seconds = min(natural * payoff.rounds**0.35, max(_FIRST_ROUND * budget, 2.5 * spent))
     seconds = left if left < 1.7 * seconds else seconds
-    swarm = 0.4 if payoff.rounds == 1 else TUNE.get("sw2", 0.04) if switched else TUNE.get("sw1", 0.1)
-    sweep = min(0.6, TUNE.get("sweep", 0.25) + payoff.sweep_gain)
-    if payoff.rounds > 1 and rng.random() < min(0.85, payoff.sweep_gain * TUNE.get("only", 1)):
+    swarm = 0.4 if payoff.rounds == 1 else 0.05 if switched else 0.15
+    sweep = min(0.6, 0.25 + payoff.sweep_gain)
+    if payoff.rounds > 1 and rng.random() < min(0.85, 1.5 * payoff.sweep_gain):
         sweep = 1.0
     swarm *= parts.swarm
     shares = {SWARM: swarm, ORDER: (1 - swarm) * (1 - sweep), SWEEP: (1 - swarm) * sweep}

@@ -123,7 +123,9 @@ def search(
         began, run.seconds = run.seconds, time.perf_counter() - origin
         for mark in milestones:
             seconds = began + mark.share * (run.seconds - began)
-            run.history.append((seconds, mark.generation, mark.evaluations, mark.makespan, mark.phase))
+            run.history.append(
+                (seconds, mark.generation, mark.evaluations, mark.makespan, mark.phase)
+            )
         after_epoch(run)
         if pace.seconds is not None and not any(report.evaluations for report, _ in outcomes):
             time.sleep(0.005)  # no step fits in the time that is left

@@ -20,7 +20,7 @@ log = logging.getLogger("ihfpso")
 
 
 def warm_up(shop: Instance, hybrid: bool) -> None:
-    """The first call on a machine compiles every kernel; later ones load those that `shop` needs."""
+    """The first call on a machine compiles every kernel; later ones load what `shop` needs."""
     tiny = tables_of(from_arrays([[1, 2], [3, 1], [2, 2]], [1, 2]))
     marker = cache_folder() / f"compiled-{numba.config.CPU_NAME or 'host'}"
     first_time = not marker.exists()

@@ -167,7 +167,7 @@ def _drop_twins(nodes: Nodes, room: Room, count: int) -> int:
     for index in range(count):
         score, choice = room.score[index], room.choice[index]
         key = nodes.key[choice >> 20] + scramble(np.uint64((choice & 0xFFFFF) + 1))
-        slot = np.int64(key >> np.uint64(1)) & mask
+        slot = int(np.int64(key >> np.uint64(1))) & mask
         twin = room.seen[slot]
         if twin >= 0:
             other = room.choice[twin]
@@ -249,10 +249,10 @@ def retrace(shop: BeamShop, guide: Guide, root: Nodes, trail: Ints, plan: Plan) 
     node = 0  # all finished plans are twins, so one is left
     for level in range(jobs - 1, -1, -1):
         node, path[level] = trail[level, node] >> 20, trail[level, node] & 0xFFFFF
-    ahead = 0
+    ahead, first = 0, len(root.cost) - 1  # not a literal 0, for which Numba would compile anew
     for level in range(jobs):
         job, side = path[level], guide.side[level]
-        _place(shop, guide, root, np.int64(0), side, job, chosen)
+        _place(shop, guide, root, first, side, job, chosen)
         for stage in range(stages):
             plan.machine[stage, job] = chosen[stage]
             plan.sequence[stage, jobs - 1 - (level - ahead) if side else ahead] = job

@@ -1,5 +1,5 @@
-"""The sums over all pairs of particles. Compiled loops add in one order on every CPU; BLAS does not,
-and a last-bit difference would send a seeded run another way."""
+"""The sums over all pairs of particles. Compiled loops add in one order on every CPU. BLAS does
+not, and a last-bit difference would send a seeded run another way."""
 
 import numpy as np
 

@@ -48,7 +48,7 @@ def factor(soft: Soft, machine: int, previous: int, job: int) -> float:
 
 @helper
 def _paths(soft: Soft, front: Front, machine: int, row: Slots, count: int, rest: int) -> float:
-    """The sum over all paths through `machine` that the order of row[:count], then `rest`, sways."""
+    """The sum over the paths through `machine` that row[:count], followed by `rest`, sways."""
     head, previous, total = front.free[machine], front.last[machine], 0.0
     for index in range(count):
         job = row[index]
@@ -115,7 +115,14 @@ def reorder(soft: Soft, front: Front, machine: int, row: Slots, dice: int, slack
 
 @helper
 def trade(
-    soft: Soft, front: Front, one: int, other: int, rows: Slots, alike: bool, dice: int, slack: float
+    soft: Soft,
+    front: Front,
+    one: int,
+    other: int,
+    rows: Slots,
+    alike: bool,
+    dice: int,
+    slack: float,
 ) -> float:
     """Try to trade up to two jobs each between two machines, or all that they have left."""
     mine, theirs, new_mine, new_theirs = rows[0], rows[1], rows[2], rows[3]

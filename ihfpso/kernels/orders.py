@@ -86,13 +86,17 @@ def _look_up(table: NDArray[Any], row: int, jobs: int, job: Lanes) -> Lanes:
 
 def _with_margin(table: NDArray[Any]) -> Indices:
     """The table in 32 bits, with room behind it, since a shuffle reads past the end of a row."""
-    narrow: Indices = np.zeros(table.size + _SHUFFLED_JOBS, np.int32)[: table.size].reshape(table.shape)
+    narrow: Indices = np.zeros(table.size + _SHUFFLED_JOBS, np.int32)[: table.size].reshape(
+        table.shape
+    )
     np.minimum(table, _NARROW_BARRED, out=narrow, casting="unsafe")
     return narrow
 
 
 @helper
-def _pass_through(shop: Tables, batch: Batch, first: int, span: int, frees: Any, lasts: Any) -> None:
+def _pass_through(
+    shop: Tables, batch: Batch, first: int, span: Any, frees: Any, lasts: Any
+) -> None:
     """Machines are kept sorted by free time. The one that a job takes has just let go of the next
     job to leave the stage, so the departures come out in order with no sorting."""
     jobs = len(batch.job)
@@ -208,7 +212,8 @@ def decode_batch(shop: Tables, batch: Batch, pinned: bool) -> None:
             store(batch.time, place, gather(shop.release, 0, load(batch.job, place)))
     store(batch.makespan, 0, 0)
     for stage in range(stages):
-        if batch.plain and not pinned:
+        # Released jobs do not come in order of time, so which idle machine they take matters.
+        if batch.plain and not pinned and not (any_release and stage == 0):
             _identical_stage(shop, batch, stage)
         else:
             _general_stage(shop, batch, stage, pinned)

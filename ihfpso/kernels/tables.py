@@ -113,7 +113,9 @@ def blank_plan(shop: Tables) -> Plan:
 def occupation(shop: Tables, machine: int, previous: int, job: int) -> int:
     """How long `job` holds `machine` when it follows `previous`."""
     table = shop.changeover_of[machine]
-    return shop.duration[machine, job] + (shop.changeover[table, previous, job] if table >= 0 else 0)
+    return shop.duration[machine, job] + (
+        shop.changeover[table, previous, job] if table >= 0 else 0
+    )
 
 
 @kernel

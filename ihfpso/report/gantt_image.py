@@ -16,14 +16,19 @@ _LETTERS_ACROSS = 165  # how many fit along the time axis
 def gantt_image(schedule: Schedule, kind: str) -> bytes:
     shop, scale = schedule.instance, 10**schedule.decimals
     row = np.arange(len(shop.machines)) + 0.4 * shop.machine_stage
-    begin, start, end = (times / scale for times in (schedule.setup_start, schedule.start, schedule.end))
+    begin, start, end = (
+        times / scale for times in (schedule.setup_start, schedule.start, schedule.end)
+    )
     names = "".join((shop.name, *shop.jobs, *shop.stages, *shop.machines))
     with drawing(names, _WIDTH, min(60, 1.2 + 0.3 * row[-1] + 0.3)) as figure:
         axes = figure.subplots()
         middle, crowded = row[schedule.machine], len(shop.jobs) > 150
 
         def bars(low: Any, high: Any, **style: Any) -> None:
-            xs, ys = (low, low, high, high), (middle - 0.4, middle + 0.4, middle + 0.4, middle - 0.4)
+            xs, ys = (
+                (low, low, high, high),
+                (middle - 0.4, middle + 0.4, middle + 0.4, middle - 0.4),
+            )
             corners: Any = np.stack([np.stack(xs, 1), np.stack(ys, 1)], 2)[high > low]
             axes.add_collection(PolyCollection(corners, zorder=2, **style))
 
@@ -37,7 +42,9 @@ def gantt_image(schedule: Schedule, kind: str) -> bytes:
         for op in np.flatnonzero((end - start) / span * _LETTERS_ACROSS >= letters[schedule.job]):
             centre, name = (start[op] + end[op]) / 2, shop.jobs[schedule.job[op]]
             axes.text(centre, middle[op], name, ha="center", va="center", fontsize=7.5)
-        labels = [f"{shop.stages[s]}: {m}" for s, m in zip(shop.machine_stage, shop.machines, strict=True)]
+        labels = [
+            f"{shop.stages[s]}: {m}" for s, m in zip(shop.machine_stage, shop.machines, strict=True)
+        ]
         every = -(-len(labels) // 300)
         axes.set_yticks(row[::every], labels[::every])
         axes.set(xlim=(0, span * 1.005), ylim=(row[-1] + 0.7, -0.7))

@@ -42,7 +42,9 @@ def asset(name: str) -> Markup:
 
 def page(title: str, *body: Markup) -> str:
     # The policy keeps the page offline, whatever a name may hold.
-    policy = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
+    policy = (
+        "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
+    )
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'

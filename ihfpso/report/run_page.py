@@ -32,8 +32,14 @@ def _headline(record: dict[str, Any], unit: str) -> Markup:
     def timed(value: object) -> str:
         return f"{value} {unit}".strip()
 
-    makespan, bound, baseline = (record[key] for key in ("makespan", "lower_bound", "baseline_makespan"))
-    figures = {"Makespan": timed(makespan), "Lower bound": timed(bound), "Gap": f"{record['gap']:.1%}"}
+    makespan, bound, baseline = (
+        record[key] for key in ("makespan", "lower_bound", "baseline_makespan")
+    )
+    figures = {
+        "Makespan": timed(makespan),
+        "Lower bound": timed(bound),
+        "Gap": f"{record['gap']:.1%}",
+    }
     words = f"The last job finishes at {timed(makespan)}. "
     if record["status"] == "optimal":
         words += "This plan is proven optimal: no plan can finish sooner."
@@ -62,7 +68,10 @@ def _gantt(schedule: Schedule) -> Markup:
         "scale": 10**schedule.decimals,
         "unit": shop.unit,
         "critical": order.argsort()[critical_path(schedule)].tolist(),
-        **{name: getattr(schedule, name)[order].tolist() for name in ("job", "machine", *TIME_COLUMNS)},
+        **{
+            name: getattr(schedule, name)[order].tolist()
+            for name in ("job", "machine", *TIME_COLUMNS)
+        },
     }
     buttons = {"zoom-in": "Zoom in", "zoom-out": "Zoom out", "zoom-fit": "Fit"}
     controls = tag(
@@ -70,14 +79,23 @@ def _gantt(schedule: Schedule) -> Markup:
         *(tag("button", label, id=name) for name, label in buttons.items()),
         Markup('<label><input type="checkbox" id="critical"> Critical path</label>'),
         Markup('<input type="search" id="find" placeholder="Find a job" aria-label="Find a job">'),
-        tag("span", "Hatched: setup. Click a bar for its route; Ctrl+wheel zooms, drag pans.", class_="quiet"),
+        tag(
+            "span",
+            "Hatched: setup. Click a bar for its route; Ctrl+wheel zooms, drag pans.",
+            class_="quiet",
+        ),
         class_="controls",
     )
     return tag(
         "section",
         tag("h2", "Gantt chart"),
         controls,
-        tag("canvas", id="gantt", role="img", aria_label="Gantt chart; the work lists hold the same times"),
+        tag(
+            "canvas",
+            id="gantt",
+            role="img",
+            aria_label="Gantt chart; the work lists hold the same times",
+        ),
         tag("div", id="tip", hidden=""),
         tag("p", id="route"),
         data_block("plan", data),
@@ -113,7 +131,9 @@ def _loads(schedule: Schedule) -> Markup:
         f", which is busy {share:.0%} of the time. Its busiest machine is {busiest}.",
     )
     header = ("Stage", "Machine", "Jobs", "Processing", "Setup", "Busy", "")
-    return tag("section", tag("h2", "Load per machine"), verdict, table(header, rows, 2), class_="extra")
+    return tag(
+        "section", tag("h2", "Load per machine"), verdict, table(header, rows, 2), class_="extra"
+    )
 
 
 def _convergence(run: SavedRun) -> Markup:
@@ -158,7 +178,9 @@ def _convergence(run: SavedRun) -> Markup:
 def _work_lists(schedule: Schedule) -> Markup:
     heading = tag("h2", "Work lists ", tag("button", "Print", id="print"))
     if len(schedule) > _MOST_LISTED:
-        return tag("section", heading, tag("p", "The lists are too long for a page: see schedule.csv."))
+        return tag(
+            "section", heading, tag("p", "The lists are too long for a page: see schedule.csv.")
+        )
     shop, order = schedule.instance, schedule.by_machine()
     rows = list(zip(schedule.names()["job"], *map(schedule.texts, TIME_COLUMNS), strict=True))
     edges = np.searchsorted(schedule.machine[order], np.arange(len(shop.machines) + 1))

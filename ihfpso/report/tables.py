@@ -9,7 +9,13 @@ from rich.cells import cell_len
 Cells = list[list[str]]  # the header, and then the rows
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
-_STYLES = {"gap": ".2%", "efficiency": ".0%", "evaluations": ",", "seconds": ".3f", "peak_mb": ".0f"}
+_STYLES = {
+    "gap": ".2%",
+    "efficiency": ".0%",
+    "evaluations": ",",
+    "seconds": ".3f",
+    "peak_mb": ".0f",
+}
 
 
 def _shown(column: str, value: Any) -> str:

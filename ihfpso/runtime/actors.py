@@ -159,7 +159,9 @@ class RayCrew:
                 owing.remove(seat)
                 outcomes += results
             if timed:
-                awaited = any(seat.ready and seat.call and seat.called_at >= began for seat in owing)
+                awaited = any(
+                    seat.ready and seat.call and seat.called_at >= began for seat in owing
+                )
                 if not awaited or time.monotonic() > enough:
                     break
         if owing and not timed and stopped():

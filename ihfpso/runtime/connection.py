@@ -38,7 +38,9 @@ def _connected() -> bool:
 
 
 @contextmanager
-def workers_for(workers: int | None, address: str | None, seconds: float, always_ray: bool = False) -> Iterator[int | None]:
+def workers_for(
+    workers: int | None, address: str | None, seconds: float, always_ray: bool = False
+) -> Iterator[int | None]:
     """Connect as asked, for work of about `seconds` on one core. Gives the number of Ray workers,
     or None to stay in this process."""
     address = address or os.environ.get("RAY_ADDRESS")
@@ -85,7 +87,13 @@ def _start_embedded(workers: int, stack: ExitStack) -> None:
     # statistics off. No option leaves it out, and nothing here needs it.
     with mock.patch.object(node.Node, "start_api_server"):
         try:
-            _init(address="local", num_cpus=workers, num_gpus=0, include_dashboard=False, object_store_memory=2**29)
+            _init(
+                address="local",
+                num_cpus=workers,
+                num_gpus=0,
+                include_dashboard=False,
+                object_store_memory=2**29,
+            )
         except Exception as error:
             raise RunError(f"Ray did not start (--workers 1 needs none): {error}") from error
 
@@ -114,8 +122,8 @@ def _cluster_workers(wanted: int | None) -> int:
     total = int(ray.cluster_resources().get("CPU", 0))
     if (wanted or 1) > total:
         raise InputError(
-            f"the Ray cluster has {total} CPUs, too few for {wanted or 1} workers: lower --workers, "
-            "or add nodes"
+            f"the Ray cluster has {total} CPUs, too few for {wanted or 1} workers: "
+            "lower --workers, or add nodes"
         )
     began, told = time.monotonic(), False
     while (free := int(ray.available_resources().get("CPU", 0))) < (wanted or total):
@@ -123,7 +131,9 @@ def _cluster_workers(wanted: int | None) -> int:
         if waited > 1 and free and wanted is None:
             return free
         if waited > _BUSY_CLUSTER_PATIENCE:
-            raise RunError(f"only {free} of the cluster's {total} CPUs are free: try --workers later")
+            raise RunError(
+                f"only {free} of the cluster's {total} CPUs are free: lower --workers, or try later"
+            )
         if waited > 1 and not told:
             log.warning("Waiting for %d free CPUs: the cluster has %d.", wanted or 1, free)
             told = True
@@ -139,7 +149,9 @@ def cores_in_reach() -> int:
     for node in ray.nodes():
         claimed[node["NodeManagerHostname"]] += int(node["Resources"].get("CPU", 0)) * node["Alive"]
     here = socket.gethostname()
-    return sum(min(cpus, usable_cores()) if host == here else cpus for host, cpus in claimed.items())
+    return sum(
+        min(cpus, usable_cores()) if host == here else cpus for host, cpus in claimed.items()
+    )
 
 
 def ship_by_value(function: object) -> None:
@@ -148,7 +160,12 @@ def ship_by_value(function: object) -> None:
 
     module = sys.modules.get(getattr(function, "__module__", ""))
     file = getattr(module, "__file__", None)
-    if module and file and "site-packages" not in file and not module.__name__.startswith("ihfpso."):
+    if (
+        module
+        and file
+        and "site-packages" not in file
+        and not module.__name__.startswith("ihfpso.")
+    ):
         cloudpickle.register_pickle_by_value(module)
 
 

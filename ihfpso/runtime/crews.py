@@ -7,7 +7,9 @@ from ihfpso.islands.settings import Settings
 from ihfpso.shop.instance import Instance
 
 
-def crew_for(shop: Instance, settings: Settings, workers: int | None) -> AbstractContextManager[Crew]:
+def crew_for(
+    shop: Instance, settings: Settings, workers: int | None
+) -> AbstractContextManager[Crew]:
     """In this process, or on `workers` actors of a Ray that is already up."""
     if workers is None:
         return closing(LocalCrew(shop, settings))

@@ -46,7 +46,8 @@ def _on_ray(
     task: Any = ray.remote(num_cpus=1, max_retries=_RETRIES, max_calls=int(fresh_process))(function)
     task = task.options(scheduling_strategy="SPREAD")
     stored = {key: ray.put(shared) for key, shared in {id(s): s for s, _ in calls}.items()}
-    waiting, running = list(reversed(calls)), {}
+    waiting = list(reversed(calls))
+    running: dict[Any, Item] = {}
 
     def top_up() -> None:
         while waiting and len(running) < workers:

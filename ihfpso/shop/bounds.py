@@ -6,6 +6,7 @@ the queue that the first jobs meet on their way in and the last jobs on their wa
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -71,7 +72,9 @@ def _least_cost(shop: Instance, stage: int) -> Ints:
                 able = duration[:, column] >= 0
                 key = (table, able.tobytes())
                 if key not in cheapest:
-                    before = np.append(able, True)[:, None] & ~np.eye(len(able) + 1, len(able), 0, bool)
+                    before = np.append(able, True)[:, None] & ~np.eye(
+                        len(able) + 1, len(able), 0, bool
+                    )
                     cheapest[key] = shop.changeover[table].min(axis=0, where=before, initial=_FAR)
                 cost[:, column] += cheapest[key]
     return np.where(duration >= 0, cost // shop.grain, _FAR)
@@ -98,7 +101,7 @@ def _raise_for_queue(
 
 
 def _shared_work(entries: Ints, work: Ints, exits: Ints, free: Ints) -> int:
-    """With k machines in use, their k earliest starts, all the work and k tails fit in k makespans."""
+    """With k machines in use, k starts, all the work and k tails fit in k makespans."""
     used = min(len(free), len(work))
     starts = np.maximum(entries[:used], np.sort(free)[:used]).tolist()
     total, least = int(work.sum()), _FAR
@@ -112,7 +115,7 @@ def _subset_bounds(head: Ints, cost: Ints, tail: Ints, free: Ints, effort: int) 
     """The same bound on jobs that come late, leave early, are long, or have few machines."""
     work = cost.min(axis=1)
 
-    def bound(jobs: np.ndarray, machines: Ints) -> int:
+    def bound(jobs: Any, machines: Ints) -> int:
         if not jobs.any():
             return 0
         return _shared_work(np.sort(head[jobs]), work[jobs], np.sort(tail[jobs]), machines)

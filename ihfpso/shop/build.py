@@ -47,7 +47,7 @@ def from_arrays(
     size, width = len(ticks["times"]), sum(counts)
     require_size(size, len(counts), width)
     stage_of, columns = np.repeat(np.arange(len(counts)), counts), {len(counts), width}
-    shapes = {
+    shapes: dict[str, list[tuple[int, ...]]] = {
         "times": [(size, count) for count in columns],
         "setups": [(size, count) for count in columns],
         "releases": [(size,)],
@@ -117,7 +117,7 @@ def _names(what: str, given: Sequence[str] | None, count: int) -> tuple[str, ...
 
 
 def exact_ticks(parts: dict[str, Any]) -> tuple[dict[str, Ints], int]:
-    """Each array that is not None in ticks of one size, with CANNOT for gaps; and their decimals."""
+    """The given arrays in ticks of one size, with CANNOT for gaps; and their decimals."""
     distinct = {part: _distinct(part, times) for part, times in parts.items() if times is not None}
     everything = (value for values, _ in distinct.values() for value in values if value is not None)
     decimals = max(map(decimals_of, everything), default=0)
@@ -134,7 +134,9 @@ def _distinct(part: str, times: Any) -> tuple[list[Decimal | None], Ints]:
     except ValueError:
         raise InputError(f"the rows of {part} differ in length") from None
     # Text is the shortest form that gives the float back: 0.1 stays one tenth.
-    values, codes = np.unique(array if array.dtype.kind in "iuf" else array.astype(str), False, True)
+    values, codes = np.unique(
+        array if array.dtype.kind in "iuf" else array.astype(str), False, True
+    )
     exact: list[Decimal | None] = []
     for index, text in enumerate(map(str, values)):
         try:

@@ -140,7 +140,9 @@ class Instance:
         if self.changeover is not None and self.changeover_of is not None:
             hashes = [hashlib.sha256(t.astype("<i8").tobytes()).digest() for t in self.changeover]
             for table in self.changeover_of:
-                digest.update(hashes[table] if table >= 0 and self.changeover[table].any() else b"-")
+                digest.update(
+                    hashes[table] if table >= 0 and self.changeover[table].any() else b"-"
+                )
         return digest.hexdigest()
 
     def describe(self) -> str:

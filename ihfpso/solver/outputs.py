@@ -53,7 +53,9 @@ def save_results(
     del record["out"]
     (folder / run_folder.SCHEDULE).write(schedule_csv(schedule))
     saver.save(run)
-    run_folder.write_record(folder / run_folder.RECORD, run_folder.FORMAT, run_folder.VERSION, record)
+    run_folder.write_record(
+        folder / run_folder.RECORD, run_folder.FORMAT, run_folder.VERSION, record
+    )
     (folder / run_folder.HISTORY).write(parquet_bytes(result.history))
     (folder / run_folder.INSTANCE).write(shop_json(shop))
     (folder / run_folder.SCHEDULE_PARQUET).write(parquet_bytes(schedule.to_arrow()))

@@ -45,10 +45,14 @@ class Result:
         lines = [f"Makespan {self.makespan} (lower bound {self.lower_bound}, {verdict})"]
         if self.baseline_makespan and self.saving is not None:
             share = self.saving / self.baseline_makespan
-            lines.append(f"Saving {self.saving} ({share:.1%}) on the baseline's {self.baseline_makespan}")
-        islands, workers = (f"{n} {what}{'s' * (n != 1)}" for n, what in ((self.islands, "island"), (self.workers, "worker")))
+            lines.append(
+                f"Saving {self.saving} ({share:.1%}) on the baseline's {self.baseline_makespan}"
+            )
+        islands = f"{self.islands} island{'s' * (self.islands != 1)}"
+        workers = f"{self.workers} worker{'s' * (self.workers != 1)}"
         lines += [
-            f"{self.algorithm}, seed {self.seed}, {islands} on {workers}: {self.evaluations:,} evaluations",
+            f"{self.algorithm}, seed {self.seed}, {islands} on {workers}: "
+            f"{self.evaluations:,} evaluations",
             f"Search {self.search_seconds:.2f} s (stopped: {self.stop_reason.replace('_', ' ')}), "
             f"start-up {self.startup_seconds:.2f} s, total {self.total_seconds:.2f} s",
         ]

@@ -187,7 +187,9 @@ class Solve:
             raise RunError(cause, result) from failure
         return result
 
-    def _result(self, run: Run, settings: Settings, reason: str, workers: int, startup: float) -> Result:
+    def _result(
+        self, run: Run, settings: Settings, reason: str, workers: int, startup: float
+    ) -> Result:
         import pyarrow as pa
 
         shop = self._shop
@@ -199,7 +201,9 @@ class Solve:
         if self._baseline_makespan is not None:
             exact = Decimal(self._baseline_makespan)
             after = Decimal(to_text(schedule.makespan_ticks, shop.decimals))
-            before, saving = (int(v) if v == math.floor(v) else float(v) for v in (exact, exact - after))
+            before, saving = (
+                int(v) if v == math.floor(v) else float(v) for v in (exact, exact - after)
+            )
         return Result(
             makespan=schedule.makespan,
             lower_bound=to_number(bound, shop.decimals),

@@ -89,7 +89,12 @@ class ComparisonStudy(Study):
     kind = "compare"
 
     def __init__(
-        self, shops: list[Instance], out: PathLike | None, resume: bool, config: Config, **flags: Any
+        self,
+        shops: list[Instance],
+        out: PathLike | None,
+        resume: bool,
+        config: Config,
+        **flags: Any,
     ) -> None:
         super().__init__(out, resume)
         if not shops or not all(isinstance(shop, Instance) for shop in shops):
@@ -134,8 +139,12 @@ class ComparisonStudy(Study):
                     trial = Trial(f"{place}-{rival}-{run}", which, replace(settings, seed=seed))
                     self.calls.append((subject, trial))
 
-    def carry_out(self, calls: Calls, address: str | None, stop: StopRequest) -> Iterator[tuple[Trial, Row | str]]:
-        seconds = sum(expected_seconds(t.settings, subject.shop.visits.size) for subject, t in calls)
+    def carry_out(
+        self, calls: Calls, address: str | None, stop: StopRequest
+    ) -> Iterator[tuple[Trial, Row | str]]:
+        seconds = sum(
+            expected_seconds(t.settings, subject.shop.visits.size) for subject, t in calls
+        )
         warm_up(calls[0][0].shop, hybrid=False)
         with workers_for(self._workers, address, seconds) as workers:
             for rule in {trial.settings.rule for _, trial in calls} if workers else ():

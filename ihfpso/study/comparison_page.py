@@ -29,23 +29,35 @@ def publish_comparison(folder: Place, design: Row, rows: list[Row]) -> None:
     (folder / "table.csv").write(csv_text([cells[0], *(list(row.values()) for row in figures)]))
     (folder / "table.md").write(as_markdown(cells, 2))
     (folder / "table.tex").write(as_latex(cells, 2))
-    listed = [(test.scope, test.method, test.overall, *pair) for test in tests for pair in test.pairs]
-    (folder / "tests.csv").write(csv_text([("scope", "method", "overall_p", *Pair._fields), *listed]))
+    listed = [
+        (test.scope, test.method, test.overall, *pair) for test in tests for pair in test.pairs
+    ]
+    (folder / "tests.csv").write(
+        csv_text([("scope", "method", "overall_p", *Pair._fields), *listed])
+    )
     ((budget, amount),) = design["budget"].items()
     size = f"{amount:,} {'seconds' if budget == 'time_limit' else budget}"
     body = [
         tag("p", f"{design['runs']} runs of each algorithm, each with its own seed and {size}."),
-        *(tag("p", f"Failed: {r['algorithm']} on {r['instance']}, run {r['run']}: {r['error']}") for r in rows if "error" in r),
+        *(
+            tag("p", f"Failed: {r['algorithm']} on {r['instance']}, run {r['run']}: {r['error']}")
+            for r in rows
+            if "error" in r
+        ),
         tag("h2", "Makespans"),
         table(cells[0], cells[1:], 2),
-        tag("p", "The gap is from the lower bound to the mean. A run that reaches the bound stops.", class_="quiet"),
+        tag(
+            "p",
+            "The gap is from the lower bound to the mean. A run that reaches the bound stops.",
+            class_="quiet",
+        ),
     ]
     if figures:
         body += _charts(folder, design, rows)
     if tests:
         explanation = (
             "Two-sided, with Holm's correction within each table. The effect is the rank-biserial "
-            "correlation: 1 where the first always has the shorter makespan, -1 where the second has."
+            "correlation: 1 where the first is always shorter, and -1 where the second is."
         )
         body += [tag("h2", "Rank tests"), tag("p", explanation), *map(_test_table, tests)]
     (folder / run_folder.REPORT).write(page("Comparison of algorithms", *body))
@@ -56,10 +68,18 @@ def _test_table(tests: Tests) -> Markup:
         winner = pair.first if pair.effect > 0 else pair.second
         return f"{winner} is better" if pair.adjusted < _SIGNIFICANT else "no clear difference"
 
-    rows = [(p.first, p.second, verdict(p), f"{p.p:.2g}", f"{p.adjusted:.2g}", f"{p.effect:+.2f}") for p in tests.pairs]
+    rows = [
+        (p.first, p.second, verdict(p), f"{p.p:.2g}", f"{p.adjusted:.2g}", f"{p.effect:+.2f}")
+        for p in tests.pairs
+    ]
     overall = "" if tests.overall is None else f". That all are alike: p = {tests.overall:.2g}"
     header = ("first", "second", "at the 5% level", "p", "adjusted p", "effect")
-    return tag("div", tag("h3", tests.scope), tag("p", tests.method + overall, class_="quiet"), table(header, rows, 3))
+    return tag(
+        "div",
+        tag("h3", tests.scope),
+        tag("p", tests.method + overall, class_="quiet"),
+        table(header, rows, 3),
+    )
 
 
 def _charts(folder: Place, design: Row, rows: list[Row]) -> list[Markup]:
@@ -75,7 +95,9 @@ def _charts(folder: Place, design: Row, rows: list[Row]) -> list[Markup]:
         shown = list(shops.items())[:_MOST_PANELS]
         across = min(3, len(shown))
         down, scale = math.ceil(len(shown) / across), 1.6 if len(shown) == 1 else 1
-        with drawing("".join([*shops, *colours]), 4.3 * across * scale, 2.9 * down * scale) as figure:
+        with drawing(
+            "".join([*shops, *colours]), 4.3 * across * scale, 2.9 * down * scale
+        ) as figure:
             for index, (shop, runs) in enumerate(shown):
                 axes = figure.add_subplot(down, across, index + 1, title=shop, ylabel="makespan")
                 draw(axes, runs)
@@ -86,14 +108,20 @@ def _charts(folder: Place, design: Row, rows: list[Row]) -> list[Markup]:
             return [tag("h2", title), publish_figure(folder, name, figure, title)]
 
     return [
-        *chart("convergence", "Convergence, as the mean of the runs", lambda a, r: _curves(a, r, colours, axis)),
+        *chart(
+            "convergence",
+            "Convergence, as the mean of the runs",
+            lambda a, r: _curves(a, r, colours, axis),
+        ),
         *chart("boxplots", "Spread of the runs", lambda axes, runs: _boxes(axes, runs, colours)),
     ]
 
 
 def _curves(axes: Any, runs: Runs, colours: dict[str, str], axis: str) -> None:
     column, value = HISTORY_COLUMNS.index(axis), HISTORY_COLUMNS.index("makespan")
-    curves = {name: [np.array(run["curve"], float) for run in group] for name, group in runs.items()}
+    curves = {
+        name: [np.array(run["curve"], float) for run in group] for name, group in runs.items()
+    }
     end = max(curve[-1, column] for group in curves.values() for curve in group)
     for name, group in curves.items():
         steps = np.linspace(max(curve[0, column] for curve in group), end, 500)

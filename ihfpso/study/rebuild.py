@@ -8,7 +8,10 @@ from ihfpso.study.scaling import ScalingStudy
 
 
 def rebuild_study(folder: Place) -> None:
-    record, kept = run_folder.read_record(folder / run_folder.STUDY, FORMAT, VERSION), load_rows(folder)
+    record, kept = (
+        run_folder.read_record(folder / run_folder.STUDY, FORMAT, VERSION),
+        load_rows(folder),
+    )
     rows = [kept[key] for key in record["runs"] if key in kept]
     study = ScalingStudy if record["kind"] == ScalingStudy.kind else ComparisonStudy
     if rows:

@@ -60,7 +60,9 @@ def runs_table(rows: list[Row]) -> "pa.Table":
 
     labels = [key for key in (rows[0] if rows else ()) if key not in (*_FIGURES, "curve")]
     columns = {key: pa.array([row.get(key) for row in rows]) for key in labels}
-    figures = {key: pa.array([row.get(key) for row in rows], kind) for key, kind in _FIGURES.items()}
+    figures = {
+        key: pa.array([row.get(key) for row in rows], kind) for key, kind in _FIGURES.items()
+    }
     return pa.table(columns | figures)
 
 
@@ -106,7 +108,9 @@ class Study(ABC):
 
     def failures(self) -> list[str]:
         failed = [row for row in self.rows if "error" in row]
-        return [f"{r['algorithm']} on {r['instance']}, run {r['run']}: {r['error']}" for r in failed]
+        return [
+            f"{r['algorithm']} on {r['instance']}, run {r['run']}: {r['error']}" for r in failed
+        ]
 
     def run(
         self,
@@ -116,7 +120,9 @@ class Study(ABC):
     ) -> None:
         self._rows = {key: row for key, row in self._rows.items() if "error" not in row}
         waiting = [call for call in self.calls if call[1].key not in self._rows]
-        for count, (trial, outcome) in enumerate(self.carry_out(waiting, address, stop) if waiting else ()):
+        for count, (trial, outcome) in enumerate(
+            self.carry_out(waiting, address, stop) if waiting else ()
+        ):
             figures = {"error": outcome} if isinstance(outcome, str) else outcome
             row = self._rows[trial.key] = {**trial.labels, "seed": trial.settings.seed, **figures}
             if self.folder is not None:
@@ -136,7 +142,9 @@ class Study(ABC):
             run_folder.write_record(self.folder / run_folder.STUDY, FORMAT, VERSION, body)
 
     @abstractmethod
-    def carry_out(self, calls: Calls, address: str | None, stop: StopRequest) -> Iterator[tuple[Trial, Row | str]]:
+    def carry_out(
+        self, calls: Calls, address: str | None, stop: StopRequest
+    ) -> Iterator[tuple[Trial, Row | str]]:
         """Yield each run's figures, or the cause of its failure."""
 
     @staticmethod

@@ -1,6 +1,6 @@
 """`scale`: quality, time and memory against the size of the shop, the islands and the workers.
 
-Runs are counted in iterations, so their makespans repeat. Those whose time matters run one at a time.
+Runs are counted in iterations, so their makespans repeat. Those that are timed run one by one.
 """
 
 from collections.abc import Iterator
@@ -65,7 +65,9 @@ class ScalingStudy(Study):
         if not isinstance(design["algorithms"], list) or not design["algorithms"]:
             raise InputError("algorithms must be a list of one or more")
         budget = {"iterations": design["iterations"]}
-        self._rivals = [settings_for(name, design, **budget) for name in dict.fromkeys(design["algorithms"])]
+        self._rivals = [
+            settings_for(name, design, **budget) for name in dict.fromkeys(design["algorithms"])
+        ]
         self.claim_folder()
         self._subjects: dict[int, Subject] = {}
         self._plan()
@@ -107,7 +109,9 @@ class ScalingStudy(Study):
             self._plan()
             super().run(address, stop, *watch)
 
-    def carry_out(self, calls: Calls, address: str | None, stop: StopRequest) -> Iterator[tuple[Trial, Row | str]]:
+    def carry_out(
+        self, calls: Calls, address: str | None, stop: StopRequest
+    ) -> Iterator[tuple[Trial, Row | str]]:
         def of(*studies: str) -> Calls:
             return [call for call in calls if call[1].labels["study"] in studies]
 
@@ -130,7 +134,9 @@ class ScalingStudy(Study):
     def publish(folder: Place, design: Row, rows: list[Row]) -> None:
         from ihfpso.study.scaling_page import publish_scaling
 
-        publish_scaling(folder, design, scaling_tables(rows), [row for row in rows if "error" in row])
+        publish_scaling(
+            folder, design, scaling_tables(rows), [row for row in rows if "error" in row]
+        )
 
     def table(self) -> list[Row]:
         tables = scaling_tables(self.rows)
@@ -144,7 +150,7 @@ class ScalingStudy(Study):
 def scaling_tables(rows: list[Row]) -> dict[str, list[Row]]:
     """Mean makespans and median times, by study."""
     tables: dict[str, list[Row]] = {}
-    alone = {}
+    alone: dict[tuple[str, str], float] = {}
     groups = grouped(rows, "study", "algorithm", "blocks", "islands", "workers")
     for runs in sorted(groups.values(), key=lambda runs: runs[0]["algorithm"]):
         first, study = runs[0], runs[0]["study"]
@@ -159,7 +165,12 @@ def scaling_tables(rows: list[Row]) -> dict[str, list[Row]]:
             row |= {"islands": first["islands"], **quality}
         else:
             workers = first["workers"]
-            ratio = alone.setdefault((study, first["algorithm"]), seconds * workers ** (study == "strong")) / seconds
+            ratio = (
+                alone.setdefault(
+                    (study, first["algorithm"]), seconds * workers ** (study == "strong")
+                )
+                / seconds
+            )
             speed_up = ratio if study == "strong" else ratio * workers
             row |= {"workers": workers, "islands": first["islands"], "seconds": seconds}
             row |= {"speed_up": speed_up, "efficiency": speed_up / workers}

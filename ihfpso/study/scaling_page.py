@@ -15,30 +15,48 @@ from ihfpso.study.trial import Row
 
 # Each study's title, what it varies, what it shows, and how to read it.
 _SECTIONS = {
-    "size": ("Size", "blocks", ("gap", "seconds", "peak_mb"), "One island, in a process of its own."),
+    "size": (
+        "Size",
+        "blocks",
+        ("gap", "seconds", "peak_mb"),
+        "One island, in a process of its own.",
+    ),
     "islands": ("Islands", "islands", ("gap",), "Each island adds its own work."),
-    "strong": ("Strong scaling", "workers", ("speed_up", "efficiency"), "The same search on more workers."),
+    "strong": (
+        "Strong scaling",
+        "workers",
+        ("speed_up", "efficiency"),
+        "The same search on more workers.",
+    ),
     "weak": ("Weak scaling", "workers", ("seconds", "efficiency"), "One island for each worker."),
 }
 _AXES = {"gap": "gap to the lower bound", "peak_mb": "peak memory (MB)", "speed_up": "speed-up"}
 
 
-def publish_scaling(folder: Place, design: Row, tables: dict[str, list[Row]], failed: list[Row]) -> None:
+def publish_scaling(
+    folder: Place, design: Row, tables: dict[str, list[Row]], failed: list[Row]
+) -> None:
     introduction = (
-        f"Generated valve shops; {design['runs']} runs a point, of {design['iterations']} iterations "
-        f"an island. Islands and workers are varied on {design['blocks']} blocks. Makespans are "
-        "means, and times are medians of the search alone. A hollow marker is a point with more "
-        "workers than cores, which says nothing about scaling."
+        f"Generated valve shops; {design['runs']} runs a point, of {design['iterations']} "
+        f"iterations an island. Islands and workers are varied on {design['blocks']} blocks. "
+        "Makespans are means, and times are medians of the search alone. A hollow marker is a "
+        "point with more workers than cores, which says nothing about scaling."
     )
     body = [tag("p", introduction)]
-    body += [tag("p", f"Failed: {row['algorithm']}, {row['study']}: {row['error']}") for row in failed]
+    body += [
+        tag("p", f"Failed: {row['algorithm']}, {row['study']}: {row['error']}") for row in failed
+    ]
     for study, (title, varied, shown, remark) in _SECTIONS.items():
         if not (rows := tables.get(study)):
             continue
         cells = cells_of(rows)
-        (folder / f"{study}.csv").write(csv_text([list(rows[0]), *(list(r.values()) for r in rows)]))
+        (folder / f"{study}.csv").write(
+            csv_text([list(rows[0]), *(list(r.values()) for r in rows)])
+        )
         with drawing("", max(5.5, 4.2 * len(shown)), 3.3) as figure:
-            for axes, column in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
+            for axes, column in zip(
+                figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True
+            ):
                 _plot(axes, rows, varied, column, design["algorithms"])
             figure.axes[0].legend(frameon=False)
             picture = publish_figure(folder, study, figure, title)

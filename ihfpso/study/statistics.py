@@ -1,7 +1,7 @@
 """Summaries and rank tests.
 
 Runs on one shop are independent samples, since each has its own seed: Kruskal-Wallis, and then
-Mann-Whitney pairs. Across shops, an algorithm's mean is paired by shop: Friedman, and then Wilcoxon.
+Mann-Whitney pairs. Across shops, means are paired by shop: Friedman, and then Wilcoxon.
 """
 
 import itertools
@@ -101,12 +101,19 @@ def _tests(scope: str, samples: Samples, paired: bool) -> Tests:
     names = list(itertools.combinations(samples, 2))
     found = [(_paired if paired else _unpaired)(samples[a], samples[b]) for a, b in names]
     adjusted = holm([p for p, _ in found])
-    pairs = [Pair(*pair, p, fixed, effect) for pair, (p, effect), fixed in zip(names, found, adjusted, strict=True)]
+    pairs = [
+        Pair(*pair, p, fixed, effect)
+        for pair, (p, effect), fixed in zip(names, found, adjusted, strict=True)
+    ]
     columns, overall = list(samples.values()), None
     if len(columns) > 2:
         varied = any(column != columns[0] for column in columns)
         test = stats.friedmanchisquare if paired else stats.kruskal
-        overall = float(test(*columns).pvalue) if varied and len({*itertools.chain(*columns)}) > 1 else 1.0
+        overall = (
+            float(test(*columns).pvalue)
+            if varied and len({*itertools.chain(*columns)}) > 1
+            else 1.0
+        )
     method = "Friedman; Wilcoxon signed-rank" if paired else "Kruskal-Wallis; Mann-Whitney U"
     return Tests(scope, method, overall, pairs)
 

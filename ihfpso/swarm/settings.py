@@ -5,13 +5,12 @@ from typing import Any
 
 from ihfpso.shop.options import require_choice, require_count, require_number
 
-# The best of benchmarks/sweep.py for each algorithm.
+# Where the best of benchmarks/sweep.py differs from the defaults below, which are PSO's.
 _OPEN_CHOICES: dict[str, dict[str, Any]] = {
-    "pso": {"velocity_limit": 0.5, "walls": "reflect", "force": "mean"},
-    "mpso": {"velocity_limit": 0.5, "walls": "reflect", "force": "mean"},
-    "epso": {"velocity_limit": 0.5, "walls": "reflect", "force": "mean"},
-    "mfpso": {"velocity_limit": 0.5, "walls": "reflect", "force": "mean"},
-    "ihfpso": {"velocity_limit": 0.5, "walls": "reflect", "force": "mean", "stagnation_limit": 10},
+    "mpso": {"velocity_limit": 0.35, "walls": "wrap"},
+    "epso": {"velocity_limit": 1.0, "walls": "clip"},
+    "mfpso": {"velocity_limit": 1.0, "walls": "clip"},
+    "ihfpso": {"force": "sum"},
     "hybrid": {"particles": 8, "velocity_limit": 0.2, "stagnation_limit": 2},
 }
 
@@ -23,7 +22,7 @@ class SwarmSettings:
     inertia_end: float = 0.4
     pull: float = 1.49  # c_j and c_g
     stagnation_limit: int = 10  # gamma_max
-    velocity_limit: float = 0.5  # as a share of the box's width
+    velocity_limit: float = 0.6  # as a share of the box's width
     walls: str = "reflect"
     force: str = "mean"  # whether F is divided by its number of terms
     acceleration: str = "velocity"  # what IHFPSO's acceleration is added to

@@ -20,10 +20,20 @@ def test_solve_writes_the_run_folder(cli, root, valve_file, valve, tmp_path):
     assert "8 jobs, 6 stages, 12 machines; unrelated machines, setups" in ran.err
     assert re.search(r"best \d+  bound \d+  gap [\d.]+%  phase \d", ran.err)
     assert (record["format_version"], record["instance"]["hash"]) == (1, valve.digest)
-    assert (tmp_path / "run/schedule.csv").read_text().startswith("job,stage,machine,setup_start,start,end\n")
-    assert pq.read_table(tmp_path / "run/history.parquet")["makespan"][-1].as_py() == summary["makespan"]
+    assert (
+        (tmp_path / "run/schedule.csv")
+        .read_text()
+        .startswith("job,stage,machine,setup_start,start,end\n")
+    )
+    assert (
+        pq.read_table(tmp_path / "run/history.parquet")["makespan"][-1].as_py()
+        == summary["makespan"]
+    )
     for name in ("schedule.csv", "schedule.parquet", "schedule.xlsx"):
-        assert cli("check", valve_file, f"run/{name}")[:2] == (0, f"Feasible, with makespan {summary['makespan']}\n")
+        assert cli("check", valve_file, f"run/{name}")[:2] == (
+            0,
+            f"Feasible, with makespan {summary['makespan']}\n",
+        )
 
 
 def test_a_run_is_never_overwritten(cli, valve_file, tmp_path):
@@ -65,7 +75,9 @@ def test_an_infeasible_plan(cli, valve_file, saved):
         ([], "seed = ", "not valid TOML"),
     ],
 )
-def test_bad_settings_exit_2_before_anything_starts(cli, valve_file, saved, arguments, config, message, tmp_path):
+def test_bad_settings_exit_2_before_anything_starts(
+    cli, valve_file, saved, arguments, config, message, tmp_path
+):
     saved(config, "settings.toml")
     ran = cli("solve", valve_file, "--config", "settings.toml", *arguments)
     assert (ran.status, ran.out) == (2, "")
@@ -74,7 +86,9 @@ def test_bad_settings_exit_2_before_anything_starts(cli, valve_file, saved, argu
 
 
 def test_flags_override_the_config_file(cli, valve_file, saved):
-    saved("seed = 5\niterations = 3\nalgorithm = 'pso'\nislands = 1\n[swarm]\nparticles = 4", "s.toml")
+    saved(
+        "seed = 5\niterations = 3\nalgorithm = 'pso'\nislands = 1\n[swarm]\nparticles = 4", "s.toml"
+    )
     summary = json.loads(cli("solve", valve_file, "--config", "s.toml", "--seed", 6, "--json").out)
     assert (summary["seed"], summary["evaluations"]) == (6, 12)
 
@@ -86,9 +100,24 @@ def test_help_imports_nothing_heavy(spawn):
 
 
 def test_names_stay_text_everywhere(cli, tmp_path):
-    names = ["<script>alert(1)</script>", "=1+1", "'=2", "@cmd", "-3", "{=A1}", "007", 'a,"b"', "阀块", "$x^"]
-    ihfpso.write(ihfpso.from_arrays([[2, 1]] * len(names), [1, 1], jobs=names), tmp_path / "shop.json")
-    assert cli("solve", "shop.json", "--iterations", 1, "--out", "run", "--gantt", "g.svg").status == 0
+    names = [
+        "<script>alert(1)</script>",
+        "=1+1",
+        "'=2",
+        "@cmd",
+        "-3",
+        "{=A1}",
+        "007",
+        'a,"b"',
+        "阀块",
+        "$x^",
+    ]
+    ihfpso.write(
+        ihfpso.from_arrays([[2, 1]] * len(names), [1, 1], jobs=names), tmp_path / "shop.json"
+    )
+    assert (
+        cli("solve", "shop.json", "--iterations", 1, "--out", "run", "--gantt", "g.svg").status == 0
+    )
     with (tmp_path / "run/schedule.csv").open(encoding="utf-8-sig") as file:
         assert not any(row["job"].startswith(tuple("=+-@")) for row in csv.DictReader(file))
     cells = openpyxl.load_workbook(tmp_path / "run/schedule.xlsx").active["A"][1:]

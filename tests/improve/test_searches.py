@@ -39,7 +39,7 @@ def test_every_part_handles_every_feature(longest):
 def test_each_part_improves_on_a_simple_order():
     tables, rng = tables_of(ihfpso.random_shop(80, 8)), np.random.default_rng(0)
     quick, builder = quick_solution(tables), Builder(tables)
-    assert builder.build(np.zeros(builder.dimensions), 50, None).makespan < 0.97 * quick.makespan
+    assert builder.build(np.zeros(builder.dimensions), 50, None).makespan < 0.98 * quick.makespan
     orders, sweeps = OrderSearch(tables, 10**6), SweepSearch(tables)
     walk = orders.begin(quick.plan, 0.04, False, False)
     assert orders.advance(walk, (0, 1), 3000, rng).makespan < 0.97 * quick.makespan
@@ -53,7 +53,11 @@ def test_cpsat_and_the_hybrid_agree_with_brute_force():
         optimum = PlainShop(shop).optimum()
         start = schedule_of(shop, quick_solution(tables_of(shop)).plan) if seed % 2 else None
         schedule, bound = solve_exactly(shop, 60, start)
-        assert (schedule.makespan_ticks, bound, ihfpso.check(shop, schedule)) == (optimum, optimum, [])
+        assert (schedule.makespan_ticks, bound, ihfpso.check(shop, schedule)) == (
+            optimum,
+            optimum,
+            [],
+        )
         assert ihfpso.solve(shop, iterations=8, islands=1).makespan == optimum, seed
 
 

@@ -57,7 +57,9 @@ def test_faults(saved, text, message):
         read(saved(text))
 
 
-@pytest.mark.parametrize("text", ["999999999\n5\n1 1 1 1 1\n", "9 99999999\n1 1\n", "1 1\n999999999\n5\n"])
+@pytest.mark.parametrize(
+    "text", ["999999999\n5\n1 1 1 1 1\n", "9 99999999\n1 1\n", "1 1\n999999999\n5\n"]
+)
 def test_a_huge_header_is_refused_in_little_memory(saved, text):
     path = saved(text)
     tracemalloc.start()
@@ -95,7 +97,9 @@ SAMPLES = [
     "job,a,b,\n,M1,M2,M3\n1,2,3,4\n2,1:30,-,5\n",
     "1: 1 2\n2: 1\n3: 2\n",
 ]
-WORDS = "job stage machine time setup release start end Total 1 2 3 0 1,5 1.250 1:30 - a/1 b/2 min 1:1"
+WORDS = (
+    "job stage machine time setup release start end Total 1 2 3 0 1,5 1.250 1:30 - a/1 b/2 min 1:1"
+)
 CELLS = st.sampled_from([*WORDS.split(), "", "", ""])
 
 
@@ -103,14 +107,18 @@ CELLS = st.sampled_from([*WORDS.split(), "", "", ""])
 def damaged(draw):
     sample = draw(st.sampled_from(SAMPLES))
     data = bytearray(sample.encode() if isinstance(sample, str) else sample)
-    patches = st.sampled_from([b"", b"0", b"-1", b"[]", b"null", b'"', b"\n", b"9" * 20]) | st.binary(max_size=3)
+    patches = st.sampled_from(
+        [b"", b"0", b"-1", b"[]", b"null", b'"', b"\n", b"9" * 20]
+    ) | st.binary(max_size=3)
     for _ in range(draw(st.integers(1, 3))):
         at = draw(st.integers(0, len(data)))
         data[at : at + draw(st.integers(0, 4))] = draw(patches)
     return bytes(data)
 
 
-TABLES = st.lists(st.lists(CELLS, max_size=6).map(";".join), max_size=6).map("\n".join).map(str.encode)
+TABLES = (
+    st.lists(st.lists(CELLS, max_size=6).map(";".join), max_size=6).map("\n".join).map(str.encode)
+)
 
 
 @settings(max_examples=1500)
@@ -119,11 +127,15 @@ def test_any_bytes_give_a_shop_or_our_own_error(data):
     with contextlib.suppress(InputError):
         assert parse_shop("file", data, "shop", ReadOptions()).visits.any()
     with contextlib.suppress(InputError):
-        assert isinstance(ihfpso.check(SQUARE, parse_plan("file", data, SQUARE, ReadOptions())), list)
+        assert isinstance(
+            ihfpso.check(SQUARE, parse_plan("file", data, SQUARE, ReadOptions())), list
+        )
 
 
 def test_our_schedules_read_back_for_any_shop():
     for seed in range(80):
         schedule = ihfpso.solve(any_shop(seed), algorithm="pso", iterations=1).schedule
-        again = parse_plan("file", schedule_csv(schedule).encode(), schedule.instance, ReadOptions())
+        again = parse_plan(
+            "file", schedule_csv(schedule).encode(), schedule.instance, ReadOptions()
+        )
         assert again.to_arrow() == schedule.to_arrow()

@@ -50,7 +50,9 @@ def test_faults(saved, text, message):
 
 
 def test_an_incomplete_order_is_infeasible(saved):
-    assert ihfpso.check(SHOP, saved("Saw,007,A\nMill 1,007\n")) == ["missing operation: job A at stage 2"]
+    assert ihfpso.check(SHOP, saved("Saw,007,A\nMill 1,007\n")) == [
+        "missing operation: job A at stage 2"
+    ]
 
 
 def test_the_schedule_printed_in_the_paper(saved):

@@ -74,7 +74,11 @@ def test_names_in_a_code_page(saved, name, encoding):
     ("content", "flag", "options"),
     [
         (LONG.replace("34.5", '"34,500"'), "--decimal", {"decimal": "comma"}),
-        (LONG.replace("time", "time (min)").replace("90", "1:30"), "--durations", {"durations": "h:mm"}),
+        (
+            LONG.replace("time", "time (min)").replace("90", "1:30"),
+            "--durations",
+            {"durations": "h:mm"},
+        ),
         (LONG + "007,mill,Mill 1,0\n", "--zero", {"zero": "impossible"}),
         (LONG.replace("time", "needs"), "--column", {"columns": {"needs": "time"}}),
         (HEADER + "\n007,mill,Mill 2,45\n" + ROWS, "--stages", {"stages": ["saw", "mill"]}),
@@ -146,7 +150,12 @@ def test_jobs_that_differ_only_in_case_or_zeros_stay_apart(saved):
 
 
 def test_arrow_tables():
-    wide = {"job": ["B1", "007"], "saw/Saw": [1200, 15], "mill/Mill 1": [90, None], "mill/Mill 2": [34.5, 45]}
+    wide = {
+        "job": ["B1", "007"],
+        "saw/Saw": [1200, 15],
+        "mill/Mill 1": [90, None],
+        "mill/Mill 2": [34.5, 45],
+    }
     assert ihfpso.from_arrow(pa.table(wide)).digest == CLEAN.digest
     with pytest.raises(InputError, match="not a table"):
         ihfpso.from_arrow(3)

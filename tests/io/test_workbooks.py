@@ -86,13 +86,18 @@ def test_merged_headers(workbook):
         for cells in ("A1:D1", "A2:A3", "C2:D2"):
             book["S"].merge_cells(cells)
 
-    assert read(workbook({"S": rows}, merge)).digest == ihfpso.from_arrays(MATRIX, [1, 2], **NAMES).digest
+    assert (
+        read(workbook({"S": rows}, merge)).digest
+        == ihfpso.from_arrays(MATRIX, [1, 2], **NAMES).digest
+    )
 
 
 def test_padded_numbers_durations_and_float_noise(workbook):
     rows = [TIMES[0], [7, 1, 1, datetime.time(1, 30)], [8, 1, 1, datetime.timedelta(hours=25)]]
     rows.append([9, 1, 1, 0.1 + 0.2])
-    shop = read(workbook({"S": rows}, lambda book: setattr(book["S"]["A2"], "number_format", "000")))
+    shop = read(
+        workbook({"S": rows}, lambda book: setattr(book["S"]["A2"], "number_format", "000"))
+    )
     assert (shop.jobs, shop.processing.ravel().tolist()) == (("007", "8", "9"), [900, 15000, 3])
 
 
@@ -105,7 +110,9 @@ def test_a_formula_gives_its_stored_value(tmp_path):
     assert read(tmp_path / "f.xlsx").processing.tolist() == [[42]]
 
 
-@pytest.mark.parametrize(("cell", "cause"), [("=6*7", "no stored value"), ("#DIV/0!", "#ERROR"), (True, "TRUE")])
+@pytest.mark.parametrize(
+    ("cell", "cause"), [("=6*7", "no stored value"), ("#DIV/0!", "#ERROR"), (True, "TRUE")]
+)
 def test_a_cell_without_a_number_is_not_taken_for_empty(workbook, cell, cause):
     with pytest.raises(InputError, match=f"row 2, column 3.*{cause}"):
         read(workbook({"S": [["job", "s/M", "s/N"], ["A", 1, cell]]}))
@@ -127,5 +134,7 @@ def test_a_workbook_that_unpacks_too_large_is_refused(saved, monkeypatch):
 
 def test_the_template_holds_a_whole_shop_and_its_plan(root):
     shop = read(root / "examples/template.xlsx")
-    assert all(part is not None for part in (shop.setup, shop.release, shop.available, shop.changeover))
+    assert all(
+        part is not None for part in (shop.setup, shop.release, shop.available, shop.changeover)
+    )
     assert ihfpso.check(shop, root / "examples/template.xlsx") == []

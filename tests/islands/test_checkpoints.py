@@ -20,8 +20,13 @@ SHOP = ihfpso.random_shop(40, 8, unrelated=0.3, changeover=9)
 
 
 @pytest.mark.parametrize(("algorithm", "iterations"), [("hybrid", 130), ("ihfpso", 900)])
-def test_a_run_rebuilt_from_its_checkpoint_after_every_epoch_ends_alike(algorithm, iterations, tmp_path):
-    settings, place = settings_for(algorithm, {}, iterations=iterations, islands=2), Place(tmp_path / "c")
+def test_a_run_rebuilt_from_its_checkpoint_after_every_epoch_ends_alike(
+    algorithm, iterations, tmp_path
+):
+    settings, place = (
+        settings_for(algorithm, {}, iterations=iterations, islands=2),
+        Place(tmp_path / "c"),
+    )
     run, reason, legs = Run.fresh(settings, 0), "interrupted", 0
     while reason == "interrupted":
         crew, epochs = LocalCrew(SHOP, settings), []
@@ -31,7 +36,10 @@ def test_a_run_rebuilt_from_its_checkpoint_after_every_epoch_ends_alike(algorith
         run, legs = checkpoint.load_checkpoint(place)[1], legs + 1
     whole = ihfpso.solve(SHOP, algorithm=algorithm, iterations=iterations, workers=1)
     assert legs > 3
-    assert (run.bulletin.best.makespan, run.bulletin.evaluations) == (whole.makespan, whole.evaluations)
+    assert (run.bulletin.best.makespan, run.bulletin.evaluations) == (
+        whole.makespan,
+        whole.evaluations,
+    )
 
 
 def test_resuming_twice_after_kill_9(spawn, cli, tmp_path):
@@ -46,13 +54,25 @@ def test_resuming_twice_after_kill_9(spawn, cli, tmp_path):
         reached = searched(tmp_path / "broken")
     assert cli("solve", "shop.json", "--workers", 1, "--out", "broken", "--resume").status == 0
     assert cli(*common, "--out", "whole").status == 0
-    assert (tmp_path / "broken/schedule.csv").read_bytes() == (tmp_path / "whole/schedule.csv").read_bytes()
+    assert (tmp_path / "broken/schedule.csv").read_bytes() == (
+        tmp_path / "whole/schedule.csv"
+    ).read_bytes()
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_saves_the_best_and_a_checkpoint(spawn, tmp_path, number):
     ihfpso.write(SHOP, tmp_path / "shop.json")
-    arguments = ("solve", "shop.json", "--time-limit", 500, "--workers", 1, "--json", "--out", "run")
+    arguments = (
+        "solve",
+        "shop.json",
+        "--time-limit",
+        500,
+        "--workers",
+        1,
+        "--json",
+        "--out",
+        "run",
+    )
     driver = spawn("-m", "ihfpso", *arguments)
     wait_until(lambda: searched(tmp_path / "run"))
     driver.send_signal(number)
@@ -121,7 +141,9 @@ def test_a_full_disk_leaves_the_last_checkpoint_whole(tmp_path, monkeypatch):
         ihfpso.solve(SHOP, time_limit=500, workers=1, out=tmp_path)
     assert ihfpso.check(SHOP, caught.value.result.schedule) == []
     assert os.listdir(tmp_path) == ["checkpoint.npz"]
-    assert checkpoint.load_checkpoint(Place(tmp_path / "checkpoint.npz"))[0]["instance"] == SHOP.digest
+    assert (
+        checkpoint.load_checkpoint(Place(tmp_path / "checkpoint.npz"))[0]["instance"] == SHOP.digest
+    )
 
 
 @pytest.mark.parametrize("name", ["hybrid", "ihfpso"])

@@ -22,7 +22,9 @@ def test_the_coordinator_merges_migrates_and_switches():
     assert {island: point.fitness for island, point in news.migrants.items()} == {1: 8, 0: 9}
     assert [(mark.generation, mark.makespan) for mark in marks] == [(1, 9), (2, 8)]
     assert (news.switch.stagnation, news.switch.switched_at) == (1, None)
-    news, marks = coordinator.merge([Report(0, None, None, [8], 20)], Pace((0.3, 0.4), 1, None, 1, None))
+    news, marks = coordinator.merge(
+        [Report(0, None, None, [8], 20)], Pace((0.3, 0.4), 1, None, 1, None)
+    )
     assert (news.switch.switched_at, marks[0].phase, marks[0].generation) == (0.4, 2, 4)
 
 
@@ -70,10 +72,12 @@ def test_the_shortest_time_limit_still_gives_a_schedule(algorithm):
 
 
 @pytest.mark.parametrize("part", ["swarm", "local_search", "exchange"])
-def test_each_part_can_be_left_out(part):
-    shop = ihfpso.random_shop(40, 10)
-    whole = ihfpso.solve(shop, iterations=45).history["evaluations"]
-    assert ihfpso.solve(shop, iterations=45, config={"hybrid": {part: False}}).history["evaluations"] != whole
+def test_each_part_changes_the_search(part):
+    def curve(**parts):
+        shop, config = ihfpso.random_shop(60, 15), {"hybrid": parts}
+        return ihfpso.solve(shop, iterations=70, config=config).history["makespan"]
+
+    assert curve(**{part: False}) != curve()
 
 
 @pytest.mark.parametrize("algorithm", ["hybrid", "pso"])

@@ -9,14 +9,20 @@ from ihfpso.report.gantt_image import gantt_image
 
 NAMES = ["</script><img src=x onerror=alert(1)>", "B2", "阀块"]
 SHOP = ihfpso.from_arrays(
-    [[2, 9, 9], [5, 3, 3], [4, 1, 1]], [1, 2], setups=[[1, 1]] * 3, jobs=NAMES, stages=["saw", "mill"]
+    [[2, 9, 9], [5, 3, 3], [4, 1, 1]],
+    [1, 2],
+    setups=[[1, 1]] * 3,
+    jobs=NAMES,
+    stages=["saw", "mill"],
 )
 BASELINE = "machine,job\n1,阀块\n1,B2\n" + f"1,{NAMES[0]}\n2,阀块\n2,B2\n3,{NAMES[0]}\n"
 
 
 @pytest.fixture(scope="module")
 def browser():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    program = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
     if program is None:
         pytest.skip("no Chromium on PATH")
     from playwright.sync_api import sync_playwright
@@ -45,7 +51,13 @@ def open_report(browser, tmp_path):
 def test_the_page_tells_and_shows_the_plan(open_report, saved):
     page = open_report(SHOP, iterations=2, baseline=saved(BASELINE))
     text = page.inner_text("body")
-    for words in ("finishes at 16", "proven optimal", "8 (33.3%)", "bottleneck is stage saw", *NAMES):
+    for words in (
+        "finishes at 16",
+        "proven optimal",
+        "8 (33.3%)",
+        "bottleneck is stage saw",
+        *NAMES,
+    ):
         assert words in text
     assert page.locator("details").count() == 3
 
@@ -55,7 +67,9 @@ def test_the_page_tells_and_shows_the_plan(open_report, saved):
     plain = picture()
     first_bar = page.evaluate("({x: xOf(2), y: rowTop[0] + ROW / 2})")
     page.hover("#gantt", position=first_bar)
-    assert page.inner_text("#tip").startswith(f"{NAMES[0]}: saw on 1\nSetup 0 to 1 (1)\nRuns 1 to 3 (2)")
+    assert page.inner_text("#tip").startswith(
+        f"{NAMES[0]}: saw on 1\nSetup 0 to 1 (1)\nRuns 1 to 3 (2)"
+    )
     page.click("#gantt", position=first_bar)
     assert page.inner_text("#route").startswith(f"Route of {NAMES[0]}: 1 (1 to 3)")
     page.click("#gantt", position=first_bar)
@@ -76,7 +90,9 @@ def test_a_large_plan_opens_and_prints_its_lists(open_report):
 
 
 def test_the_phase_switch_is_marked(open_report, valve):
-    assert "phase switch" in open_report(valve, algorithm="ihfpso", iterations=300).text_content("svg")
+    assert "phase switch" in open_report(valve, algorithm="ihfpso", iterations=300).text_content(
+        "svg"
+    )
 
 
 def test_the_critical_path_and_the_bottleneck(saved):

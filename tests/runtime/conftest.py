@@ -1,7 +1,5 @@
 import importlib.util
-import json
 import os
-import urllib.request
 
 import pytest
 from waiting import wait_until
@@ -9,7 +7,9 @@ from waiting import wait_until
 
 @pytest.fixture(scope="session")
 def local_cluster(root):
-    spec = importlib.util.spec_from_file_location("local_cluster", root / "cluster/local_cluster.py")
+    spec = importlib.util.spec_from_file_location(
+        "local_cluster", root / "cluster/local_cluster.py"
+    )
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
@@ -17,7 +17,7 @@ def local_cluster(root):
 
 @pytest.fixture(scope="session")
 def watched(tmp_path_factory):
-    """An environment in which every Python process logs the hosts that it looks up or connects to."""
+    """An environment in which Python processes log each host that they look up or connect to."""
     folder = tmp_path_factory.mktemp("watch")
     (folder / "sitecustomize.py").write_text(
         "import sys\n"
@@ -38,10 +38,12 @@ def cluster(local_cluster, watched):
     nodes = local_cluster.LocalCluster.plan(local_cluster.free_port(), local_cluster.free_port())
 
     def alive_actors():
-        url = f"{nodes.state['dashboard']}/api/v0/actors?limit=5000"
-        with urllib.request.urlopen(url) as reply:
-            actors = json.load(reply)["data"]["result"]["result"]
-        return [a for a in actors if a["state"] == "ALIVE" and a["class_name"] in ("IslandActor", "CoordinatorActor")]
+        actors = nodes.listing("actors")
+        return [
+            a
+            for a in actors
+            if a["state"] == "ALIVE" and a["class_name"] in ("IslandActor", "CoordinatorActor")
+        ]
 
     nodes.actors, nodes.address = alive_actors, nodes.state["address"]
     nodes.await_no_actors = lambda: wait_until(lambda: not alive_actors())

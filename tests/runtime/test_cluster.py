@@ -40,7 +40,9 @@ def pids(cluster, kind):
     return [actor["pid"] for actor in cluster.actors() if actor["class_name"] == kind]
 
 
-def test_killing_an_island_and_the_coordinator_changes_nothing(drive, cluster, tmp_path, undisturbed):
+def test_killing_an_island_and_the_coordinator_changes_nothing(
+    drive, cluster, tmp_path, undisturbed
+):
     driver = drive(**WORK)
     for kind in ("IslandActor", "CoordinatorActor"):
         os.kill(pids(cluster, kind)[0], signal.SIGKILL)
@@ -94,7 +96,14 @@ def test_a_fault_that_recurs_ends_the_run_with_the_best_so_far(cluster, valve, t
         return ihfpso.Push(swarm.velocity)
 
     with pytest.raises(ihfpso.RunError, match="failed 3 times: its process or node died") as caught:
-        ihfpso.solve(valve, algorithm=fatal, iterations=4000, islands=1, address=cluster.address, out=tmp_path)
+        ihfpso.solve(
+            valve,
+            algorithm=fatal,
+            iterations=4000,
+            islands=1,
+            address=cluster.address,
+            out=tmp_path,
+        )
     assert caught.value.result.evaluations > 0
     assert ihfpso.check(valve, tmp_path / "schedule.csv") == []
 

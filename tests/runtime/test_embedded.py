@@ -17,18 +17,39 @@ def running(process):
     return False
 
 
-def test_an_embedded_ray_keeps_to_itself_and_ctrl_c_leaves_nothing(spawn, watched, cluster, tmp_path):
+def test_an_embedded_ray_keeps_to_itself_and_ctrl_c_leaves_nothing(
+    spawn, watched, cluster, tmp_path
+):
     ihfpso.write(SHOP, tmp_path / "shop.json")
-    arguments = ("solve", "shop.json", "--workers", 2, "--time-limit", 500, "--out", "run", "--json")
+    arguments = (
+        "solve",
+        "shop.json",
+        "--workers",
+        2,
+        "--time-limit",
+        500,
+        "--out",
+        "run",
+        "--json",
+    )
     driver = spawn("-m", "ihfpso", *arguments, env=os.environ | watched[0], start_new_session=True)
     wait_until(lambda: searched(tmp_path / "run"))
     family = [psutil.Process(driver.pid), *psutil.Process(driver.pid).children(recursive=True)]
-    listening = {c.laddr.ip for p in filter(running, family) for c in p.net_connections() if c.status == "LISTEN"}
+    listening = {
+        c.laddr.ip
+        for p in filter(running, family)
+        for c in p.net_connections()
+        if c.status == "LISTEN"
+    }
     assert listening and listening <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
     assert cluster.actors() == []
     os.killpg(driver.pid, signal.SIGINT)  # as a terminal does
     summary = json.loads(driver.communicate(timeout=60)[0])
-    assert (driver.returncode, summary["stop_reason"], summary["workers"]) == (130, "interrupted", 2)
+    assert (driver.returncode, summary["stop_reason"], summary["workers"]) == (
+        130,
+        "interrupted",
+        2,
+    )
     assert ihfpso.check(SHOP, tmp_path / "run/schedule.csv") == []
     wait_until(lambda: not any(map(running, family)), seconds=20)
     assert not {host for host in watched[1]() if "169.254" in host or "metadata" in host}

@@ -36,10 +36,14 @@ def bucket():
     """Gives the URI of a key in a local S3."""
     server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
     server.start()
-    query = f"?endpoint_override=127.0.0.1:{server.get_host_and_port()[1]}&scheme=http&region=us-east-1"
+    query = (
+        f"?endpoint_override=127.0.0.1:{server.get_host_and_port()[1]}&scheme=http&region=us-east-1"
+    )
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
-        fs.FileSystem.from_uri(f"s3://key:hush@shop{query}&allow_bucket_creation=true")[0].create_dir("shop")
+        fs.FileSystem.from_uri(f"s3://key:hush@shop{query}&allow_bucket_creation=true")[
+            0
+        ].create_dir("shop")
         yield lambda key, name="shop": f"s3://key:hush@{name}/{key}{query}"
     server.stop()
 
@@ -57,11 +61,17 @@ def test_input_results_and_resume_on_s3(cli, bucket, valve):
 
 
 def test_the_readmes_command(ray_job, root, tmp_path, valve):
-    command = re.search(r"^ray job (submit .*jobs/solve.py.*)$", (root / "README.md").read_text(), re.M)[1]
-    status, log = finished(ray_job(*shlex.split(re.sub(r"s3://\S+", str(tmp_path), command)), "--iterations", 5))
+    command = re.search(
+        r"^ray job (submit .*jobs/solve.py.*)$", (root / "README.md").read_text(), re.M
+    )[1]
+    status, log = finished(
+        ray_job(*shlex.split(re.sub(r"s3://\S+", str(tmp_path), command)), "--iterations", 5)
+    )
     assert status == 0, log
     assert "2 islands on 2 workers" in log
-    assert len({p["node"] for p in json.loads((tmp_path / "run.json").read_text())["placements"]}) == 2
+    assert (
+        len({p["node"] for p in json.loads((tmp_path / "run.json").read_text())["placements"]}) == 2
+    )
     assert ihfpso.check(valve, tmp_path / "schedule.csv") == []
 
 
@@ -92,7 +102,9 @@ def test_a_failed_job_says_so(ray_job):
     assert (status, "missing.csv: no such file" in log) == (1, True)
 
 
-def test_ray_job_stop_saves_the_best_and_leaves_no_actors(ray_job, cluster, valve_file, valve, tmp_path):
+def test_ray_job_stop_saves_the_best_and_leaves_no_actors(
+    ray_job, cluster, valve_file, valve, tmp_path
+):
     entry = ("ihfpso", "solve", valve_file, "--time-limit", 500, "--out", tmp_path)
     finished(ray_job("submit", "--no-wait", "--submission-id", "long", "--", *entry))
     wait_until(lambda: searched(tmp_path))

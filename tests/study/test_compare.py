@@ -13,39 +13,69 @@ FILES = "runs.parquet curves.parquet table.csv table.md table.tex tests.csv repo
 
 def rows_of(samples, instance="shop"):
     common = {"instance": instance, "lower_bound": 10, "evaluations": 1, "seconds": 1}
-    return [{**common, "algorithm": name, "makespan": m} for name, ms in samples.items() for m in ms]
+    return [
+        {**common, "algorithm": name, "makespan": m} for name, ms in samples.items() for m in ms
+    ]
 
 
 def test_with_no_options_it_is_the_papers_experiment(cli, tmp_path):
     ran = cli("compare", "--out", "study", "--workers", 1)
     runs = pq.read_table(tmp_path / "study/runs.parquet").to_pydict()
     assert ran.status == 0
-    assert runs["algorithm"] == [a for a in ("pso", "mpso", "epso", "mfpso", "ihfpso") for _ in range(10)]
+    assert runs["algorithm"] == [
+        a for a in ("pso", "mpso", "epso", "mfpso", "ihfpso") for _ in range(10)
+    ]
     assert len(set(runs["seed"])) == 50
     assert max(runs["evaluations"]) == 20 * 500
     figures = [f"{name}.{kind}" for name in ("convergence", "boxplots") for kind in ("png", "svg")]
     assert all((tmp_path / "study" / name).stat().st_size for name in (*FILES.split(), *figures))
-    again = ihfpso.solve(ihfpso.valve_shop(), algorithm="pso", iterations=500, islands=1, seed=runs["seed"][3])
+    again = ihfpso.solve(
+        ihfpso.valve_shop(), algorithm="pso", iterations=500, islands=1, seed=runs["seed"][3]
+    )
     assert again.makespan == runs["makespan"][3]
 
 
 def test_resume_does_only_the_rest(cli, valve_file, tmp_path):
-    cli("compare", valve_file, "--runs", 2, "--iterations", 9, "--algorithms", "pso,epso", "--out", "s")
+    cli(
+        "compare",
+        valve_file,
+        "--runs",
+        2,
+        "--iterations",
+        9,
+        "--algorithms",
+        "pso,epso",
+        "--out",
+        "s",
+    )
     before = pq.read_table(tmp_path / "s/runs.parquet").to_pydict()
     (tmp_path / "s/finished/0-1-2.json").unlink()
     assert "already holds" in cli("compare", valve_file, "--out", "s").err
-    assert "runs was 2, and is now 3" in cli("compare", valve_file, "--out", "s", "--resume", "--runs", 3).err
-    assert json.loads(cli("compare", valve_file, "--out", "s", "--resume", "--json").out)["failed"] == 0
+    assert (
+        "runs was 2, and is now 3"
+        in cli("compare", valve_file, "--out", "s", "--resume", "--runs", 3).err
+    )
+    assert (
+        json.loads(cli("compare", valve_file, "--out", "s", "--resume", "--json").out)["failed"]
+        == 0
+    )
     after = pq.read_table(tmp_path / "s/runs.parquet").to_pydict()
     assert after["makespan"] == before["makespan"]
-    assert [a == b for a, b in zip(after["seconds"], before["seconds"], strict=True)] == [1, 1, 1, 0]
+    assert [a == b for a, b in zip(after["seconds"], before["seconds"], strict=True)] == [
+        1,
+        1,
+        1,
+        0,
+    ]
 
 
 def test_a_failing_run_does_not_sink_the_study(valve, tmp_path):
     def broken(swarm):
         raise KeyError("oops")
 
-    runs = ihfpso.compare(valve, algorithms=["pso", broken], runs=2, iterations=3, out=tmp_path).runs
+    runs = ihfpso.compare(
+        valve, algorithms=["pso", broken], runs=2, iterations=3, out=tmp_path
+    ).runs
     assert runs["error"].to_pylist() == [None, None, "KeyError: 'oops'", "KeyError: 'oops'"]
     assert "Failed: broken on valve-8" in (tmp_path / "report.html").read_text()
 
@@ -71,7 +101,13 @@ def test_a_study_saved_in_format_1_still_opens(cli, root, tmp_path, valve_file):
 
 def test_the_summary_by_hand():
     (row,) = summary(rows_of({"a": [10, 12, 14]}))
-    assert [row[key] for key in ("best", "mean", "worst", "deviation", "gap")] == [10, 12, 14, 2, 0.2]
+    assert [row[key] for key in ("best", "mean", "worst", "deviation", "gap")] == [
+        10,
+        12,
+        14,
+        2,
+        0.2,
+    ]
 
 
 def test_holm_by_hand():
@@ -96,8 +132,24 @@ def test_names_stay_text_in_markdown_and_latex():
 
 def test_efficiency_by_hand():
     def row(study, workers, islands, seconds):
-        point = {"study": study, "workers": workers, "islands": islands, "seconds": seconds, "blocks": 8}
+        point = {
+            "study": study,
+            "workers": workers,
+            "islands": islands,
+            "seconds": seconds,
+            "blocks": 8,
+        }
         return {**rows_of({"a": [10]})[0], **point, "oversubscribed": False}
 
-    tables = scaling_tables([row("strong", 1, 4, 12), row("strong", 4, 4, 4), row("weak", 1, 1, 3), row("weak", 4, 4, 6)])
-    assert [(t[1]["speed_up"], t[1]["efficiency"]) for t in tables.values()] == [(3, 0.75), (2, 0.5)]
+    tables = scaling_tables(
+        [
+            row("strong", 1, 4, 12),
+            row("strong", 4, 4, 4),
+            row("weak", 1, 1, 3),
+            row("weak", 4, 4, 6),
+        ]
+    )
+    assert [(t[1]["speed_up"], t[1]["efficiency"]) for t in tables.values()] == [
+        (3, 0.75),
+        (2, 0.5),
+    ]

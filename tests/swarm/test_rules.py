@@ -101,11 +101,14 @@ def test_the_switch_counts_stagnation_and_is_for_good():
 
 
 def particles():
-    return Particles(column(0.4, 0), column(0, 0), np.array([5, 7]), column(0.4, 0), np.array([5, 7]))
+    return Particles(
+        column(0.4, 0), column(0, 0), np.array([5, 7]), column(0.4, 0), np.array([5, 7])
+    )
 
 
 @pytest.mark.parametrize(
-    ("walls", "position", "velocity"), [("reflect", 0.3, -0.3), ("clip", 0.5, 0), ("wrap", -0.3, 0.3)]
+    ("walls", "position", "velocity"),
+    [("reflect", 0.3, -0.3), ("clip", 0.5, 0), ("wrap", -0.3, 0.3)],
 )
 def test_velocity_limit_shift_and_walls(walls, position, velocity):
     moved, settings = particles(), replace(SwarmSettings(), walls=walls, velocity_limit=0.3)
