@@ -38,6 +38,8 @@ available_node_types:
 
 file_mounts:
   ~/ihfpso: .
+  # Make it first, with `ray get-auth-token --generate`.
+  ~/.ray/auth_token: ~/.ray/auth_token
 rsync_exclude: ["**/.git", "**/.venv", "**/runs"]
 rsync_filter: [.gitignore]
 

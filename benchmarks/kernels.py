@@ -17,8 +17,8 @@ ORDERS = 2048
 @numba.njit
 def side_by_side(shop, batch, blocks):
     total = 0
-    for block in blocks:
-        target, source = batch.job.reshape(-1), block.reshape(-1)
+    for block in range(len(blocks)):
+        target, source = batch.job.reshape(-1), blocks[block].reshape(-1)
         for index in range(len(source)):
             target[index] = source[index]
         decode_batch(shop, batch, np.bool_(False))

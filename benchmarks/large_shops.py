@@ -42,8 +42,8 @@ def watch(shop, seconds, workers):
 
 def sizes():
     print("| shop | limit | search | gap | largest process (MB) | checkpoints |")
-    small = [(jobs, 10, 5, 30) for jobs in (500, 2000, 5000)]
-    for jobs, stages, machines, limit in (*small, (5000, 10, 5, 1), (20_000, 100, 10, 5)):
+    small = [(jobs, 10, 5, 30) for jobs in (500, 5000)]
+    for jobs, stages, machines, limit in (*small, (5000, 10, 5, 1), (20_000, 20, 10, 5)):
         record, samples = watch(ihfpso.random_shop(jobs, stages, machines), limit, workers=2)
         seconds, peak = record["search_seconds"], max(largest for _, largest, _ in samples)
         print(

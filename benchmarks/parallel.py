@@ -50,9 +50,9 @@ def exchange(shop, islands):
 with shared_ray(2):
     print("evaluations a second, two workers over one, for three seeds")
     for size in ((100, 10), (200, 20)):
-        for algorithm in ("ihfpso", "hybrid"):
-            throughput(ihfpso.random_shop(*size), algorithm, time_limit=3)
-    throughput(ihfpso.random_shop(100, 10), "hybrid", iterations=300)
+        throughput(ihfpso.random_shop(*size), "ihfpso", time_limit=4)
+        # The hybrid's evaluations differ in cost, so both sides get the very same work.
+        throughput(ihfpso.random_shop(*size), "hybrid", iterations=200)
     print(
         "| islands | exchange (ms) | of which the coordinator's call | its own work | driver CPU |"
     )

@@ -1,4 +1,5 @@
-# One solve on KubeRay: build cluster/Dockerfile, fill in REGISTRY and BUCKET, and `kubectl apply -f`.
+# One solve on KubeRay 1.6 or later:
+# build cluster/Dockerfile, fill in REGISTRY and BUCKET, and `kubectl apply -f`.
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:
@@ -9,6 +10,8 @@ spec:
   ttlSecondsAfterFinished: 300
   rayClusterSpec:
     rayVersion: "2.61.0"
+    authOptions:
+      mode: token
     headGroupSpec:
       rayStartParams:
         num-cpus: "0"

@@ -73,7 +73,7 @@ class Builder:
         """What a beam of this width takes on a typical core."""
         jobs, machines = self._tables.visits.shape[1], len(self._available)
         per_block = 3 + 1.3 * machines + 2.5 * len(self._load)
-        return 1e-9 * width * jobs * (self._reach * per_block + 12 * machines + 60) + 2e-4
+        return 1e-9 * width * jobs * (self._reach * per_block + 20 * machines + 160) + 2e-4
 
     def evaluations(self, width: int) -> int:
         """The operations that such a beam times, in whole plans."""

@@ -70,9 +70,9 @@ class OrderSearch:
         self.can_pin = not self._batches[0][1].plain
         self._unit = typical_time(shop)
         stages, jobs = shop.visits.shape
-        per_job = 0.6 * stages
+        per_job = 0.45 * stages
         if not self._batches[0][1].plain:
-            per_job = stages + len(shop.available) * (0.4 if self.can_mirror else 1.0)
+            per_job = 0.7 * stages + len(shop.available) * (0.3 if self.can_mirror else 0.65)
         self.seconds = 1e-9 * (LANES * jobs * per_job + 250)  # of a step, on a typical core
 
     def begin(self, plan: Plan, heat: float, mirror: bool, pinning: bool) -> Walk:
@@ -120,7 +120,7 @@ class SweepSearch:
         self._shop, self._paths, self._unit = shop, paths_for(shop), typical_time(shop)
         self._softened: tuple[float, int, Soft] | None = None
         self.seconds = 1e-9 * (
-            int(shop.visits.sum()) * (250 if shop.changeover.size else 130) + 300
+            int(shop.visits.sum()) * (170 if shop.changeover.size else 125) + 300
         )
         self.setup_seconds = 8e-9 * (shop.duration.size + shop.changeover.size)
         stages, jobs = shop.visits.shape

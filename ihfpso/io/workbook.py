@@ -142,7 +142,7 @@ class Workbook:
         found: dict[tuple[int, int], str] = {}
         if b't="e"' in xml:
             found |= dict.fromkeys(places(_ERROR), "#ERROR in a formula")
-        if re.search(rb"[<:]f[ >]", xml):
+        if b"f>" in xml or b"f t=" in xml:  # a formula's closing tag, or a shared one
             found |= dict.fromkeys(places(_UNCOMPUTED), "#FORMULA with no stored value")
         for style, width in self._padded_styles().items():
             for row, column in places(re.compile(_CELL + rb'[^>]*?\bs="%d"[^>]*(?<!/)>' % style)):

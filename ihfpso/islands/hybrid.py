@@ -131,10 +131,10 @@ class HybridIsland(Island):
         if self.settings.evaluations is not None:
             share = self.settings.evaluations // self.settings.islands // 400
             return max(1, min(builder.width_for(0.02), share // builder.evaluations(1)))
-        return builder.width_for(min(0.03, budget / 600))
+        return builder.width_for(min(0.04, budget / 450))
 
     def _next_round(self, order: Order, budget: float) -> list[Task]:
-        natural = 12 * self._tools.shop.visits.shape[1] ** 2 * self._tools.orders.seconds
+        natural = 16 * self._tools.shop.visits.shape[1] ** 2 * self._tools.orders.seconds
         self.payoff.note_round(self.best.makespan)
         switched, parts = order.switched_at is not None, self.settings.hybrid
         return plan_round(self.payoff, parts, switched, natural, self.spent, budget, self.rng)

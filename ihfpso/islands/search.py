@@ -14,7 +14,7 @@ from ihfpso.islands.state import bulletin_from, bulletin_state
 from ihfpso.kernels.tables import Solution
 from ihfpso.swarm.switch import PhaseSwitch
 
-EPOCH_SECONDS = 0.3  # long beside an exchange, short beside a user's patience
+EPOCH_SECONDS = 0.45  # long beside an exchange, short beside a user's patience
 HISTORY_COLUMNS = ("seconds", "generation", "evaluations", "makespan", "phase")
 
 
@@ -142,10 +142,11 @@ def _next_pace(run: Run, settings: Settings, cells: int, workers: int) -> tuple[
         progress = (run.iterations / total, (run.iterations + count) / total)
         return Pace(progress, count, None, left, None), count
     turns = math.ceil(settings.islands / workers)
-    seconds = min(EPOCH_SECONDS, max(0.02, limit / 12))
+    seconds = min(EPOCH_SECONDS, max(0.02, limit / 8))
     seconds = left if left < 1.3 * seconds else seconds
     progress = (min(run.seconds / limit, 1), min((run.seconds + seconds) / limit, 1))
-    return Pace(progress, wait, seconds / turns, left, limit / turns), 0
+    # Among workers, such short epochs would be mostly exchange, so the order may be a slice late.
+    return Pace(progress, wait if workers == 1 else None, seconds / turns, left, limit / turns), 0
 
 
 def _order(run: Run, settings: Settings, pace: Pace, island: int) -> Order:

@@ -26,6 +26,8 @@ def warm_up(shop: Instance, hybrid: bool) -> None:
     first_time = not marker.exists()
     if first_time:
         log.warning("Compiling the search kernels. This happens once, and takes about 20 s.")
+    # Freeing one large block teaches glibc to keep such memory, not fault it in every generation.
+    np.empty(30 * 2**20, np.uint8)
     weighted_sums(np.eye(1), np.eye(1))
     wide = needs_wide_lanes(shop.horizon // shop.grain)
     for lanes in (False, True) if first_time else (wide,) * hybrid:

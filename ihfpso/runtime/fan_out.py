@@ -49,8 +49,11 @@ def _on_ray(
     waiting = list(reversed(calls))
     running: dict[Any, Item] = {}
 
+    # Where Ray's own CPU count holds us to `workers`, a queued task spares each the wait for us.
+    in_flight = workers * (1 + (ray.cluster_resources().get("CPU", 0) <= workers))
+
     def top_up() -> None:
-        while waiting and len(running) < workers:
+        while waiting and len(running) < in_flight:
             shared, item = waiting.pop()
             running[task.remote(stored[id(shared)], item)] = item
 

@@ -21,8 +21,8 @@ CANNOT = -1
 class Instance:
     """A hybrid flow shop. Get one from `read`, `from_arrays`, `from_arrow` or a generator.
 
-    `jobs`, `stages`, `machines`, `name` and `describe()` are public. The arrays are internal, and
-    hold ticks of 10**-decimals. An extra that the shop does not use is None.
+    `jobs`, `stages`, `machines`, `name`, `notes` and `describe()` are public. The arrays are
+    internal, and hold ticks of 10**-decimals. An extra that the shop does not use is None.
     """
 
     jobs: tuple[str, ...]
