@@ -124,36 +124,45 @@ class _PlanReader:
                 return names
         return [name for name in re.split(rf"{_BETWEEN_JOBS}|\s+", text) if name]
 
+    def _machine_column(self, grid: Grid) -> int:
+        """The column that is headed "machine", or else the one that names most machines."""
+        columns = range(min(grid.codes.shape[1], HEADER_ROWS))
+        rows = range(min(grid.height, 2000))
+
+        def merit(at: int) -> tuple[bool, int]:
+            named = sum(self.machines.find(grid.text(row, at)) >= 0 for row in rows)
+            return role_of(grid.text(0, at)) == "machine", named
+
+        return max(columns, key=merit, default=0)
+
+    def _names_jobs(self, grid: Grid, column: int) -> bool:
+        """False for a column of remarks. On its side, a column is a place in the queues."""
+        texts = [grid.texts[code] for code in np.unique(grid.codes[:, column])]
+        named = (self.jobs.find(name) >= 0 for text in texts for name in self._jobs_in(text))
+        return grid.flipped or any(named)
+
     def _queues(self, grid: Grid) -> tuple[Queues, list[tuple[Grid, int, int, str]]]:
         """Read each row as a machine's name and then its jobs, in one cell or in several."""
         queues: Queues = {}
         faults: list[tuple[Grid, int, int, str]] = []
-        corner = [
-            sum(
-                self.machines.find(grid.text(row, at)) >= 0 for row in range(min(grid.height, 2000))
-            )
-            for at in range(min(grid.codes.shape[1], HEADER_ROWS if grid.flipped else 2))
+        column = self._machine_column(grid)
+        others = [
+            at for at in range(grid.codes.shape[1]) if at != column and self._names_jobs(grid, at)
         ]
-        labels = [at for at in range(len(corner)) if role_of(grid.text(0, at)) == "machine"]
-        column = labels[0] if labels else int(np.argmax(corner or [0]))
+        others = [at for at in others if at > column] or others
         for row in range(grid.height):
-            cells = grid.row(row)[column:]
-            machine = self.machines.find(cells[0])
-            if machine < 0 or not max(corner) * 2 > min(grid.height, len(self.shop.machines)):
-                name, colon, rest = grid.text(row, 0).replace("\uff1a", ":").partition(":")
-                if colon and self.machines.find(name.strip()) >= 0:
-                    machine, cells = (
-                        self.machines.find(name.strip()),
-                        ["", rest, *grid.row(row)[1:]],
-                    )
-            if machine < 0:
-                if queues and (sum(map(bool, cells)) > 1 or ":" in cells[0]):
-                    faults.append((grid, row, column, self.machines.complaint(cells[0])))
+            cells = [(at, grid.text(row, at)) for at in (column, *others)]
+            name, rest = cells[0][1], ""
+            if self.machines.find(name) < 0:
+                name, _, rest = name.replace("\uff1a", ":").partition(":")
+            cells[0] = (column, rest)
+            if (machine := self.machines.find(name.strip())) < 0:
+                if queues and any(text for _, text in cells):
+                    faults.append((grid, row, column, self.machines.complaint(name)))
                 continue
-            for at, text in enumerate(cells[1:], column + 1):
-                for name in self._jobs_in(text.strip()) if text and text not in DASHES else ():
+            for at, text in cells:
+                for name in () if text in DASHES else self._jobs_in(text.strip()):
                     if (job := self.jobs.find(name)) < 0:
-                        at = min(at, grid.codes.shape[1] - 1)
                         faults.append((grid, row, at, self.jobs.complaint(name)))
                     else:
                         queues.setdefault(machine, []).append(job)

@@ -34,9 +34,15 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return document
 
 
+def _no_constant(name: str) -> None:
+    raise InputError(f"{name} is not a time: write null where a machine cannot do the job")
+
+
 def read_json(source: str, text: str, name: str, options: ReadOptions) -> Instance:
     try:
-        document = json.loads(text, parse_float=Decimal, object_pairs_hook=_no_repeats)
+        document = json.loads(
+            text, parse_float=Decimal, parse_constant=_no_constant, object_pairs_hook=_no_repeats
+        )
     except json.JSONDecodeError as error:
         place = f"{source}, row {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON: {error.msg}") from None

@@ -85,7 +85,9 @@ def _start_embedded(workers: int, stack: ExitStack) -> None:
     stack.enter_context(mock.patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
     # The API server asks cloud metadata addresses where it runs, even with the dashboard and usage
     # statistics off. No option leaves it out, and nothing here needs it, nor the two monitors.
-    unneeded = dict.fromkeys(("start_api_server", "start_monitor", "start_log_monitor"), mock.DEFAULT)
+    unneeded = dict.fromkeys(
+        ("start_api_server", "start_monitor", "start_log_monitor"), mock.DEFAULT
+    )
     with mock.patch.multiple(node.Node, **unneeded):
         try:
             _init(

@@ -49,6 +49,7 @@ def test_the_setups_layout_has_first_setups_on_the_diagonal(saved):
         ("3\n2\n1 2\n1 2\n3 4\n", "promises 3 rows"),
         ('{"format": "ihfpso-shop", "format_version": 2}', "newer than this ihfpso"),
         ('{"format": "ihfpso-shop", "format_version": 1, "job": []}', "did you mean 'jobs'"),
+        ('{"processing_times": [[NaN]]}', "NaN is not a time"),
         ('{"format": }', "row 1, column 12"),
     ],
 )

@@ -19,6 +19,7 @@ FORMS = {
     "with a header": "Plan\nmachine,job 1,job 2\nSaw,007,A\nMill 1,007,\nMill 2,A,\n",
     "spilling over": "machine,jobs\nSaw,007,A\nMill 1,007\nMill 2,A\n",
     "in one cell": "machine,order\nSaw,007 > A\nMill 1,007\nMill 2,A\n",
+    "machine last, with remarks": "remark,queue,machine\nok,007 A,Saw\n,007,Mill 1\nnew,A,Mill 2\n",
     "as printed": "Saw: 007 A\nMill 1: 007\nMill 2: A\n",
     "as printed, on one line": "Saw: 007 A    Mill 1: 007    Mill 2: A\n",
     "a column a machine": "Saw,Mill 1,Mill 2\n007,007,A\nA,,\n",

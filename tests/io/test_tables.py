@@ -49,6 +49,8 @@ SAME_SHOP = {
     "two rows": "Table 1\njob,saw,mill,,\n,Saw,Mill 1,Mill 2,Total\nB1,1200,90,34.5,9\n007,15,,45,9",
     "two rows, job below": ",saw,mill,mill\njob,Saw,Mill 1,Mill 2\nB1,1200,90,34.5\n007,15,,45",
     "two rows, no corner": ",saw,mill,\n,Saw,Mill 1,Mill 2\nB1,1200,90,34.5\n007,15,,45",
+    "two rows, split corner": "Job/Stage,saw,mill,\n,Saw,Mill 1,Mill 2\nB1,1200,90,34.5\n007,15,,45",
+    "two rows, numbered": ",,saw,mill,\nNo.,Job,Saw,Mill 1,Mill 2\n1,B1,1200,90,34.5\n2,007,15,,45",
     "on its side": "stage,machine,B1,007\nsaw,Saw,1200,15\nmill,Mill 1,90,-\n,Mill 2,34.5,45\n",
     "on its side, paired": "machine,B1,007\nsaw/Saw,1200,15\nmill/Mill 1,90,\nmill/Mill 2,34.5,45\n",
     "on its side, no corner": ",,B1,007\nsaw,Saw,1200,15\nmill,Mill 1,90,\n,Mill 2,34.5,45\n",

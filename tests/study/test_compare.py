@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pyarrow.parquet as pq
 import pytest
@@ -90,8 +91,6 @@ def test_budgets(valve):
 
 
 def test_a_study_saved_in_format_1_still_opens(cli, root, tmp_path, valve_file):
-    import shutil
-
     shutil.copytree(root / "tests/data/format-1/study", tmp_path / "s")
     assert cli("report", "s").status == 0
     assert pq.read_table(tmp_path / "s/runs.parquet").num_rows == 1
