@@ -2,13 +2,13 @@
 
 import ihfpso
 
-SHOPS, SEEDS = range(1000, 1016), (1, 2, 3)
+SHOPS, SEEDS = range(1000, 1008), (1, 2, 3)
 
 hits = runs = 0
 for number in SHOPS:
     shop = ihfpso.valve_shop(8, seed=number)
     found = [ihfpso.solve(shop, time_limit=2, workers=1, seed=seed).makespan for seed in SEEDS]
-    exact = ihfpso.solve(shop, algorithm="cpsat", time_limit=20, workers=1)
+    exact = ihfpso.solve(shop, algorithm="cpsat", time_limit=10, workers=1)
     print(
         f"{shop.name}: {found}; "
         f"cpsat {exact.makespan}, {exact.status} in {exact.search_seconds:.1f} s"

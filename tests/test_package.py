@@ -15,7 +15,8 @@ def test_the_readmes_python_example(spawn, root, tmp_path):
 
 def test_the_wheel_solves_from_any_folder(spawn, root, tmp_path, valve_file):
     build = spawn("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=root)
-    zipfile.ZipFile(root / build.communicate()[0].strip()).extractall(tmp_path / "site")
+    assert build.wait() == 0, build.communicate()
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     program = "import ihfpso.cli.main as cli; print(cli.__file__); cli.main()"
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     child = spawn(

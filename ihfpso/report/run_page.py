@@ -158,9 +158,12 @@ def _convergence(run: SavedRun) -> Markup:
         tag("path", d=f"M{x(seconds[0])} {y(makespans[0])}{steps}", class_="curve"),
         label(f"{top:.8g}", left - 6, high + 4),
         label(f"{bound:.8g}", left - 6, low + 4),
-        label("lower bound", left + 6, low - 5, "start"),
+        label("lower bound", (left + right) / 2, low - 5, "middle"),
         label(f"{makespans[-1]:.12g}", right, max(12, y(makespans[-1]) - 6)),
-        *(label(f"{end * k / 5:.3g} s", x(end * k / 5), low + 26, "middle") for k in range(6)),
+        *(
+            label(f"{float(f'{end * k / 5:.2g}'):g} s", x(end * k / 5), low + 26, "middle")
+            for k in range(6)
+        ),
     ]
     words = "The best makespan as the search went on."
     if 2 in run.history["phase"]:

@@ -19,7 +19,7 @@ from ihfpso.islands.settings import settings_for
 SHOP = ihfpso.random_shop(40, 8, unrelated=0.3, changeover=9)
 
 
-@pytest.mark.parametrize(("algorithm", "iterations"), [("hybrid", 130), ("ihfpso", 900)])
+@pytest.mark.parametrize(("algorithm", "iterations"), [("hybrid", 170), ("ihfpso", 1500)])
 def test_a_run_rebuilt_from_its_checkpoint_after_every_epoch_ends_alike(
     algorithm, iterations, tmp_path
 ):

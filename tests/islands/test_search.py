@@ -94,6 +94,7 @@ def test_a_rule_that_raises_ends_the_run_with_the_best_so_far(valve, tmp_path):
         return ihfpso.Push(swarm.velocity * (1 // (swarm.progress < 0.9)))
 
     with pytest.raises(ihfpso.RunError, match="ZeroDivisionError") as caught:
-        ihfpso.solve(valve, algorithm=brittle, iterations=4000, islands=1, out=tmp_path)
+        ihfpso.solve(valve, algorithm=brittle, iterations=9000, islands=1, out=tmp_path)
     assert caught.value.result.stop_reason == "error"
+    assert caught.value.result.evaluations > 0
     assert ihfpso.check(valve, tmp_path / "schedule.csv") == []

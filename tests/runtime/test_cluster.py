@@ -99,7 +99,7 @@ def test_a_fault_that_recurs_ends_the_run_with_the_best_so_far(cluster, valve, t
         ihfpso.solve(
             valve,
             algorithm=fatal,
-            iterations=4000,
+            iterations=9000,
             islands=1,
             address=cluster.address,
             out=tmp_path,
