@@ -70,6 +70,8 @@ class LocalCluster:
         command += [f"--node-ip-address={NODE_IP}", "--min-worker-port=0", "--max-worker-port=0"]
         command += [f"--dashboard-agent-listen-port={free_port()}"]
         folder = Path(self.state["folder"])
+        # Nodes that share a temporary folder delete each other's copy of a job's files.
+        command += [f"--temp-dir={folder / str(len(self.state['nodes']))}"]
         with (folder / f"node-{len(self.state['nodes'])}.log").open("w") as log:
             streams: Any = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
             environment = os.environ | ENVIRONMENT
@@ -113,7 +115,6 @@ class LocalCluster:
         self._launch(
             0,
             *head,
-            f"--temp-dir={self.state['folder']}",
             f"--ray-client-server-port={free_port()}",
         )
         self._await(1)

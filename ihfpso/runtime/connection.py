@@ -1,5 +1,6 @@
 """Starting an embedded Ray, or joining a cluster."""
 
+import importlib
 import logging
 import math
 import os
@@ -60,6 +61,8 @@ def workers_for(
 
         stack.callback(ray.shutdown)
         if has_cluster:
+            # Now, since nodes that share a temporary folder unpack a job's files anew on connect.
+            importlib.import_module("ihfpso.runtime.actors")
             _join(str(address))
             yield _cluster_workers(workers)
         else:
