@@ -16,7 +16,7 @@ GROUPS = ("swarm", "hybrid")
 _SEARCH_KEYS = ("seed", "islands", "time_limit", "iterations")
 
 
-def load_config(config: Config, keys: tuple[str, ...]) -> dict[str, Any]:
+def _load_config(config: Config, keys: tuple[str, ...]) -> dict[str, Any]:
     if config is None or isinstance(config, Mapping):
         require_known("setting", config or {}, keys)
         return dict(config or {})
@@ -30,10 +30,18 @@ def load_config(config: Config, keys: tuple[str, ...]) -> dict[str, Any]:
     return loaded
 
 
+def flags_over_config(
+    config: Config, keys: tuple[str, ...], flags: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The settings in `config`, which may hold only `keys`, under the flags that were given."""
+    given = {key: value for key, value in flags.items() if value is not None}
+    return _load_config(config, keys) | given
+
+
 class Request:
     def __init__(self, config: Config, **arguments: Any) -> None:
-        self._given = load_config(config, ("algorithm", "workers", *_SEARCH_KEYS, *GROUPS))
-        self._given |= {key: value for key, value in arguments.items() if value is not None}
+        keys = ("algorithm", "workers", *_SEARCH_KEYS, *GROUPS)
+        self._given = flags_over_config(config, keys, arguments)
         self.workers: int | None = self._given.get("workers")
         if self.workers is not None:
             require_count("workers", self.workers, most=MAX_ISLANDS)

@@ -18,7 +18,7 @@ from ihfpso.shop.bounds import lower_bound
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.options import require_count
-from ihfpso.solver.request import GROUPS, Config, load_config
+from ihfpso.solver.request import GROUPS, Config, flags_over_config
 from ihfpso.study.runner import Calls, Study, curves_table, runs_table
 from ihfpso.study.statistics import summary
 from ihfpso.study.trial import Row, Subject, Trial, run_trial, seed_for
@@ -99,8 +99,7 @@ class ComparisonStudy(Study):
         super().__init__(out, resume)
         if not shops or not all(isinstance(shop, Instance) for shop in shops):
             raise InputError("compare takes shops from ihfpso.read, from_arrays or from_arrow")
-        asked = load_config(config, (*flags, *GROUPS))
-        asked |= {key: value for key, value in flags.items() if value is not None}
+        asked = flags_over_config(config, (*flags, *GROUPS), flags)
         given = {**_PAPERS, **self.stored, **asked}
         self._workers = asked.get("workers")
         require_count("workers", 1 if self._workers is None else self._workers, most=MAX_ISLANDS)

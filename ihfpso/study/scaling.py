@@ -20,7 +20,7 @@ from ihfpso.shop.bounds import lower_bound
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.generator import valve_shop
 from ihfpso.shop.options import require_count
-from ihfpso.solver.request import GROUPS, Config, load_config
+from ihfpso.solver.request import GROUPS, Config, flags_over_config
 from ihfpso.study.runner import Calls, Study
 from ihfpso.study.statistics import grouped
 from ihfpso.study.trial import Row, Subject, Trial, run_trial, seed_for
@@ -51,8 +51,7 @@ class ScalingStudy(Study):
 
     def __init__(self, out: PathLike | None, resume: bool, config: Config, **flags: Any) -> None:
         super().__init__(out, resume)
-        asked = load_config(config, (*flags, *GROUPS))
-        asked |= {key: value for key, value in flags.items() if value is not None}
+        asked = flags_over_config(config, (*flags, *GROUPS), flags)
         self.design = design = {**_DEFAULTS, "workers": None, **self.stored, **asked}
         design["sizes"] = _counts("sizes", design["sizes"], 100_000)
         design["islands"] = _counts("islands", design["islands"], MAX_ISLANDS)
