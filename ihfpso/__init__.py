@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 _HOMES = {
-    "io.plans": ("read_plan",),
-    "io.readers": ("from_arrow", "read"),
-    "io.writers": ("write",),
+    "io.plans.read": ("read_plan",),
+    "io.shops.read": ("from_arrow", "read"),
+    "io.shops.write": ("write",),
     "shop.build": ("from_arrays",),
     "shop.errors": ("InputError", "RunError"),
     "shop.generator": ("random_shop", "valve_shop"),
@@ -46,9 +46,9 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from ihfpso.io.plans import read_plan
-    from ihfpso.io.readers import from_arrow, read
-    from ihfpso.io.writers import write
+    from ihfpso.io.plans.read import read_plan
+    from ihfpso.io.shops.read import from_arrow, read
+    from ihfpso.io.shops.write import write
     from ihfpso.shop.build import from_arrays
     from ihfpso.shop.errors import InputError, RunError
     from ihfpso.shop.generator import random_shop, valve_shop

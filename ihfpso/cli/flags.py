@@ -84,7 +84,7 @@ workers_flag = click.option(
 
 def read_shop(path: str, reading: dict[str, Any]) -> "Instance":
     """Read a shop, and say what was understood."""
-    from ihfpso.io.readers import read
+    from ihfpso.io.shops.read import read
 
     shop = read(path, **reading)
     named = len(shop.stages) <= 12 and not all(stage.isdigit() for stage in shop.stages)
@@ -97,7 +97,7 @@ def read_shop(path: str, reading: dict[str, Any]) -> "Instance":
 def read_plan_file(
     path: str, shop: "Instance", sheet: str | None, reading: dict[str, Any]
 ) -> "Schedule":
-    from ihfpso.io.plans import read_plan
+    from ihfpso.io.plans.read import read_plan
 
     shared = {key: reading[key] for key in ("encoding", "decimal", "durations", "columns")}
     return read_plan(path, shop, sheet=sheet, **shared)

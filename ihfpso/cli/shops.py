@@ -49,8 +49,8 @@ def check(file: str, plan: str, plan_sheet: str | None, **reading: Any) -> int:
 )
 def generate(blocks: int | None, seed: int, out: str | None, **general: Any) -> None:
     """Make a seeded shop with generated times."""
+    from ihfpso.io.shops.write import shop_bytes, write
     from ihfpso.io.storage import Place
-    from ihfpso.io.writers import shop_bytes, write
     from ihfpso.shop.generator import random_shop, valve_shop
 
     given = {key: value for key, value in general.items() if value is not None}

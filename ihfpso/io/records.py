@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.io.grid import Findings, Grid, clean, shown
 from ihfpso.io.headers import folded, meaning, role_of, unit_of
 from ihfpso.io.options import ReadOptions
-from ihfpso.io.times import Cells, TimeReader
+from ihfpso.io.tables.grid import Findings, Grid, clean, shown
+from ihfpso.io.tables.times import Cells, TimeReader
 from ihfpso.shop.instance import Ints
 
 HEADER_ROWS = 60  # how far down a header may lie

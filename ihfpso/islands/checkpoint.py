@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ihfpso.io.shop_json import require_version
+from ihfpso.io.shops.shop_json import require_version
 from ihfpso.io.storage import Place
 from ihfpso.islands.messages import State
 from ihfpso.islands.search import Run

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from ihfpso.io import run_folder
-from ihfpso.io.arrow import parquet_bytes
-from ihfpso.io.shop_json import shop_json
+from ihfpso.io.shops.shop_json import shop_json
+from ihfpso.io.shops.write import SHEET_ROWS, schedule_csv, schedule_xlsx
 from ihfpso.io.storage import Place
-from ihfpso.io.writers import SHEET_ROWS, schedule_csv, schedule_xlsx
+from ihfpso.io.tables.arrow import parquet_bytes
 from ihfpso.islands.checkpoint import Checkpointer
 from ihfpso.islands.search import Run
 from ihfpso.islands.settings import Settings

@@ -12,7 +12,7 @@ from typing import Any
 from ihfpso.improve.convert import solution_of
 from ihfpso.improve.exact import require_cpsat
 from ihfpso.io import run_folder
-from ihfpso.io.plans import read_plan
+from ihfpso.io.plans.read import read_plan
 from ihfpso.io.storage import PathLike, Place
 from ihfpso.islands.checkpoint import Checkpointer, load_checkpoint
 from ihfpso.islands.crew import Crew

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from ihfpso.io import run_folder
-from ihfpso.io.arrow import parquet_bytes
 from ihfpso.io.storage import PathLike, Place
+from ihfpso.io.tables.arrow import parquet_bytes
 from ihfpso.islands.search import HISTORY_COLUMNS
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.errors import InputError

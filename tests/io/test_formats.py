@@ -10,10 +10,10 @@ from reference import any_shop
 import ihfpso
 from ihfpso import InputError, read
 from ihfpso.io.options import ReadOptions
-from ihfpso.io.plans import parse_plan
-from ihfpso.io.readers import parse_shop
+from ihfpso.io.plans.read import parse_plan
+from ihfpso.io.shops.read import parse_shop
+from ihfpso.io.shops.write import schedule_csv, shop_bytes
 from ihfpso.io.storage import Place
-from ihfpso.io.writers import schedule_csv, shop_bytes
 
 SQUARE = ihfpso.from_arrays([[1, 2], [3, 4]], [1, 2])
 TEXTS = {

@@ -124,7 +124,7 @@ def test_a_far_off_cell_is_refused(workbook):
 
 
 def test_a_workbook_that_unpacks_too_large_is_refused(saved, monkeypatch):
-    monkeypatch.setattr("ihfpso.io.workbook.MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("ihfpso.io.tables.workbook.MAX_UNPACKED_BYTES", 2**20)
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", b" " * 2**21)

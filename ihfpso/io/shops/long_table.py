@@ -4,13 +4,13 @@ from collections import defaultdict
 
 import numpy as np
 
-from ihfpso.io.draft import Draft
-from ihfpso.io.grid import Findings, Grid, shown
 from ihfpso.io.headers import folded
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.records import Names, Records
-from ihfpso.io.routing import first_contradiction, flow_order, stated_order, steps_taken
-from ihfpso.io.times import TimeReader
+from ihfpso.io.shops.draft import Draft
+from ihfpso.io.shops.routing import first_contradiction, flow_order, stated_order, steps_taken
+from ihfpso.io.tables.grid import Findings, Grid, shown
+from ihfpso.io.tables.times import TimeReader
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.limits import require_size

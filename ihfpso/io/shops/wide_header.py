@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.io.grid import Grid
 from ihfpso.io.headers import without_unit
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.records import HEADER_ROWS, find_header, header_meaning
+from ihfpso.io.tables.grid import Grid
 
 
 class WideHeader(NamedTuple):

@@ -8,9 +8,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from ihfpso.io.grid import Findings, Grid, Number, shown
 from ihfpso.io.headers import SECONDS_IN, unit_of
 from ihfpso.io.options import ReadOptions
+from ihfpso.io.tables.grid import Findings, Grid, Number, shown
 from ihfpso.shop.instance import CANNOT, Ints
 from ihfpso.shop.limits import MAX_TICKS
 from ihfpso.shop.ticks import ROUNDED_DECIMALS, decimals_of, tidy

@@ -16,7 +16,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ihfpso.io.grid import Grid, Number, encode_rows, require_cells
+from ihfpso.io.tables.grid import Grid, Number, encode_rows, require_cells
 from ihfpso.shop.errors import InputError
 
 MAX_UNPACKED_BYTES = 2**30

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ihfpso.io.grid import Findings, Grid, shown
 from ihfpso.io.headers import role_of, sheet_kind
 from ihfpso.io.options import ReadOptions
-from ihfpso.io.readers import find_sheet, open_content, reading
 from ihfpso.io.records import HEADER_ROWS, Directory, Records, find_header
+from ihfpso.io.shops.read import find_sheet, open_content, reading
 from ihfpso.io.storage import PathLike, Place
-from ihfpso.io.text import text_grid
-from ihfpso.io.times import DASHES, TimeReader
-from ihfpso.io.workbook import Workbook
+from ihfpso.io.tables.grid import Findings, Grid, shown
+from ihfpso.io.tables.text import text_grid
+from ihfpso.io.tables.times import DASHES, TimeReader
+from ihfpso.io.tables.workbook import Workbook
 from ihfpso.shop.checker import violations
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance, Ints

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.io.grid import shown
 from ihfpso.io.options import ReadOptions
-from ihfpso.io.routing import flow_order
+from ihfpso.io.shops.routing import flow_order
+from ihfpso.io.tables.grid import shown
 from ihfpso.shop.build import from_arrays
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from ihfpso.io import long_table
-from ihfpso.io.draft import Draft
-from ihfpso.io.extra_sheets import ExtraSheets
-from ihfpso.io.grid import Findings, Grid, shown
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.records import HEADER_ROWS, find_header, header_meaning
-from ihfpso.io.times import TimeReader
-from ihfpso.io.wide_header import find_wide
-from ihfpso.io.wide_table import read_wide
+from ihfpso.io.shops import long_table
+from ihfpso.io.shops.draft import Draft
+from ihfpso.io.shops.extra_sheets import ExtraSheets
+from ihfpso.io.shops.wide_header import find_wide
+from ihfpso.io.shops.wide_table import read_wide
+from ihfpso.io.tables.grid import Findings, Grid, shown
+from ihfpso.io.tables.times import TimeReader
 from ihfpso.shop.build import ZERO_ADVICE, settle_zeros
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import CANNOT, Instance, Ints

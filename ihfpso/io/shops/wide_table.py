@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.io.draft import Draft
-from ihfpso.io.grid import Findings, shown
 from ihfpso.io.headers import folded, unit_of, without_unit
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.records import HEADER_ROWS, header_meaning
-from ihfpso.io.routing import stated_order
-from ihfpso.io.times import Cells, TimeReader, looks_like_time
-from ihfpso.io.wide_header import WideHeader, split_title
+from ihfpso.io.shops.draft import Draft
+from ihfpso.io.shops.routing import stated_order
+from ihfpso.io.shops.wide_header import WideHeader, split_title
+from ihfpso.io.tables.grid import Findings, shown
+from ihfpso.io.tables.times import Cells, TimeReader, looks_like_time
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.limits import require_size

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ihfpso.io.grid import Findings
-from ihfpso.io.routing import natural_key
-from ihfpso.io.times import Cells
+from ihfpso.io.shops.routing import natural_key
+from ihfpso.io.tables.grid import Findings
+from ihfpso.io.tables.times import Cells
 from ihfpso.shop.instance import CANNOT, Ints
 from ihfpso.shop.limits import require_size
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ihfpso.io.draft import Draft
-from ihfpso.io.grid import Findings, Grid
 from ihfpso.io.headers import role_of
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.records import Directory, Records, find_header
-from ihfpso.io.times import TimeReader
-from ihfpso.io.wide_header import find_wide
-from ihfpso.io.wide_table import WideTable
+from ihfpso.io.shops.draft import Draft
+from ihfpso.io.shops.wide_header import find_wide
+from ihfpso.io.shops.wide_table import WideTable
+from ihfpso.io.tables.grid import Findings, Grid
+from ihfpso.io.tables.times import TimeReader
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 

@@ -8,8 +8,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from ihfpso.io.grid import Findings, Grid, encode_rows, shown
 from ihfpso.io.headers import role_of
+from ihfpso.io.tables.grid import Findings, Grid, encode_rows, shown
 from ihfpso.shop.errors import InputError
 
 _MARKS = (

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ihfpso.io.arrow import parquet_bytes
 from ihfpso.io.records import escaped
-from ihfpso.io.shop_json import shop_json
+from ihfpso.io.shops.shop_json import shop_json
 from ihfpso.io.storage import PathLike, Place
+from ihfpso.io.tables.arrow import parquet_bytes
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule

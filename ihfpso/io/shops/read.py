@@ -6,17 +6,17 @@ from decimal import Context, localcontext
 from pathlib import PurePath
 from typing import Any
 
-from ihfpso.io.arrow import arrow_grid, parquet_table
-from ihfpso.io.benchmark_files import is_benchmark_text, read_benchmark_text
-from ihfpso.io.extra_sheets import EXTRA_SHEETS
-from ihfpso.io.grid import Findings, Grid, clean, shown
 from ihfpso.io.headers import folded, sheet_kind
 from ihfpso.io.options import BENCHMARK_LAYOUTS, TABLE_LAYOUTS, ReadOptions
-from ihfpso.io.shop_json import read_json
-from ihfpso.io.shop_table import find_layout, read_shop_table
+from ihfpso.io.shops.benchmark_files import is_benchmark_text, read_benchmark_text
+from ihfpso.io.shops.extra_sheets import EXTRA_SHEETS
+from ihfpso.io.shops.shop_json import read_json
+from ihfpso.io.shops.shop_table import find_layout, read_shop_table
 from ihfpso.io.storage import PathLike, Place
-from ihfpso.io.text import decode, text_grid
-from ihfpso.io.workbook import Workbook
+from ihfpso.io.tables.arrow import arrow_grid, parquet_table
+from ihfpso.io.tables.grid import Findings, Grid, clean, shown
+from ihfpso.io.tables.text import decode, text_grid
+from ihfpso.io.tables.workbook import Workbook
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ihfpso.io.grid import Grid, Number, require_cells
-from ihfpso.io.workbook import MAX_UNPACKED_BYTES, cell_text
+from ihfpso.io.tables.grid import Grid, Number, require_cells
+from ihfpso.io.tables.workbook import MAX_UNPACKED_BYTES, cell_text
 from ihfpso.shop.errors import InputError
 
 FORMAT_KEY = b"ihfpso_format_version"
