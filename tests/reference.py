@@ -18,6 +18,7 @@ class PlainShop:
         ]
         setup = 0 if shop.setup is None else shop.setup
         self.time = np.where(shop.processing < 0, -1, shop.processing + setup).tolist()
+        self.processing, self.early = shop.processing.tolist(), shop.early_setups
         self.release = [0] * jobs if shop.release is None else shop.release.tolist()
         self.available = [0] * machines if shop.available is None else shop.available.tolist()
         self.changeover = [None] * machines
@@ -30,6 +31,10 @@ class PlainShop:
     def finish(self, job, machine, ready, free, last):
         table = self.changeover[machine]
         extra = table[last[machine]][job] if table else 0
+        if self.early:
+            processing = self.processing[job][machine]
+            set_up = free[machine] + self.time[job][machine] - processing + extra
+            return max(ready[job], set_up) + processing
         return max(ready[job], free[machine]) + self.time[job][machine] + extra
 
     def start(self):
@@ -110,5 +115,6 @@ def any_shop(seed, most_jobs=12, most_stages=4, most_machines=3, longest=None, j
         releases=draw(releases, jobs),
         available=draw(available, width),
         changeovers=draw(changeovers, rng.choice([len(counts), width]), jobs, jobs),
+        early_setups=rng.random() < 0.4,
         zero="free",
     )

@@ -15,6 +15,7 @@ from ihfpso.kernels.tables import (
     Solution,
     Tables,
     blank_plan,
+    can_mirror,
     shortest_times,
     time_plan,
     typical_time,
@@ -59,6 +60,7 @@ class Builder:
             self._padded(np.stack([shop.release, shop.delivery])),
             self._padded(changeover),
             shop.changeover_of,
+            None if shop.processing is None else self._padded(shop.processing),
         )
         self._available = (shop.available / self._unit).astype(np.float32)
         waits = np.add.reduceat(self._available, shop.first_machine[:-1])
@@ -97,8 +99,8 @@ class Builder:
         weight /= weight.sum(axis=1, keepdims=True) * self._machines
         share = self._shop.shortest / len(self._available)
         size, lean = dial["long_first"] * share.sum(0), dial["lean"] * (share.T * depth).sum(1)
-        # Seen from the end, releases and changeovers are only roughly right.
-        rough = self._tables.release.any() or self._tables.changeover.size
+        # Seen from the end, releases, changeovers and early setups are only roughly right.
+        rough = self._tables.release.any() or not can_mirror(self._tables)
         from_end = min(max(dial["from_end"] * 3 - 1.4 if rough else dial["from_end"], 0), 0.7)
         side = np.diff(np.floor(np.arange(jobs + 1) * from_end)).astype(np.int64)
         forced = np.full(jobs, -1)

@@ -49,9 +49,10 @@ class _Model:
         self.model: Any = cp_model.CpModel()
         self.makespan = self.model.new_int_var(least, most, "")
         self.model.minimize(self.makespan)
-        self.begin: dict[tuple[int, int], Any] = {}  # by (job, stage), as are the next two
+        self.begin: dict[tuple[int, int], Any] = {}  # by (job, stage), as are the next three
         self.length: dict[tuple[int, int], Any] = {}
         self.end: dict[tuple[int, int], Any] = {}
+        self.arrival: dict[tuple[int, int], Any] = {}
         self.on: dict[tuple[int, int], Any] = {}  # by (job, machine)
         self.arcs: dict[tuple[int, int, int], Any] = {}  # by (machine, previous, job); -1 is none
         self._add_routes()
@@ -73,7 +74,12 @@ class _Model:
                 key = (job, stage)
                 self.begin[key], self.end[key] = (model.new_int_var(0, self.most, "") for _ in "be")
                 self.length[key] = model.new_int_var(int(times[times >= 0].min()), longest, "")
-                model.add(self.begin[key] >= ready)
+                self.arrival[key] = ready
+                if shop.early_setups:
+                    work = shop.processing[job, shop.machines_of(stage)] // shop.grain
+                    model.add(self.end[key] >= ready + int(work[work >= 0].min()))
+                else:
+                    model.add(self.begin[key] >= ready)
                 ready = self.end[key]
             if shop.visits[job].any():
                 model.add(self.makespan >= ready)
@@ -112,6 +118,9 @@ class _Model:
                 spans.append(model.new_optional_fixed_size_interval_var(begin, own, on, ""))
             else:
                 spans.append(model.new_optional_interval_var(begin, length, end, on, ""))
+            if shop.early_setups:
+                work = int(shop.processing[job, machine]) // shop.grain
+                model.add(end >= self.arrival[job, stage] + work).only_enforce_if(on)
             if shop.available is not None:
                 model.add(begin >= int(shop.available[machine]) // shop.grain).only_enforce_if(on)
         model.add_no_overlap(spans)

@@ -20,6 +20,7 @@ from ihfpso.kernels.tables import (
     Solution,
     Tables,
     blank_plan,
+    can_mirror,
     copied,
     mirrored,
     mirrored_plan,
@@ -64,7 +65,7 @@ class OrderSearch:
     evaluations = LANES
 
     def __init__(self, shop: Tables, horizon: int) -> None:
-        self.can_mirror = not shop.changeover.size
+        self.can_mirror = can_mirror(shop)
         self._shops = [shop, mirrored(shop)] if self.can_mirror else [shop]
         self._batches = [batch_for(side, horizon) for side in self._shops]
         self.can_pin = not self._batches[0][1].plain
@@ -72,7 +73,7 @@ class OrderSearch:
         stages, jobs = shop.visits.shape
         per_job = 0.45 * stages
         if not self._batches[0][1].plain:
-            per_job = 0.7 * stages + len(shop.available) * (0.3 if self.can_mirror else 0.65)
+            per_job = 0.7 * stages + len(shop.available) * (0.65 if shop.changeover.size else 0.3)
         self.seconds = 1e-9 * (LANES * jobs * per_job + 250)  # of a step, on a typical core
 
     def begin(self, plan: Plan, heat: float, mirror: bool, pinning: bool) -> Walk:

@@ -21,8 +21,10 @@ log = logging.getLogger("ihfpso")
 
 def warm_up(shop: Instance, hybrid: bool) -> None:
     """The first call on a machine compiles every kernel; later ones load what `shop` needs."""
-    tiny = tables_of(from_arrays([[1, 2], [3, 1], [2, 2]], [1, 2]))
-    marker = cache_folder() / f"compiled-{numba.config.CPU_NAME or 'host'}"
+    times = [[1, 2], [3, 1], [2, 2]]
+    tiny = tables_of(from_arrays(times, [1, 2], setups=times, early_setups=shop.early_setups))
+    kind = "-early" if shop.early_setups else ""  # such shops have kernels of their own
+    marker = cache_folder() / f"compiled-{numba.config.CPU_NAME or 'host'}{kind}"
     first_time = not marker.exists()
     if first_time:
         log.warning("Compiling the search kernels. This happens once, and takes about 20 s.")

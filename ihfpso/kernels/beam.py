@@ -5,15 +5,25 @@ slower machine) and by the stage bound that this waste implies. LANES jobs are p
 Times are float32 and only guide the search: the finished plan is timed exactly elsewhere.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ihfpso.kernels.chance import scramble
 from ihfpso.kernels.jit import helper, kernel
-from ihfpso.kernels.lanes import LANES, any_lane, load, maximum, minimum, spread, store, where
-from ihfpso.kernels.tables import Indices, Plan
+from ihfpso.kernels.lanes import (
+    LANES,
+    Lanes,
+    any_lane,
+    load,
+    maximum,
+    minimum,
+    spread,
+    store,
+    where,
+)
+from ihfpso.kernels.tables import Indices, Plan, end_after
 from ihfpso.shop.instance import Ints
 
 Reals = NDArray[np.float32]
@@ -30,6 +40,7 @@ class BeamShop(NamedTuple):
     entry: Reals  # [side, job]: when the job can begin
     changeover: Reals  # [side, table, job placed before, job]
     changeover_of: Ints
+    processing: Reals | None  # [machine, job], where setups may run early
 
 
 class Guide(NamedTuple):
@@ -69,6 +80,22 @@ class Room(NamedTuple):
 
 
 @helper
+def _begins(processing: Any, arrival: Lanes, free: Lanes) -> Lanes:
+    """When the machine turns to the jobs: at once if it may set up early, else when they come."""
+    if processing is None:
+        return maximum(arrival, free)
+    return free
+
+
+@helper
+def _not_before_the_jobs(processing: Any, at: int, arrival: Lanes, finish: Lanes) -> Lanes:
+    """After an early setup, the processing still has to wait for the jobs."""
+    if processing is None:
+        return finish
+    return maximum(finish, arrival + load(processing, at))
+
+
+@helper
 def _price_jobs(
     shop: BeamShop, guide: Guide, nodes: Nodes, node: int, side: int, blocks: Ints, room: Room
 ) -> None:
@@ -90,12 +117,14 @@ def _price_jobs(
             for machine in range(first, beyond):
                 free = maximum(floor, nodes.free[node, side, machine])
                 lost = lost + (free - nodes.free[node, side, machine])
-                finish = maximum(arrival, free) + load(shop.duration, machine * padded + block)
+                at = machine * padded + block
+                finish = _begins(shop.processing, arrival, free) + load(shop.duration, at)
                 table = shop.changeover_of[machine]
                 if table >= 0:
                     _, tables, rows, _ = shop.changeover.shape
                     row = (side * tables + table) * rows + nodes.last[node, side, machine]
                     finish = finish + load(shop.changeover, row * padded + block)
+                finish = _not_before_the_jobs(shop.processing, at, arrival, finish)
                 merit = finish + (finish - free) * guide.thrift
                 better = merit < least
                 end, held = where(better, finish, end), where(better, finish - free, held)
@@ -120,10 +149,10 @@ def _place(
         least, end, best, floor = NEVER, time, -1, time - guide.patience
         for machine in range(first, beyond):
             free = max(floor, nodes.free[node, side, machine])
-            finish = max(time, free) + shop.duration[machine, job]
-            table = shop.changeover_of[machine]
+            held, table = shop.duration[machine, job], shop.changeover_of[machine]
             if table >= 0:
-                finish += shop.changeover[side, table, nodes.last[node, side, machine], job]
+                held += shop.changeover[side, table, nodes.last[node, side, machine], job]
+            finish = end_after(shop.processing, machine, job, time, free, held)
             merit = finish + (finish - free) * guide.thrift
             if merit < least:
                 least, end, best = merit, finish, machine

@@ -4,11 +4,13 @@ An entry's floor picks among the machines that can take the job. Jobs go in orde
 by entry and then by job; at the first stage, by entry alone.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ihfpso.kernels.jit import helper, kernel
-from ihfpso.kernels.lanes import LANES, gather, load, maximum, spread, store, where
+from ihfpso.kernels.lanes import LANES, Lanes, gather, load, maximum, spread, store, where
 from ihfpso.kernels.tables import BARRED, Floats, Plan, Tables
 from ihfpso.shop.instance import Ints
 
@@ -60,6 +62,14 @@ def _pick_machine(shop: Tables, stage: int, job: int, entry: float) -> int:
     return chosen
 
 
+@helper
+def _ends(processing: Any, cell: Lanes, arrival: Lanes, free: Lanes, held: Lanes) -> Lanes:
+    """`end_after`, in lanes. `cell` is the place of the machine and the job in a table."""
+    if processing is None:
+        return maximum(arrival, free) + held
+    return maximum(arrival + gather(processing, 0, cell), free + held)
+
+
 @kernel
 def decode_matrices(shop: Tables, positions: Floats, first_plan: Plan) -> NDArray[np.int64]:
     """The makespan of each row of `positions`. Row 0's plan is written to `first_plan`."""
@@ -94,14 +104,15 @@ def decode_matrices(shop: Tables, positions: Floats, first_plan: Plan) -> NDArra
                 queued = load(work, _JOB * row + place * LANES)
                 cell = queued * LANES + lanes
                 chosen, time = gather(work, _MACHINE * row, cell), gather(work, _TIME * row, cell)
-                duration = gather(shop.duration, 0, maximum(chosen, 0) * jobs + queued)
+                operation = maximum(chosen, 0) * jobs + queued
+                duration = gather(shop.duration, 0, operation)
                 for machine in range(shop.first_machine[stage], shop.first_machine[stage + 1]):
                     here, at = chosen == machine, machine * LANES
-                    end = maximum(time, load(free, at)) + duration
-                    table = shop.changeover_of[machine]
+                    held, table = duration, shop.changeover_of[machine]
                     if table >= 0:
                         pair = load(last, at) * jobs + queued
-                        end = end + gather(shop.changeover, table * (jobs + 1) * jobs, pair)
+                        held = held + gather(shop.changeover, table * (jobs + 1) * jobs, pair)
+                    end = _ends(shop.processing, operation, time, load(free, at), held)
                     time = where(here, end, time)
                     store(free, at, where(here, end, load(free, at)))
                     store(last, at, where(here, queued, load(last, at)))

@@ -1,7 +1,7 @@
 """The moves of a sweep, and their prices. Each gives its change to the sum over all paths, and is
 made only if that is within `slack`. `dice` holds the random bits that pick its variant."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,7 @@ class Soft(NamedTuple):
     release: Floats  # [job], times origin
     available: Floats  # [machine], times origin
     changeover_of: Ints
+    processing: Floats | None  # [machine, job], where setups may run early
     origin: float  # time zero: far below 1, so as to use the whole range of a float
 
 
@@ -47,15 +48,35 @@ def factor(soft: Soft, machine: int, previous: int, job: int) -> float:
 
 
 @helper
+def head_after(
+    processing: Any, machine: int, job: int, arrival: float, free: float, held: float
+) -> float:
+    """`end_after`, in factors."""
+    if processing is None:
+        return (free + arrival) * held
+    return float(free * held + arrival * processing[machine, job])
+
+
+@helper
+def from_arrival(processing: Any, machine: int, job: int, held: float) -> float:
+    """The part of an operation that has to wait for its job."""
+    if processing is None:
+        return held
+    return float(processing[machine, job])
+
+
+@helper
 def _paths(soft: Soft, front: Front, machine: int, row: Slots, count: int, rest: int) -> float:
     """The sum over the paths through `machine` that row[:count], followed by `rest`, sways."""
     head, previous, total = front.free[machine], front.last[machine], 0.0
     for index in range(count):
         job = row[index]
-        head = (head + front.arrival[job]) * factor(soft, machine, previous, job)
+        held = factor(soft, machine, previous, job)
+        head = head_after(soft.processing, machine, job, front.arrival[job], head, held)
         total += head * front.onward[job]
         previous = job
-    head = (head + front.arrival[rest]) * factor(soft, machine, previous, rest)
+    held = factor(soft, machine, previous, rest)
+    head = head_after(soft.processing, machine, rest, front.arrival[rest], head, held)
     return float(total + head * front.tail[rest])
 
 

@@ -26,7 +26,7 @@ from ihfpso.kernels.lanes import (
     store,
     where,
 )
-from ihfpso.kernels.tables import BARRED, Indices, Plan, Tables, occupation
+from ihfpso.kernels.tables import BARRED, Indices, Plan, Tables, end_of
 
 NO_PIN = -1
 _NARROW_BARRED = 2**30
@@ -58,9 +58,12 @@ def batch_for(shop: Tables, horizon: int) -> tuple[Tables, Batch]:
         barred = _NARROW_BARRED
         names = ("duration", "release", "available", "delivery", "closing", "changeover")
         narrow: Any = {name: _with_margin(getattr(shop, name)) for name in names}
+        if shop.processing is not None:
+            narrow["processing"] = _with_margin(shop.processing)
         shop = shop._replace(**narrow)
     jobs, widest = shop.visits.shape[1], int(np.diff(shop.first_machine).max())
     extras = len(shop.changeover) or shop.available.any() or shop.closing.any()
+    extras = extras or shop.processing is not None
     dtype = shop.duration.dtype
     return shop, Batch(
         job=aligned((jobs, LANES), np.int32),
@@ -82,6 +85,16 @@ def _look_up(table: NDArray[Any], row: int, jobs: int, job: Lanes) -> Lanes:
         low, high = shuffle(table, row * jobs, job), shuffle(table, row * jobs + 32, job)
         return where(job < 32, low, high)
     return gather(table, row * jobs, job)
+
+
+@helper
+def _ends(
+    processing: Any, machine: int, jobs: int, job: Lanes, arrival: Lanes, free: Lanes, held: Lanes
+) -> Lanes:
+    """`end_after`, in lanes."""
+    if processing is None:
+        return maximum(arrival, free) + held
+    return maximum(arrival + _look_up(processing, machine, jobs, job), free + held)
 
 
 def _with_margin(table: NDArray[Any]) -> Indices:
@@ -180,11 +193,12 @@ def _general_stage(shop: Tables, batch: Batch, stage: int, pinned: bool) -> None
             machine = first + slot
             if slot > 0 and not shop.alike[stage]:
                 duration = _look_up(shop.duration, machine, jobs, job)
-            finish = maximum(arrival, load(batch.free, slot * LANES)) + duration
-            table = shop.changeover_of[machine]
+            held, table = duration, shop.changeover_of[machine]
             if table >= 0:
                 pair = load(batch.last, slot * LANES) * jobs + job
-                finish = finish + gather(shop.changeover, table * (jobs + 1) * jobs, pair)
+                held = held + gather(shop.changeover, table * (jobs + 1) * jobs, pair)
+            free = load(batch.free, slot * LANES)
+            finish = _ends(shop.processing, machine, jobs, job, arrival, free, held)
             better = (finish < end) & ((pin < 0) | (pin == machine))
             end, chosen = where(better, finish, end), where(better, slot, chosen)
         for slot in range(count):
@@ -236,8 +250,7 @@ def decode_order(shop: Tables, order: Indices, pins: Indices, plan: Plan) -> int
             job = queue[place]
             end, chosen = BARRED, -1
             for machine in range(shop.first_machine[stage], shop.first_machine[stage + 1]):
-                finish = max(time[job], free[machine])
-                finish += occupation(shop, machine, last[machine], job)
+                finish = end_of(shop, machine, last[machine], job, time[job], free[machine])
                 if finish < end and (pins[stage, job] < 0 or pins[stage, job] == machine):
                     end, chosen = finish, machine
             plan.sequence[stage, place], plan.machine[stage, job] = job, chosen

@@ -17,7 +17,16 @@ import numpy as np
 
 from ihfpso.kernels.chance import Stream, bits
 from ihfpso.kernels.jit import helper, kernel
-from ihfpso.kernels.moves import Front, Slots, Soft, factor, reorder, trade
+from ihfpso.kernels.moves import (
+    Front,
+    Slots,
+    Soft,
+    factor,
+    from_arrival,
+    head_after,
+    reorder,
+    trade,
+)
 from ihfpso.kernels.tables import BARRED, Floats, Plan, Tables, time_plan
 from ihfpso.shop.instance import Ints
 
@@ -42,6 +51,14 @@ class Paths(NamedTuple):
 
 
 @helper
+def _link(soft: Soft, paths: Paths, stage: int, machine: int, previous: int, job: int) -> float:
+    """Put `job` after `previous`: note its tail from its arrival, and give that from `previous`."""
+    held, tail = factor(soft, machine, previous, job), paths.tail[stage, job]
+    paths.onward[stage, job] = from_arrival(soft.processing, machine, job, held) * tail
+    return float(held * tail)
+
+
+@helper
 def _find_tails(shop: Tables, soft: Soft, plan: Plan, paths: Paths) -> float:
     """Link each machine's jobs, work out all tails, and give the sum over all paths."""
     stages, jobs = shop.visits.shape
@@ -59,13 +76,12 @@ def _find_tails(shop: Tables, soft: Soft, plan: Plan, paths: Paths) -> float:
             onward[stage, job] = onward[stage + 1, job]
             if machine >= 0:
                 rest = paths.following[stage, job] = upcoming[machine]
-                onward[stage, rest] = factor(soft, machine, job, rest) * tail[stage, rest]
-                tail[stage, job] = onward[stage + 1, job] + onward[stage, rest]
+                through_machine = _link(soft, paths, stage, machine, job, rest)
+                tail[stage, job] = onward[stage + 1, job] + through_machine
                 upcoming[machine] = job
         for machine in machines:
             rest, paths.free[machine] = upcoming[machine], soft.available[machine]
-            onward[stage, rest] = factor(soft, machine, jobs, rest) * tail[stage, rest]
-            total += paths.free[machine] * onward[stage, rest]
+            total += paths.free[machine] * _link(soft, paths, stage, machine, jobs, rest)
     for job in range(jobs):
         total += paths.arrival[job] * onward[0, job]
     return total
@@ -112,7 +128,8 @@ def _sweep_stage(
         job = upcoming[machine]
         if job != jobs:
             held = factor(soft, machine, last[machine], job)
-            arrival[job] = free[machine] = (free[machine] + arrival[job]) * held
+            end = head_after(soft.processing, machine, job, arrival[job], free[machine], held)
+            arrival[job] = free[machine] = end
             last[machine], upcoming[machine] = job, following[job]
             plan.sequence[stage, place], plan.machine[stage, job] = job, machine
             place += 1
@@ -162,12 +179,16 @@ def _factors(times: Ints, softness: float, shift: float, columns: int) -> Floats
 def soften(shop: Tables, softness: float, makespan: int) -> Soft:
     jobs, shift = len(shop.release), -makespan / softness / 2
     changeover = _factors(shop.changeover.reshape(-1, jobs), softness, 0.0, jobs + 1)
+    processing = None
+    if shop.processing is not None:
+        processing = _factors(shop.processing, softness, 0.0, jobs + 1)
     return Soft(
         duration=_factors(shop.duration, softness, 0.0, jobs + 1),
         changeover=changeover.reshape(-1, jobs + 1, jobs + 1),
         release=_factors(shop.release[None], softness, shift, jobs)[0],
         available=_factors(shop.available[None], softness, shift, len(shop.available))[0],
         changeover_of=shop.changeover_of,
+        processing=processing,
         origin=math.exp(shift),
     )
 

@@ -26,6 +26,9 @@ class Tables(NamedTuple):
     closing: NDArray[Any]  # [machine]: its availability, seen in the mirror
     changeover: NDArray[Any]  # [table, previous job or the job count, job]
     changeover_of: Ints  # [machine]: its table, or -1
+    # [machine, job]: the part of the duration that needs the job. None unless setups may run
+    # early, and Numba then compiles the kernels without the rule.
+    processing: NDArray[Any] | None
 
 
 class Plan(NamedTuple):
@@ -79,14 +82,17 @@ def tables_of(instance: Instance) -> Tables:
         closing=scaled(None, machines),
         changeover=scaled(instance.changeover, 0, jobs + 1, jobs),
         changeover_of=np.full(machines, -1) if table is None else table.copy(),
+        processing=scaled(instance.processing.clip(0).T) if instance.early_setups else None,
     )
 
 
-def mirrored(shop: Tables) -> Tables:
-    """The shop with time running backwards. A plan has the same makespan in both.
+def can_mirror(shop: Tables) -> bool:
+    """In the mirror a changeover would depend on the job that follows, and a setup come last."""
+    return not shop.changeover.size and shop.processing is None
 
-    Only for shops without changeovers: in the mirror those would depend on the job that follows.
-    """
+
+def mirrored(shop: Tables) -> Tables:
+    """The shop with time running backwards. A plan has the same makespan in both."""
     return shop._replace(
         first_machine=shop.first_machine[-1] - shop.first_machine[::-1],
         duration=shop.duration[::-1].copy(),
@@ -110,12 +116,20 @@ def blank_plan(shop: Tables) -> Plan:
 
 
 @helper
-def occupation(shop: Tables, machine: int, previous: int, job: int) -> int:
-    """How long `job` holds `machine` when it follows `previous`."""
+def end_after(processing: Any, machine: int, job: int, arrival: Any, free: Any, held: Any) -> Any:
+    """When an operation ends that holds its machine for `held`, setup included."""
+    if processing is None:
+        return max(arrival, free) + held
+    return max(arrival + processing[machine, job], free + held)
+
+
+@helper
+def end_of(shop: Tables, machine: int, previous: int, job: int, arrival: int, free: int) -> int:
+    """When `job` leaves `machine`, if it follows `previous` there."""
     table = shop.changeover_of[machine]
-    return shop.duration[machine, job] + (
-        shop.changeover[table, previous, job] if table >= 0 else 0
-    )
+    changeover = shop.changeover[table, previous, job] if table >= 0 else 0
+    held = shop.duration[machine, job] + changeover
+    return end_after(shop.processing, machine, job, arrival, free, held)
 
 
 @kernel
@@ -129,7 +143,7 @@ def time_plan(shop: Tables, plan: Plan) -> int:
         for job in plan.sequence[stage]:
             machine = plan.machine[stage, job]
             if machine >= 0:
-                end = max(ready[job], free[machine]) + occupation(shop, machine, last[machine], job)
+                end = end_of(shop, machine, last[machine], job, ready[job], free[machine])
                 ready[job], free[machine], last[machine] = end, end, job
                 makespan = max(makespan, end + max(shop.delivery[job], shop.closing[machine]))
     return makespan

@@ -20,16 +20,27 @@ _EFFORT = 30_000_000  # table entries that one refinement may read
 
 def lower_bound(shop: Instance) -> int:
     """A time, in ticks, that no schedule can beat."""
-    grain = shop.grain
-    cost = [_least_cost(shop, stage) for stage in range(len(shop.stages))]
+    stages = range(len(shop.stages))
+    held = [_least_cost(shop, stage) for stage in stages]
+    if not shop.early_setups:
+        return _bound(shop, held, held) * shop.grain
+    processing = np.where(shop.processing >= 0, shop.processing // shop.grain, _FAR)
+    work = [processing[:, shop.machines_of(stage)] for stage in stages]
+    # Counting an early setup as machine time gives up part of the head, so try it both ways.
+    return max(_bound(shop, held, work), _bound(shop, work, work)) * shop.grain
+
+
+def _bound(shop: Instance, cost: list[Ints], work: list[Ints]) -> int:
+    """By stage, as [job, machine]: `cost` holds the machine, and its last part, `work`, the job."""
     jobs = len(shop.jobs)
-    heads = [np.zeros(jobs, np.int64) if shop.release is None else shop.release // grain]
+    heads = [np.zeros(jobs, np.int64) if shop.release is None else shop.release // shop.grain]
     available = np.zeros(len(shop.machines), np.int64)
     if shop.available is not None:
-        available = shop.available // grain
-    shortest = np.stack([times.min(axis=1) for times in cost], axis=1) * shop.visits
+        available = shop.available // shop.grain
+    shortest = np.stack([times.min(axis=1) for times in work], axis=1) * shop.visits
     for stage, times in enumerate(cost):
-        ends = np.maximum(heads[-1][:, None], available[shop.machines_of(stage)]) + times
+        free = available[shop.machines_of(stage)]
+        ends = np.maximum(heads[-1][:, None] + work[stage], free + times)
         heads.append(np.where(shop.visits[:, stage], ends.min(axis=1), heads[-1]))
     tails = shortest[:, ::-1].cumsum(axis=1)[:, ::-1] - shortest
     bound = int(heads[-1][shop.visits.any(axis=1)].max())
@@ -43,21 +54,24 @@ def lower_bound(shop: Instance) -> int:
         entries, exits = np.sort(head), np.sort(tail)
         for other in range(max(0, stage - 30), min(len(cost), stage + 31)):
             if other != stage and shop.visits[here, other].all():
-                work = shortest[here, other]
+                there = shortest[here, other]
                 if other < stage:
                     lead = heads[other][here]
                     between = tails[here, other] - tail - shortest[here, stage]
-                    _raise_for_queue(entries, lead, work, between, counts[other], counts[stage])
+                    _raise_for_queue(entries, lead, there, between, counts[other], counts[stage])
                 else:
                     lead = tails[here, other]
-                    between = tail - lead - work
-                    _raise_for_queue(exits, lead, work, between, counts[other], counts[stage])
+                    between = tail - lead - there
+                    _raise_for_queue(exits, lead, there, between, counts[other], counts[stage])
+        ahead = (times - work[stage])[here].max(axis=1)  # how long before its job a setup may begin
+        head = (head - ahead).clip(0)
+        entries = np.maximum(entries - ahead.max(), np.sort(head))
         free = available[shop.machines_of(stage)]
         bound = max(bound, _shared_work(entries, times[here].min(axis=1), exits, free))
         bound = max(bound, *_subset_bounds(head, times[here], tail, free, effort))
         if not shop.alike[stage]:
             bound = max(bound, _weighted_bound(head, times[here], tail, free, bound, effort))
-    return bound * grain
+    return bound
 
 
 def _least_cost(shop: Instance, stage: int) -> Ints:

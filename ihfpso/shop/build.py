@@ -13,6 +13,7 @@ from ihfpso.shop.limits import MAX_MACHINES, MAX_TICKS, require_size
 from ihfpso.shop.options import require_choice, require_count
 from ihfpso.shop.ticks import decimals_of, tidy, to_ticks
 
+SETUP_RULES = ("on-arrival", "early")
 ZERO_MEANINGS = ("free", "impossible")
 ZERO_ADVICE = "say which with --zero free or --zero impossible (zero= in Python)"
 
@@ -25,6 +26,7 @@ def from_arrays(
     releases: ArrayLike | None = None,
     available: ArrayLike | None = None,
     changeovers: ArrayLike | None = None,
+    early_setups: bool = False,
     jobs: Sequence[str] | None = None,
     stages: Sequence[str] | None = None,
     machines: Sequence[str] | None = None,
@@ -35,7 +37,8 @@ def from_arrays(
 
     `times` and `setups` are [job, machine], or [job, stage] where a stage's machines are identical.
     NaN or None marks a machine that cannot take the job. `changeovers` is [stage or machine,
-    previous job, next job], with the setup of a machine's first job on the diagonal.
+    previous job, next job], with the setup of a machine's first job on the diagonal. With
+    `early_setups`, a machine may set up before its job arrives.
     """
     counts = list(machines_per_stage)
     for count in counts:
@@ -89,6 +92,7 @@ def from_arrays(
         changeover_of=changeover_of,
         decimals=decimals,
         name=name,
+        early_setups=bool(early_setups),
     )
 
 

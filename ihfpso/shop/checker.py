@@ -97,15 +97,16 @@ class _Checker:
             release = 0 if shop.release is None else int(shop.release[job]) * self.scale
             for index, op in enumerate(route):
                 before = route[index - 1] if index else None
-                if op.setup_start < release and release > 0:
+                needs_job = op.start if shop.early_setups else op.setup_start
+                if needs_job < release and release > 0:
                     yield (
-                        f"before release: {self._name(op)} begins at {self._time(op.setup_start)}, "
+                        f"before release: {self._name(op)} begins at {self._time(needs_job)}, "
                         f"but the job is released at {self._time(release)}"
                     )
                 if before is not None and before.stage == op.stage:
                     yield f"duplicate operation: job {shop.jobs[job]} at {shop.stages[op.stage]}"
-                elif before is not None and op.setup_start < before.end:
+                elif before is not None and needs_job < before.end:
                     yield (
-                        f"stage order: {self._name(op)} begins at {self._time(op.setup_start)}, "
+                        f"stage order: {self._name(op)} begins at {self._time(needs_job)}, "
                         f"before it leaves {shop.stages[before.stage]} at {self._time(before.end)}"
                     )

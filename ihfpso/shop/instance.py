@@ -39,6 +39,7 @@ class Instance:
     name: str = "shop"
     unit: str = ""
     notes: tuple[str, ...] = field(default=())  # what a reader wants the user to know
+    early_setups: bool = False  # a machine may set up before its job arrives
 
     def __post_init__(self) -> None:
         self._validate_names()
@@ -50,6 +51,8 @@ class Instance:
                 object.__setattr__(self, extra, None)
         if self.changeover is None:
             object.__setattr__(self, "changeover_of", None)
+        if self.changeover is None and self.setup is None:
+            object.__setattr__(self, "early_setups", False)
         if not self.visits.any():
             raise InputError("no job has any operation: every time is empty or zero")
         if self.horizon >= MAX_TICKS:
@@ -117,16 +120,21 @@ class Instance:
     @cached_property
     def grain(self) -> int:
         """The largest number of ticks that divides every time, and so the least makespan."""
-        tables = (self.duration.clip(0), self.release, self.available, self.changeover)
+        tables = [self.duration.clip(0), self.release, self.available, self.changeover]
+        if self.early_setups:
+            tables.append(self.processing.clip(0))
         divisors = [np.gcd.reduce(times, axis=None) for times in tables if times is not None]
         return int(np.gcd.reduce(divisors)) or 1
 
     @cached_property
     def alike(self) -> NDArray[np.bool_]:
         """[stage]: whether every job takes equally long on all its machines."""
-        same = (self.duration == self.duration[:, self.first_machine[self.machine_stage]]).all(0)
+        first = self.first_machine[self.machine_stage]
+        same = (self.duration == self.duration[:, first]).all(axis=0)
+        if self.early_setups:
+            same &= (self.processing == self.processing[:, first]).all(axis=0)
         if self.changeover_of is not None:
-            same &= self.changeover_of == self.changeover_of[self.first_machine[self.machine_stage]]
+            same &= self.changeover_of == self.changeover_of[first]
         return np.logical_and.reduceat(same, self.first_machine[:-1])
 
     @cached_property
@@ -143,6 +151,8 @@ class Instance:
                 digest.update(
                     hashes[table] if table >= 0 and self.changeover[table].any() else b"-"
                 )
+        if self.early_setups:
+            digest.update(b"early setups")
         return digest.hexdigest()
 
     def describe(self) -> str:
@@ -157,6 +167,7 @@ class Instance:
             "release times": self.release is not None,
             "machine availability": self.available is not None,
             "changeovers": self.changeover is not None,
+            "setups that may run early": self.early_setups,
             "decimal times": self.decimals > 0,
             f"times in {self.unit}": bool(self.unit),
         }

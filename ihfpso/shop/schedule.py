@@ -81,7 +81,8 @@ def earliest_schedule(shop: Instance, queues: dict[int, list[int]]) -> Schedule:
         setups = shop.setups_along(np.full(len(queue), machine), np.array(queue, np.int64))
         times = shop.processing[queue, machine].clip(0)
         for job, setup, time in zip(queue, setups.tolist(), times.tolist(), strict=True):
-            begin = max(free, ready[job])
+            # An early setup is timed to end as the job arrives.
+            begin = max(free, ready[job] - setup if shop.early_setups else ready[job])
             free = ready[job] = begin + setup + time
             rows.append((job, stage, machine, begin, begin + setup, free))
     job_, stage_, machine_, setup_start, start, end = np.array(rows, np.int64).reshape(-1, 6).T

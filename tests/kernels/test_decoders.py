@@ -8,7 +8,14 @@ import ihfpso
 from ihfpso.improve.convert import schedule_of
 from ihfpso.kernels.lanes import LANES
 from ihfpso.kernels.orders import batch_for, decode_batch, decode_order
-from ihfpso.kernels.tables import blank_plan, mirrored, mirrored_plan, tables_of, time_plan
+from ihfpso.kernels.tables import (
+    blank_plan,
+    can_mirror,
+    mirrored,
+    mirrored_plan,
+    tables_of,
+    time_plan,
+)
 from ihfpso.swarm.encoding import MatrixEncoding
 
 
@@ -62,7 +69,7 @@ def test_more_jobs_than_sixteen_bits_count():
 
 def test_a_plan_found_in_the_mirror_is_as_long_in_the_shop():
     for seed in range(150):
-        if (shop := any_shop(seed)).changeover is not None:
+        if not can_mirror(tables_of(shop := any_shop(seed))):
             continue
         mirror = mirrored(tables_of(shop))
         narrow, batch = batch_for(mirror, shop.horizon)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -17,9 +19,9 @@ SHOP = ihfpso.from_arrays(
 GOOD = ["A,cut,saw,0,1,3", "B,cut,saw,4,4,8", "A,mill,m1,3,3,6", "B,mill,m1,8,10,11"]
 
 
-def faults(saved, rows):
+def faults(saved, rows, shop=SHOP):
     text = "\n".join(["job,stage,machine,setup_start,start,end", *rows])
-    return ihfpso.check(SHOP, saved(text))
+    return ihfpso.check(shop, saved(text))
 
 
 def test_a_feasible_plan(saved):
@@ -53,3 +55,12 @@ def test_a_duplicate_and_a_wrong_stage(saved):
 def test_a_schedule_can_be_checked_against_changed_times():
     schedule = ihfpso.solve(ihfpso.from_arrays(np.ones((2, 1)), [1]), iterations=1).schedule
     assert "wrong duration" in ihfpso.check(ihfpso.from_arrays([[1.5], [1]], [1]), schedule)[0]
+
+
+def test_an_early_setup_may_run_before_its_job_arrives_but_its_processing_may_not(saved):
+    early = replace(SHOP, early_setups=True)
+    plan = [*GOOD[:3], "B,mill,m1,6,8,9"]
+    assert faults(saved, plan, early) == []
+    assert faults(saved, plan)[0].startswith("stage order: job B")
+    late_saw = [GOOD[0], "B,cut,saw,5,5,9", *plan[2:]]
+    assert faults(saved, late_saw, early)[0].startswith("stage order: job B")

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ihfpso.io.options import ReadOptions
-from ihfpso.shop.build import exact_ticks, from_arrays, settle_zeros
+from ihfpso.shop.build import SETUP_RULES, exact_ticks, from_arrays, settle_zeros
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.limits import require_size
-from ihfpso.shop.options import require_count, require_known
+from ihfpso.shop.options import require_choice, require_count, require_known
 from ihfpso.shop.ticks import to_text
 
 FORMAT, VERSION = "ihfpso-shop", 1
@@ -84,8 +84,10 @@ def _text(item: dict[str, Any], key: str, path: str, default: str | None = None)
 
 
 def _read_own(document: dict[str, Any], name: str) -> Instance:
-    top = ("format", "format_version", "name", "unit", "stages", "jobs", "changeovers")
+    top = ("format", "format_version", "name", "unit", "setups", "stages", "jobs", "changeovers")
     _object(document, "", *top)
+    setup_rule = _text(document, "setups", "", "on-arrival")
+    require_choice("rule for setups", setup_rule, SETUP_RULES)
     stages, machines, stage_of, available = [], [], [], []
     for index, stage in enumerate(_list(document, "stages", "")):
         path = f"stages[{index}]"
@@ -145,6 +147,7 @@ def _read_own(document: dict[str, Any], name: str) -> Instance:
         decimals=decimals,
         name=_text(document, "name", "", name),
         unit=_text(document, "unit", "", ""),
+        early_setups=setup_rule == "early",
     )
 
 
@@ -189,6 +192,8 @@ def shop_json(shop: Instance) -> str:
             for at, name in enumerate(shop.jobs)
         ),
     }
+    if shop.early_setups:
+        parts["setups"] = quoted("early")
     if shop.changeover is not None and shop.changeover_of is not None:
         users = [np.flatnonzero(shop.changeover_of == at) for at in range(len(shop.changeover))]
         parts["changeovers"] = block(
