@@ -48,12 +48,23 @@ def numbers_list(_: Any, __: Any, text: str | None) -> list[int] | None:
 reading_flags = _group(
     click.option("--format", metavar="NAME", help="The file's layout, where it is not recognised."),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook that holds the times."),
+    click.option("--instance", metavar="N|NAME", help="Which one, in a file of several."),
     click.option("--encoding", metavar="NAME", help="A text file's encoding, such as gbk or big5."),
     click.option(
         "--decimal", metavar="point|comma", help="The decimal mark, where 1,250 is unclear."
     ),
     click.option("--durations", metavar="h:mm|m:ss", help="What a time such as 1:30 means."),
     click.option("--zero", metavar="free|impossible", help="What 0 beside positive times means."),
+    click.option("--times", metavar="per-piece|total", help="Whether quantities multiply times."),
+    click.option(
+        "--setups", metavar="early|on-arrival", help="Whether a setup may run before its job comes."
+    ),
+    click.option(
+        "--machines",
+        metavar="N,N,...",
+        callback=numbers_list,
+        help="Each stage's identical machines; or how many columns make each stage.",
+    ),
     click.option(
         "--stages", metavar="A,B,...", callback=names_list, help="The order of the stages."
     ),
@@ -63,7 +74,7 @@ reading_flags = _group(
         metavar="HEADER=ROLE",
         multiple=True,
         callback=_roles,
-        help="What a column holds: job, stage, machine, time, setup, release, ignore, ...",
+        help="What a column holds: job, stage, machine, time, count, quantity, ignore, ...",
     ),
 )
 plan_sheet_flag = click.option(
@@ -86,11 +97,24 @@ def read_shop(path: str, reading: dict[str, Any]) -> "Instance":
     """Read a shop, and say what was understood."""
     from ihfpso.io.shops.read import read
 
-    shop = read(path, **reading)
+    return announce(read(path, **reading))
+
+
+def headline(shop: "Instance") -> str:
     named = len(shop.stages) <= 12 and not all(stage.isdigit() for stage in shop.stages)
-    log.info("%s: %s%s", shop.name, shop.describe(), f"; flow: {' > '.join(shop.stages)}" * named)
-    for note in shop.notes:
-        log.info("Note: %s.", note)
+    flow = f"; flow: {' > '.join(shop.stages)}" if named else ""
+    return f"{shop.name}: {shop.describe()}{flow}"
+
+
+def remarks(shop: "Instance") -> list[str]:
+    """The reader's notes, and then its warnings."""
+    notes = [f"Note: {note}." for note in shop.notes if note not in shop.warnings]
+    return notes + [f"Warning: {warning}." for warning in shop.warnings]
+
+
+def announce(shop: "Instance") -> "Instance":
+    for line in (headline(shop), *remarks(shop)):
+        log.info("%s", line)
     return shop
 
 

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 import click
 
 from ihfpso import __version__
-from ihfpso.cli.shops import check, generate
+from ihfpso.cli.shops import check, generate, show
 from ihfpso.cli.solving import report, solve
 from ihfpso.cli.studies import compare, scale
 from ihfpso.shop.errors import InputError, RunError
 
 
 @click.group(
-    commands=[solve, check, report, generate, compare, scale],
+    commands=[solve, show, check, report, generate, compare, scale],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="ihfpso")

@@ -1,11 +1,41 @@
-"""`ihfpso check` and `ihfpso generate`."""
+"""`ihfpso show`, `ihfpso check` and `ihfpso generate`."""
 
+import sys
 from typing import Any
 
 import click
 
 from ihfpso.cli import flags
 from ihfpso.shop.errors import InputError
+
+
+def _require_new(out: str) -> None:
+    from ihfpso.io.storage import Place
+
+    if Place(out).exists():
+        raise InputError(f"{Place(out)} already exists: give another --out")
+
+
+@click.command()
+@click.argument("file")
+@click.option("--out", metavar="FILE", help="Also write the shop as a new .xlsx, .csv or .json.")
+@flags.reading_flags
+def show(file: str, out: str | None, **reading: Any) -> None:
+    """Print how the shop in FILE is understood, without solving it."""
+    from ihfpso.io.shops.read import read
+    from ihfpso.io.shops.write import write
+    from ihfpso.io.storage import Place
+    from ihfpso.report.overview import overview
+
+    shop = read(file, **reading)
+    if not sys.stdout.isatty():
+        flags.log.info("%s", flags.headline(shop))
+    remarks = "\n".join(flags.remarks(shop)) or "Nothing was assumed or ignored."
+    click.echo(f"{flags.headline(shop)}\n\n{overview(shop)}\n\n{remarks}")
+    if out is not None:
+        _require_new(out)
+        write(shop, out)
+        click.echo(f"Written to {Place(out)}")
 
 
 @click.command()
@@ -70,7 +100,6 @@ def generate(blocks: int | None, seed: int, out: str | None, **general: Any) -> 
     if out is None:
         click.echo(shop_bytes(shop, ".csv" if shop.changeover is None else ".json"), nl=False)
         return
-    if Place(out).exists():
-        raise InputError(f"{Place(out)} already exists: give another --out")
+    _require_new(out)
     write(shop, out)
     flags.log.info("%s: %s", Place(out), shop.describe())

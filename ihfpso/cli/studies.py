@@ -59,6 +59,7 @@ def compare(
     **rest: Any,
 ) -> int:
     """Compare algorithms. With no options this is the paper's experiment, on 8 generated blocks."""
+    from ihfpso.io.shops.read import read_all
     from ihfpso.shop.generator import valve_shop
     from ihfpso.study.comparison import ComparisonStudy
 
@@ -73,7 +74,8 @@ def compare(
         "config",
     )
     given = {key: rest.pop(key) for key in design}
-    shops = [flags.read_shop(file, rest) for file in files] or [valve_shop()]
+    shops = [flags.announce(shop) for file in files for shop in read_all(file, **rest)]
+    shops = shops or [valve_shop()]
     folder = flags.results_folder(out, "compare", resume)
     return _carry_out(ComparisonStudy(shops, out=folder, resume=resume, **given), address, as_json)
 

@@ -1,129 +1,231 @@
-"""The words that people put above columns and on sheet tabs, and the units that go with them."""
+"""What a header means: by its whole name where that is known, and else by its words."""
 
 import re
 import unicodedata
 from functools import lru_cache
+from typing import NamedTuple
 
-# Within a role, the first line of words beats the second.
-_WORDS = {
-    "job": (
-        "job 工件 阀块 閥塊",
-        "part order workorder workpiece block valveblock item product lot batch "
-        "零件 订单 訂單 工单 工單 作业 作業 产品 產品",
-    ),
-    "stage": ("stage 工序", "operation op process step phase workcenter workcentre 阶段 階段 工段"),
-    "machine": (
-        "machine 机器 機器",
-        "resource equipment station workstation mc 设备 設備 机床 機床 机台 機台",
-    ),
-    "time": (
-        "time processingtime 加工时间 加工時間",
-        "duration processing processtime proctime runtime run cycletime machiningtime "
-        "operationtime minutes hours seconds 时间 時間 工时 工時 加工工时 加工工時",
-    ),
-    "setup": (
-        "setup setuptime 调机时间 調機時間",
-        "setupduration prep preptime preparation preparationtime changeover changeovertime "
-        "调机 調機 准备时间 準備時間 调整时间 調整時間 换型时间 換型時間 换模时间 換模時間",
-    ),
-    "release": (
-        "release releasetime releasedate 释放时间 釋放時間",
-        "ready readytime arrival arrivaltime earlieststart 到达时间 到達時間 投料时间 投料時間",
-    ),
-    "available": (
-        "available availablefrom 可用时间 可用時間",
-        "availability freefrom free availableat",
-    ),
-    "from": ("from fromjob 前工件", "previous previousjob prev 前一工件 从 從"),
-    "to": ("to tojob 后工件 後工件", "next nextjob 后一工件 後一工件 到"),
-    "position": ("position sequence seq 顺序 順序", "rank stageorder 次序"),
-    "setup_start": (
-        "setupstart 调机开始 調機開始",
-        "setupstarttime setupbegin 调机开始时间 調機開始時間",
-    ),
-    "start": ("start starttime 开始时间 開始時間", "begin starts 开始 開始 开工时间 開工時間"),
-    "end": (
-        "end endtime 结束时间 結束時間",
-        "finish finishtime ends completion completiontime "
-        "结束 結束 完工时间 完工時間 完成时间 完成時間",
-    ),
-    "total": ("total sum grandtotal subtotal 合计 合計 总计 總計 小计 小計", "average mean 平均"),
-    "remark": (
-        "note remark comment description customer material 备注 備註 说明 說明 客户 客戶 材料",
-        "qty quantity due duedate priority weight no 数量 數量 交期 序号 序號",
-    ),
+from ihfpso.io.tables.grid import folded
+from ihfpso.io.tables.units import BRACKETED, SECONDS_IN, unit_of
+from ihfpso.io.words import SHEET_TITLES, WHOLE_NAMES, WORDS
+
+CHOSEN, BY_WORDS = -1, 10  # ranks: --column beats whole names, and those beat single words
+_LONGEST_HEADER, _MOST_WORDS = 200, 8
+
+
+class Meaning(NamedTuple):
+    role: str | None
+    rank: int = 0  # of two columns in one role, the lower rank wins
+    unit: str | None = None
+    # A job may be a "product", a stage an "operation", "step", "task" or "centre", a machine
+    # "plural" or "single", and a time "per piece".
+    kind: str = ""
+
+    @property
+    def known_whole(self) -> bool:
+        return self.role is not None and self.rank < BY_WORDS
+
+
+# What --column accepts beside the roles themselves.
+FINER_ROLES = {
+    "product": Meaning("job", kind="product"),
+    "step": Meaning("stage", kind="step"),
+    "one-machine": Meaning("machine", kind="single"),
+    "time-per-piece": Meaning("time", kind="per piece"),
 }
-ROLES = tuple(role for role in _WORDS if role not in ("total", "remark"))
+_ASIDES = ("total", "remark", "due", "weight", "priority")
+ROLES = (*(role for role in WHOLE_NAMES if role not in _ASIDES), "count", *FINER_ROLES)
+
+
+def _plain(text: str) -> str:
+    decomposed = unicodedata.normalize("NFKD", text.casefold().replace("\u0131", "i"))
+    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", decomposed))
+
+
 _RANKED = {
     word: (role, rank)
-    for role, lines in _WORDS.items()
+    for role, lines in WHOLE_NAMES.items()
     for rank, line in enumerate(lines)
     for word in line.split()
 }
+_TOPICS = {_plain(word): topic for topic, words in WORDS.items() for word in words.split()}
 _SUFFIX = re.compile("(name|id|no|nr|number|code|s|名称|名稱|编号|編號|名|号|號)$")
-
-_UNIT_WORDS = {
-    "s": "s sec secs second seconds 秒",
-    "min": "m min mins minute minutes 分 分钟 分鐘",
-    "h": "h hr hrs hour hours 时 時 小时 小時",
-    "d": "d day days 天",
-    "h:mm": "h:mm hh:mm h:mm:ss hh:mm:ss",
-    "m:ss": "m:ss mm:ss",
-}
-_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
-SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86400}
-_BRACKETED = re.compile(r"(.*?)\s*[(\[(【]([^()\[\]]*)[)\])】]")
 _TRAILING = re.compile(r"(.+?)(?: in |[ _/,]+)([^ _/,]+)")
-
-_SHEETS = {
-    "changeovers": r"changeover|sequencedependent|换型|換型|换模|換模|切换|切換",
-    "setups": r"^setup|调机|調機|准备|準備",
-    "releases": r"release|arrival|释放|釋放|到达|到達|投料",
-    "availability": r"availab|可用",
-    "plan": r"plan\b|plan$|baseline|schedule|计划|計劃|計畫|排程",
-}
+_IDEOGRAPHS = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
+_WORD = re.compile(rf"[{_IDEOGRAPHS}]+|[^\W\d_{_IDEOGRAPHS}]+|\d+|[/#]")
+_SPELLINGS = {r"set[ _-]up": "setup", r"m/c": "machine", r"change[ _-]over": "changeover"}
 
 
-def folded(name: str) -> str:
-    """A name without its letter case, letter width and repeated spaces."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+def words_of(text: str) -> list[str]:
+    """The words of PlannedRunTime, work_centre_id, Rüstzeit or 单件工时."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text[:_LONGEST_HEADER])
+    text = _plain(text)
+    for spelling, word in _SPELLINGS.items():
+        text = re.sub(rf"\b{spelling}(?![a-z])", word, text)
+    return [word for run in _WORD.findall(text) for word in _parts(run)]
 
 
-def unit_of(text: str) -> str | None:
-    return _UNITS.get(folded(text).strip("()[]. ").removeprefix("in "))
+def _is_word(text: str) -> bool:
+    return text in _TOPICS or (unit_of(text) is not None and (len(text) > 2 or not text.isascii()))
 
 
-def without_unit(text: str) -> tuple[str, str | None]:
-    """Split "Mill 1 (min)" into its name and its unit."""
-    match = _BRACKETED.fullmatch(text) if len(text) < 200 else None
-    # "Mill (S)" and "Line (D)" are names; of the single letters, only h is a unit here.
-    if match and unit_of(match[2]) and not re.fullmatch("[A-Zsmd]", match[2]):
-        return match[1], unit_of(match[2])
-    return text, None
+def _parts(run: str) -> list[str]:
+    if _is_word(run):
+        return [run]
+    if not re.match(f"[{_IDEOGRAPHS}]", run):
+        return _glued_words(run) or _compound(run)
+    parts = []
+    while run:
+        size = next((size for size in range(min(5, len(run)), 1, -1) if _is_word(run[:size])), 1)
+        parts.append(run[:size])
+        run = run[size:]
+    return parts
 
 
 @lru_cache(maxsize=4096)
-def meaning(header: str) -> tuple[str | None, int, str | None]:
-    """A header's role, how loosely it names that role (0 is exactly), and its unit."""
-    text, unit = folded(header[:200]), None
-    if (match := _BRACKETED.fullmatch(text)) or (
+def _glued_words(run: str) -> list[str]:
+    """The known words that make up all of `run`, as in workcenterid. Only the last may be short."""
+    if _is_word(run) and len(run) > 1:
+        return [run]
+    for size in range(min(len(run) - 2, 16), 1, -1):
+        head, rest = run[:size], run[size:]
+        if _is_word(head) and (size > 2 or head in ("op", "wc", "wo")):
+            linked = rest[0] == "s" and size > 5  # Bearbeitung-s-zeit
+            if tail := _glued_words(rest) or (_glued_words(rest[1:]) if linked else []):
+                return [head, *tail]
+    return []
+
+
+def _compound(run: str) -> list[str]:
+    ending = re.fullmatch("(.{3,})(zeit|zeiten|dauer|tijd|menge|nummer)", run)
+    return list(ending.groups()) if ending else [run]
+
+
+def topics_of(text: str) -> list[str]:
+    """What each word of a label speaks of: "digit" for numbering, and "" for an unknown word."""
+    return [
+        _TOPICS.get(word) or {"/": "per", "#": "number"}.get(word) or _unlisted(word)
+        for word in words_of(text)
+    ]
+
+
+def _unlisted(word: str) -> str:
+    if unit_of(word) in SECONDS_IN:
+        return "time unit"
+    return "digit" if word.isdigit() or (len(word) == 1 and word.isascii()) else ""
+
+
+def _by_name(header: str) -> Meaning:
+    text, unit = folded(header[:_LONGEST_HEADER]), None
+    if (match := BRACKETED.fullmatch(text)) or (
         (match := _TRAILING.fullmatch(text)) and unit_of(match[2])
     ):
         text, unit = match[1], unit_of(match[2])
     word = re.sub(r"[\W_]", "", text)
     if word in _RANKED:
         role, rank = _RANKED[word]
-        return role, 2 * rank, unit or (_UNITS.get(word) if role == "time" else None)
+        return Meaning(role, 2 * rank, unit or (unit_of(word) if role == "time" else None))
     if (stem := _SUFFIX.sub("", word)) in _RANKED:
         role, rank = _RANKED[stem]
-        return role, 2 * rank + 1, unit
-    return None, 0, unit
+        return Meaning(role, 2 * rank + 1, unit)
+    return Meaning(None, 0, unit)
+
+
+def _by_words(header: str) -> Meaning:
+    words, topics = words_of(header), topics_of(header)
+    units = [word for word, topic in zip(words, topics, strict=True) if topic == "time unit"]
+    if topics[:2] == ["time unit", "time"] and words[0] == "min":
+        units = units[1:]  # the least time
+    # The m of "Machine M" is no unit; that of "time (m)" is.
+    lettered = any(len(word) == 1 and word.isascii() and word != "h" for word in units)
+    numbered = "digit" in topics or (lettered and not {"time", "setup", "per"} & set(topics))
+    unit = unit_of(units[0]) if units and not numbered else None
+    if numbered or len(words) > _MOST_WORDS:
+        return Meaning(None)
+    role, kind = _time_role(words, topics) or _name_role(words, topics)
+    rank = BY_WORDS + 1 + topics.count("") - ("work" in topics and role == "time")
+    rank += 3 * topics.count("second choice") + 2 * topics.count("description")
+    return Meaning(role, rank, unit, kind)
+
+
+def _time_role(words: list[str], topics: list[str]) -> tuple[str, str] | None:
+    """The role of a header that is about times or amounts."""
+    for role in ("remark", "due", "release", "family", "weight", "priority", "rate"):
+        if role in topics:
+            return role, ""
+    after_per = topics[topics.index("per") + 1 :] if "per" in topics else []
+    timed = "time" in topics or "time unit" in topics
+    if after_per[:1] == ["time unit"] and "time" not in topics:
+        return "rate", ""
+    if "moment" in topics:
+        return "moment", ""
+    if topics[-1:] == ["unit"] and not after_per and set(topics) <= {"unit", "time", "name"}:
+        return "unit", ""
+    for role in ("setup", "lag"):
+        if role in topics and (timed or not {"group", "number", "machine"} & set(topics)):
+            return role, ""
+    if not timed and "piece" not in topics:
+        return None
+    if timed and {"available", "可用"} & set(words):
+        return "available", ""
+    each = bool({"piece", "unit"} & set(topics) or {"product", "quantity"} & set(after_per))
+    if not timed and not after_per and "cycle" not in words:
+        return None
+    return "time", "per piece" if each and "total" not in words else ""
+
+
+def _name_role(words: list[str], topics: list[str]) -> tuple[str | None, str]:
+    """The role of a header that is about jobs, stages or machines."""
+    has = set(topics)
+    if has & {"machine", "machines"}:
+        if has & {"count", "quantity"} or ("machines" in has and has & {"number", "per"}):
+            return "count", ""
+        if "line" in words and "job" in has:
+            return None, ""  # a line of an order
+        if "group" in has:
+            return "stage", "centre"
+        if "step" in has:
+            return "position", ""
+        return "machine", "single" if "single" in words else "plural" if "machines" in has else ""
+    if "quantity" in has:
+        return "quantity", ""
+    if "count" in has:
+        return (
+            ("count", "") if has <= {"count", "number", "name", "centre", "stage"} else (None, "")
+        )
+    if "group" in has and has & {"job", "product"}:
+        return "family", ""
+    if words[:2] == ["process", "order"]:
+        return "job", ""
+    for kind in ("centre", "step", "stage", "operation", "task"):
+        if kind in has:
+            is_step = kind != "centre" and topics[-1] == "job" and "order" in words  # op order
+            return "stage", "step" if is_step else "" if kind == "stage" else kind
+    if "job" in has:
+        return "job", ""
+    return ("job", "product") if has & {"product", "piece"} else (None, "")
+
+
+@lru_cache(maxsize=4096)
+def meaning(header: str) -> Meaning:
+    whole, loose = _by_name(header), _by_words(header)
+    unit = whole.unit or loose.unit
+    machine_hours = whole.role == "machine" and loose.role == "time"
+    if whole.role is None or loose.role == "count" or machine_hours:
+        return loose._replace(unit=unit)
+    agree = loose.role == whole.role or whole.role == "remark"
+    return whole._replace(unit=unit, kind=loose.kind if agree else "")
 
 
 def role_of(header: str) -> str | None:
-    return meaning(header)[0]
+    """The role of a header that is known as a whole."""
+    return _by_name(header).role
+
+
+def is_header(text: str) -> bool:
+    return role_of(text) is not None
 
 
 def sheet_kind(title: str) -> str | None:
     text = re.sub(r"[\W_]", "", folded(title))
-    return next((kind for kind, words in _SHEETS.items() if re.search(words, text)), None)
+    return next((kind for kind, words in SHEET_TITLES.items() if re.search(words, text)), None)

@@ -4,25 +4,31 @@ import codecs
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ihfpso.io.headers import ROLES
-from ihfpso.shop.build import ZERO_MEANINGS
+from ihfpso.io.headers import CHOSEN, FINER_ROLES, ROLES, Meaning, meaning
+from ihfpso.io.tables.grid import folded
+from ihfpso.shop.build import SETUP_RULES, ZERO_MEANINGS
 from ihfpso.shop.errors import InputError
-from ihfpso.shop.options import require_choice, require_known
+from ihfpso.shop.limits import MAX_MACHINES
+from ihfpso.shop.options import require_choice, require_count, require_known
 
 TABLE_LAYOUTS = ("long", "wide", "transposed")
-BENCHMARK_LAYOUTS = ("job-rows", "stage-rows", "fjsplib")
-FORMATS = (*TABLE_LAYOUTS, *BENCHMARK_LAYOUTS, "json", "setups-json", "csv", "xlsx", "parquet")
+CLASSIC_LAYOUTS = ("job-rows", "stage-rows", "fjsplib", "taillard", "pairs")
+FORMATS = (*TABLE_LAYOUTS, *CLASSIC_LAYOUTS, "json", "setups-json", "csv", "xlsx", "parquet")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     format: str | None = None
     sheet: str | None = None
+    instance: int | str | None = None
     encoding: str | None = None
     decimal: str | None = None
     durations: str | None = None
     zero: str | None = None
+    times: str | None = None
+    setups: str | None = None
     stages: Sequence[str] | None = None
+    machines: Sequence[int] | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # a role, or "ignore", by header
 
     def __post_init__(self) -> None:
@@ -31,12 +37,31 @@ class ReadOptions:
             ("decimal", ("point", "comma")),
             ("durations", ("h:mm", "m:ss")),
             ("zero", ZERO_MEANINGS),
+            ("times", ("per-piece", "total")),
+            ("setups", SETUP_RULES),
         ):
             if getattr(self, name) is not None:
                 require_choice(name, getattr(self, name), choices)
         require_known("column role", self.columns.values(), (*ROLES, "ignore"))
+        for count in self.machines or ():
+            require_count("a stage's number of machines", count, most=MAX_MACHINES)
         if self.encoding is not None:
             try:
                 "".encode(codecs.lookup(self.encoding).name)
             except (LookupError, ValueError):
                 raise InputError(f"unknown encoding {self.encoding!r}") from None
+
+    def meaning(self, header: str) -> Meaning:
+        """What the user says that a header means, or else what its words say."""
+        own = meaning(header)
+        for name, role in self.columns.items():
+            if folded(name) == folded(header):
+                kind = own.kind if role == own.role == "time" else ""
+                chosen = FINER_ROLES.get(role, Meaning(role, kind=kind))
+                return chosen._replace(rank=CHOSEN, unit=own.unit)
+        return own
+
+    def role(self, header: str) -> str | None:
+        """The role of a header that is chosen, or known as a whole."""
+        found = self.meaning(header)
+        return found.role if found.known_whole else None

@@ -1,29 +1,21 @@
 """Tables with a header and a record in each row: finding the header, and reading names."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.io.headers import folded, meaning, role_of, unit_of
+from ihfpso.io.directory import Directory
+from ihfpso.io.headers import role_of
 from ihfpso.io.options import ReadOptions
-from ihfpso.io.tables.grid import Findings, Grid, clean, shown
-from ihfpso.io.tables.times import Cells, TimeReader
+from ihfpso.io.tables.findings import Findings
+from ihfpso.io.tables.grid import Grid, shown
+from ihfpso.io.tables.times import Cells
+from ihfpso.io.tables.units import unit_of
 from ihfpso.shop.instance import Ints
 
 HEADER_ROWS = 60  # how far down a header may lie
-_RISKY = re.compile(r"'*[=+\-@]")
-
-
-def escaped(name: str) -> str:
-    """A name that a spreadsheet cannot take for a formula when it opens a CSV file."""
-    return f"'{name}" if _RISKY.match(name.lstrip()) else name
-
-
-def unescaped(text: str) -> str:
-    return text[1:] if text.startswith("'") and _RISKY.match(text) else text
 
 
 class Names(NamedTuple):
@@ -32,22 +24,40 @@ class Names(NamedTuple):
     names: list[str]
     codes: Ints
 
+    @classmethod
+    def of(cls, texts: Sequence[str], codes: Ints) -> "Names":
+        """From codes into `texts`, which may hold a name twice, or unused."""
+        first = np.full(len(texts), len(codes))
+        first[codes[::-1]] = np.arange(len(codes))[::-1]
+        used = np.flatnonzero(first < len(codes))
+        known: dict[str, int] = {}
+        renumbered = np.zeros(len(texts), np.int64)
+        for code in used[first[used].argsort()].tolist():
+            renumbered[code] = known.setdefault(str(texts[code]), len(known))
+        return cls(list(known), renumbered[codes])
 
-def header_meaning(text: str, options: ReadOptions) -> tuple[str | None, int, str | None]:
-    role, rank, unit = meaning(text)
-    for header, chosen in options.columns.items():
-        if folded(header) == folded(text):
-            return chosen, -1, unit
-    return role, rank, unit
+    def at(self, record: int) -> str:
+        return self.names[self.codes[record]]
+
+    def pick(self, records: Ints) -> "Names":
+        return Names(self.names, self.codes[records])
 
 
-def find_header(grid: Grid, needs: Sequence[Collection[str]], options: ReadOptions) -> int | None:
-    """The first row that has one role from each of `needs`."""
+def find_header(
+    grid: Grid, needs: Sequence[Collection[str]], options: ReadOptions, loosely: bool = False
+) -> int | None:
+    """The first row that has one role from each of `needs`; `loosely`, by single words too."""
     for row in range(min(grid.height, HEADER_ROWS)):
-        roles = {header_meaning(text, options)[0] for text in grid.row(row) if text}
+        titles = filter(None, grid.row(row))
+        roles = {options.meaning(text).role if loosely else options.role(text) for text in titles}
         if all(roles.intersection(choices) for choices in needs):
             return row
     return None
+
+
+def rivalry(first: str, second: str, role: str) -> str:
+    advice = f'choose with --column "{first}={role}", or rename one'
+    return f"both {shown(first)} and {shown(second)} could be the {role}: {advice}"
 
 
 @dataclass
@@ -67,21 +77,34 @@ class Records:
         roles: Collection[str],
         options: ReadOptions,
         findings: Findings,
+        loosely: bool = False,
     ) -> "Records":
-        titles, columns, units = grid.row(header), {}, {}
-        meanings = [header_meaning(title, options) for title in titles]
+        """The records under a header, with the best column for each of `roles` that it has."""
+        titles, columns = grid.row(header), {}
+        meanings = list(enumerate(map(options.meaning, titles)))
+        meanings = [(at, found) for at, found in meanings if loosely or found.known_whole]
         for role in roles:
-            found = sorted((rank, at) for at, (its, rank, _) in enumerate(meanings) if its == role)
-            if len(found) > 1 and found[0][0] == found[1][0]:
-                first, second = (titles[at] for _, at in found[:2])
-                advice = f'choose with --column "{first}={role}", or rename one'
-                cause = f"both {shown(first)} and {shown(second)} could be the {role}: {advice}"
-                findings.fault(grid, header, found[1][1], cause)
-            if found:
-                columns[role], units[role] = found[0][1], meanings[found[0][1]][2]
+            ranked = sorted((found.rank, at) for at, found in meanings if found.role == role)
+            if len(ranked) > 1 and ranked[0][0] == ranked[1][0]:
+                first, second = (titles[at] for _, at in ranked[:2])
+                findings.fault(grid, header, ranked[1][1], rivalry(first, second, role))
+            if ranked:
+                columns[role] = ranked[0][1]
         findings.stop_on_faults()
         others = [title for at, title in enumerate(titles) if title and at not in columns.values()]
         findings.note_ignored("column", others)
+        return cls.in_columns(grid, header, columns, options, findings)
+
+    @classmethod
+    def in_columns(
+        cls,
+        grid: Grid,
+        header: int,
+        columns: dict[str, int],
+        options: ReadOptions,
+        findings: Findings,
+    ) -> "Records":
+        units = {role: options.meaning(grid.text(header, at)).unit for role, at in columns.items()}
         records = cls(grid, header, columns, units, np.arange(header + 1, grid.height), findings)
         records._drop_non_records()
         records._refuse_overflow()
@@ -112,7 +135,7 @@ class Records:
     def _refuse_overflow(self) -> None:
         """An unquoted 1,5 in a comma-separated file pushes digits past the header's end."""
         beyond = int(np.flatnonzero(self.grid.codes[self.header])[-1]) + 1
-        if self.grid.separator == "," and beyond < self.grid.codes.shape[1]:
+        if self.grid.separator == "," and beyond < self.grid.width:
             for row in self.rows[self.grid.codes[self.rows, beyond] > 0][:1000]:
                 if self.grid.text(row, beyond).isdigit():
                     cause = "more cells than the header has: is a number with a comma unquoted?"
@@ -121,26 +144,23 @@ class Records:
     def fault(self, record: int, role: str, cause: str) -> None:
         self.findings.fault(self.grid, self.rows[record], self.columns[role], cause)
 
+    def title(self, role: str) -> str:
+        return self.grid.text(self.header, self.columns[role])
+
     def text(self, record: int, role: str) -> str:
         return self.grid.text(self.rows[record], self.columns[role])
 
     def names(self, role: str, optional: bool = False) -> Names:
         codes = self.grid.codes[self.rows, self.columns[role]]
-        for record in np.flatnonzero((codes == 0) & (not optional))[:20]:
-            self.fault(record, role, f"the {role} is missing")
-        distinct, first, inverse = np.unique(codes, return_index=True, return_inverse=True)
-        known: dict[str, int] = {}
-        renumbered = np.empty(len(distinct), np.int64)
-        for at in first.argsort().tolist():
-            renumbered[at] = known.setdefault(str(self.grid.texts[distinct[at]]), len(known))
-        return Names(list(known), renumbered[inverse])
+        if not optional:
+            for record in np.flatnonzero(codes == 0)[:20]:
+                self.fault(record, role, f"the {role} is missing")
+        return Names.of(self.grid.texts, codes)
 
-    def times(self, role: str, reader: TimeReader) -> Cells | None:
-        if role not in self.columns:
-            return None
-        return reader.add(self.grid, self.rows, [self.columns[role]], [self.units[role]])
+    def cells(self, role: str, what: str = "time") -> Cells:
+        return Cells(self.grid, self.rows, [self.columns[role]], [self.units[role]], what)
 
-    def look_up(self, role: str, directory: "Directory", optional: bool = False) -> Ints:
+    def look_up(self, role: str, directory: Directory, optional: bool = False) -> Ints:
         """Each record's index among the shop's own names, or -1 where it is blank."""
         names, index = self.names(role, optional)
         found = [directory.find(name) for name in names]
@@ -148,23 +168,3 @@ class Records:
             if name and found[at] < 0:
                 self.fault(int((index == at).argmax()), role, directory.complaint(name))
         return np.array(found, np.int64)[index]
-
-
-class Directory:
-    """Finds a shop's jobs, stages or machines by the names that another table uses."""
-
-    def __init__(self, what: str, names: Sequence[str]) -> None:
-        self.what = what
-        self._exact = {clean(name): index for index, name in enumerate(names)}
-        self._loose: dict[str, int] = {}
-        for name, index in self._exact.items():
-            self._loose[folded(name)] = -1 if folded(name) in self._loose else index
-
-    def find(self, name: str) -> int:
-        for spelling in (unescaped(name), name):
-            if spelling in self._exact:
-                return self._exact[spelling]
-        return self._loose.get(folded(name), -1)
-
-    def complaint(self, name: str) -> str:
-        return f"the shop has no {self.what} named {shown(name)}"

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from ihfpso import __version__
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.read import parse_plan
-from ihfpso.io.shops.read import parse_shop, reading
-from ihfpso.io.shops.shop_json import require_version
+from ihfpso.io.shops.read import parse_shop
+from ihfpso.io.sources import reading
 from ihfpso.io.storage import Place
 from ihfpso.io.tables.arrow import parquet_table
+from ihfpso.io.versions import require_version
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.schedule import Schedule
 

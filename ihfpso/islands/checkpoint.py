@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ihfpso.io.shops.shop_json import require_version
 from ihfpso.io.storage import Place
+from ihfpso.io.versions import require_version
 from ihfpso.islands.messages import State
 from ihfpso.islands.search import Run
 from ihfpso.shop.errors import InputError

@@ -19,6 +19,7 @@ def run_page(run: SavedRun) -> str:
     return page(
         f"Plan for {schedule.instance.name}",
         tag("p", schedule.instance.describe(), class_="quiet"),
+        _reading(run.record),
         _headline(run.record, schedule.instance.unit),
         _gantt(schedule),
         _loads(schedule),
@@ -26,6 +27,18 @@ def run_page(run: SavedRun) -> str:
         _work_lists(schedule),
         tag("script", asset("gantt.js")),
     )
+
+
+def _reading(record: dict[str, Any]) -> Markup:
+    """What the reader doubted, in full view, and what it assumed, folded away."""
+    about = record.get("instance", {})
+    warnings = about.get("warnings", [])
+    notes = [note for note in about.get("notes", []) if note not in warnings]
+    parts = [tag("p", tag("b", "Warning: "), f"{text}.", class_="warning") for text in warnings]
+    if notes:
+        items = tag("ul", *(tag("li", note) for note in notes))
+        parts.append(tag("details", tag("summary", "How the file was read"), items, class_="quiet"))
+    return Markup("".join(parts))
 
 
 def _headline(record: dict[str, Any], unit: str) -> Markup:

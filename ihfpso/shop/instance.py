@@ -21,8 +21,8 @@ CANNOT = -1
 class Instance:
     """A hybrid flow shop. Get one from `read`, `from_arrays`, `from_arrow` or a generator.
 
-    `jobs`, `stages`, `machines`, `name`, `notes` and `describe()` are public. The arrays are
-    internal, and hold ticks of 10**-decimals. An extra that the shop does not use is None.
+    `jobs`, `stages`, `machines`, `name`, `notes`, `warnings` and `describe()` are public. The
+    arrays are internal, and hold ticks of 10**-decimals. An unused extra is None.
     """
 
     jobs: tuple[str, ...]
@@ -39,6 +39,7 @@ class Instance:
     name: str = "shop"
     unit: str = ""
     notes: tuple[str, ...] = field(default=())  # what a reader wants the user to know
+    warnings: tuple[str, ...] = field(default=())  # those of the notes that are doubts
     early_setups: bool = False  # a machine may set up before its job arrives
 
     def __post_init__(self) -> None:

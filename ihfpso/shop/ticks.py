@@ -1,5 +1,6 @@
 """Exact conversion between the user's decimal times and integer ticks."""
 
+from collections.abc import Iterable
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 
 from ihfpso.shop.errors import InputError
@@ -33,6 +34,10 @@ def to_text(ticks: int, decimals: int) -> str:
     whole, fraction = divmod(abs(int(ticks)), 10**decimals)
     text = f"{whole}.{fraction:0{decimals}d}".rstrip("0") if fraction else str(whole)
     return f"-{text}" if ticks < 0 else text
+
+
+def to_exact(ticks: Iterable[int], decimals: int) -> list[int] | list[Decimal]:
+    return [Decimal(to_text(value, decimals)) for value in ticks] if decimals else list(ticks)
 
 
 def to_number(ticks: int, decimals: int) -> int | float:

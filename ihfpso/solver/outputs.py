@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from ihfpso.io import run_folder
+from ihfpso.io.plans.write import schedule_csv, schedule_xlsx
 from ihfpso.io.shops.shop_json import shop_json
-from ihfpso.io.shops.write import SHEET_ROWS, schedule_csv, schedule_xlsx
 from ihfpso.io.storage import Place
 from ihfpso.io.tables.arrow import parquet_bytes
+from ihfpso.io.tables.writing import SHEET_ROWS
 from ihfpso.islands.checkpoint import Checkpointer
 from ihfpso.islands.search import Run
 from ihfpso.islands.settings import Settings
@@ -46,7 +47,13 @@ def save_results(
     record = {
         **result.to_dict(),
         "settings": settings.to_dict(),
-        "instance": {"name": shop.name, "hash": shop.digest, "summary": shop.describe()},
+        "instance": {
+            "name": shop.name,
+            "hash": shop.digest,
+            "summary": shop.describe(),
+            "notes": shop.notes,
+            "warnings": shop.warnings,
+        },
         "placements": placements,
         "checkpoint_seconds": saver.seconds,
     }

@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from ihfpso.io.shops.read import reading
+from ihfpso.io.sources import reading
 from ihfpso.io.storage import PathLike, Place
 from ihfpso.islands.settings import MAX_ISLANDS, Settings, settings_for
 from ihfpso.shop.errors import InputError

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ihfpso.io import run_folder
-from ihfpso.io.shops.write import csv_text
 from ihfpso.io.storage import Place
+from ihfpso.io.tables.writing import csv_text
 from ihfpso.islands.search import HISTORY_COLUMNS
 from ihfpso.report.figure import drawing
 from ihfpso.report.html import Markup, page, table, tag

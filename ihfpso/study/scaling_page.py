@@ -5,8 +5,8 @@ from typing import Any
 from matplotlib.ticker import NullLocator, PercentFormatter
 
 from ihfpso.io import run_folder
-from ihfpso.io.shops.write import csv_text
 from ihfpso.io.storage import Place
+from ihfpso.io.tables.writing import csv_text
 from ihfpso.report.figure import drawing
 from ihfpso.report.html import page, table, tag
 from ihfpso.report.tables import cells_of

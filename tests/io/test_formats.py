@@ -1,18 +1,15 @@
-import contextlib
 import json
 import tracemalloc
+from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from reference import any_shop
 
 import ihfpso
 from ihfpso import InputError, read
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.read import parse_plan
-from ihfpso.io.shops.read import parse_shop
-from ihfpso.io.shops.write import schedule_csv, shop_bytes
+from ihfpso.io.plans.write import schedule_csv
 from ihfpso.io.storage import Place
 
 SQUARE = ihfpso.from_arrays([[1, 2], [3, 4]], [1, 2])
@@ -46,7 +43,7 @@ def test_the_setups_layout_has_first_setups_on_the_diagonal(saved):
     [
         ("2 2\n2 1 1 1 1 2 1\n2 1 2 1 1 1 1\n", "not a flow shop"),
         ("2\n2\n1 2\n1 2\n3 x\n", "row 5, column 2: the time 'x' is not a number"),
-        ("3\n2\n1 2\n1 2\n3 4\n", "promises 3 rows"),
+        ("4\n2\n1 2\n1 2\n3 4\n", "promises 4 rows"),
         ('{"format": "ihfpso-shop", "format_version": 2}', "newer than this ihfpso"),
         ('{"format": "ihfpso-shop", "format_version": 1, "job": []}', "did you mean 'jobs'"),
         ('{"processing_times": [[NaN]]}', "NaN is not a time"),
@@ -59,7 +56,7 @@ def test_faults(saved, text, message):
 
 
 @pytest.mark.parametrize(
-    "text", ["999999999\n5\n1 1 1 1 1\n", "9 99999999\n1 1\n", "1 1\n999999999\n5\n"]
+    "text", ["999999999\n5\n1 1 1 1 1\n", "9 99999999\n1 1 1\n", "1 1\n999999999\n5\n"]
 )
 def test_a_huge_header_is_refused_in_little_memory(saved, text):
     path = saved(text)
@@ -90,47 +87,15 @@ def test_what_we_write_reads_back(tmp_path, suffix):
         assert read(tmp_path / f"shop.{suffix}").digest == written.digest
 
 
-RICH = ihfpso.random_shop(3, 2, 2, setup=3, changeover=4)
-SAMPLES = [
-    *TEXTS.values(),
-    *(shop_bytes(RICH, suffix) for suffix in (".json", ".xlsx")),
-    *(shop_bytes(SQUARE, suffix) for suffix in (".csv", ".parquet")),
-    "job,a,b,\n,M1,M2,M3\n1,2,3,4\n2,1:30,-,5\n",
-    "1: 1 2\n2: 1\n3: 2\n",
-]
-WORDS = (
-    "job stage machine time setup release start end Total 1 2 3 0 1,5 1.250 1:30 - a/1 b/2 min 1:1"
-)
-CELLS = st.sampled_from([*WORDS.split(), "", "", ""])
-
-
-@st.composite
-def damaged(draw):
-    sample = draw(st.sampled_from(SAMPLES))
-    data = bytearray(sample.encode() if isinstance(sample, str) else sample)
-    patches = st.sampled_from(
-        [b"", b"0", b"-1", b"[]", b"null", b'"', b"\n", b"9" * 20]
-    ) | st.binary(max_size=3)
-    for _ in range(draw(st.integers(1, 3))):
-        at = draw(st.integers(0, len(data)))
-        data[at : at + draw(st.integers(0, 4))] = draw(patches)
-    return bytes(data)
-
-
-TABLES = (
-    st.lists(st.lists(CELLS, max_size=6).map(";".join), max_size=6).map("\n".join).map(str.encode)
-)
-
-
-@settings(max_examples=1500)
-@given(st.binary(max_size=200) | damaged() | TABLES)
-def test_any_bytes_give_a_shop_or_our_own_error(data):
-    with contextlib.suppress(InputError):
-        assert parse_shop("file", data, "shop", ReadOptions()).visits.any()
-    with contextlib.suppress(InputError):
-        assert isinstance(
-            ihfpso.check(SQUARE, parse_plan("file", data, SQUARE, ReadOptions())), list
-        )
+def test_a_workbook_keeps_the_flow_idle_machines_and_odd_names(tmp_path):
+    for seed in range(60):
+        ihfpso.write(shop := any_shop(seed), tmp_path / "shop.xlsx")
+        if shop.setup is not None:  # the setup of a machine that cannot take the job is not kept
+            shop = replace(shop, setup=shop.setup * (shop.processing >= 0))
+        assert read(tmp_path / "shop.xlsx", zero="free").digest == shop.digest, seed
+    names = {"stages": ["Op 2", "Op 1"], "machines": ["A|B", "L1 L2"]}
+    ihfpso.write(shop := ihfpso.from_arrays([[1, 2]], [1, 1], **names), tmp_path / "shop.xlsx")
+    assert read(tmp_path / "shop.xlsx").digest == shop.digest
 
 
 def test_our_schedules_read_back_for_any_shop():

@@ -2,7 +2,6 @@ import datetime
 import io
 import zipfile
 
-import openpyxl
 import pytest
 import xlsxwriter
 
@@ -19,22 +18,6 @@ TIMES = [
 ]
 NAMES = {"jobs": ["A", "B"], "stages": ["cut", "mill"], "machines": ["Saw", "M1", "M2"]}
 MATRIX = [[2, 3, 3], [4, 1.5, None]]
-
-
-@pytest.fixture
-def workbook(tmp_path):
-    def save(sheets, change=lambda book: None):
-        book = openpyxl.Workbook()
-        book.remove(book.active)
-        for title, rows in sheets.items():
-            sheet = book.create_sheet(title)
-            for row in rows:
-                sheet.append(row)
-        change(book)
-        book.save(tmp_path / "shop.xlsx")
-        return tmp_path / "shop.xlsx"
-
-    return save
 
 
 @pytest.mark.parametrize(
@@ -118,9 +101,11 @@ def test_a_cell_without_a_number_is_not_taken_for_empty(workbook, cell, cause):
         read(workbook({"S": [["job", "s/M", "s/N"], ["A", 1, cell]]}))
 
 
-def test_a_far_off_cell_is_refused(workbook):
-    with pytest.raises(InputError, match="the limit is"):
-        read(workbook({"S": TIMES}, lambda book: book["S"].cell(1_000_000, 16_000, 1)))
+@pytest.mark.parametrize("far", [(1_000_000, 16_000), (500, 2), (3, 200)])
+def test_a_stray_far_cell_harms_nothing(workbook, far):
+    shop = read(workbook({"S": TIMES}, lambda book: book["S"].cell(*far, 1)))
+    assert shop.digest == ihfpso.from_arrays(MATRIX, [1, 2], **NAMES).digest
+    assert "stray cell" in shop.notes[0]
 
 
 def test_a_workbook_that_unpacks_too_large_is_refused(saved, monkeypatch):

@@ -5,14 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ihfpso.io.headers import role_of, sheet_kind
+from ihfpso.io.directory import Directory
+from ihfpso.io.headers import is_header, role_of, sheet_kind
 from ihfpso.io.options import ReadOptions
-from ihfpso.io.records import HEADER_ROWS, Directory, Records, find_header
-from ihfpso.io.shops.read import find_sheet, open_content, reading
+from ihfpso.io.records import HEADER_ROWS, Records, find_header
+from ihfpso.io.sources import open_content, reading
 from ihfpso.io.storage import PathLike, Place
-from ihfpso.io.tables.grid import Findings, Grid, shown
+from ihfpso.io.tables.findings import Findings
+from ihfpso.io.tables.grid import Grid, shown
+from ihfpso.io.tables.numbers import DASHES
 from ihfpso.io.tables.text import text_grid
-from ihfpso.io.tables.times import DASHES, TimeReader
+from ihfpso.io.tables.times import TimeReader
 from ihfpso.io.tables.workbook import Workbook
 from ihfpso.shop.checker import violations
 from ihfpso.shop.errors import InputError
@@ -36,7 +39,9 @@ def read_plan(
     columns: dict[str, str] | None = None,
 ) -> Schedule:
     """Read a plan for `instance`. It need not be feasible: `check` says whether it is."""
-    options = ReadOptions(None, sheet, encoding, decimal, durations, columns=columns or {})
+    options = ReadOptions(
+        sheet=sheet, encoding=encoding, decimal=decimal, durations=durations, columns=columns or {}
+    )
     place = Place(path)
     return parse_plan(str(place), place.read(), instance, options)
 
@@ -48,7 +53,7 @@ def parse_plan(source: str, data: bytes, shop: Instance, options: ReadOptions) -
         if isinstance(content, Workbook):
             content = _plan_sheet(content, options)
         elif isinstance(content, str):
-            content = text_grid(source, _one_machine_a_line(content, shop))
+            content = text_grid(source, _one_machine_a_line(content, shop), is_header)
         return _PlanReader(shop, content, options, findings).read()
 
 
@@ -62,7 +67,7 @@ def _one_machine_a_line(text: str, shop: Instance) -> str:
 
 def _plan_sheet(book: Workbook, options: ReadOptions) -> Grid:
     if options.sheet is not None:
-        return book.grid(find_sheet(book, options.sheet))
+        return book.grid(book.find(options.sheet))
     titles = [title for title in book.titles if sheet_kind(title) == "plan"] or book.titles
     grids = {title: grid for title in titles if (grid := book.grid(title)).height}
     if len(grids) > 1:
@@ -180,8 +185,8 @@ class _PlanReader:
         filled = [r for r, at in table.columns.items() if table.grid.codes[table.rows, at].any()]
         roles = [role for role in TIME_COLUMNS if role in filled]
         roles = roles or ["position"] * ("position" in filled)
-        reader = TimeReader(self.options, self.findings)
-        cells = {role: block for role in roles if (block := table.times(role, reader))}
+        reader = TimeReader(self.findings, self.options.decimal, self.options.durations)
+        cells = {role: reader.add(table.cells(role)) for role in roles}
         reader.settle(shop.unit if shop.unit in ("s", "min", "h", "d") else "", shop.decimals)
         times = {role: block.ticks[:, 0] for role, block in cells.items()}
         for role, ticks in times.items():

@@ -8,23 +8,15 @@ from typing import Any
 import numpy as np
 
 from ihfpso.io.options import ReadOptions
+from ihfpso.io.versions import require_version
 from ihfpso.shop.build import SETUP_RULES, exact_ticks, from_arrays, settle_zeros
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.limits import require_size
-from ihfpso.shop.options import require_choice, require_count, require_known
+from ihfpso.shop.options import require_choice, require_known
 from ihfpso.shop.ticks import to_text
 
 FORMAT, VERSION = "ihfpso-shop", 1
-
-
-def require_version(document: Any, kind: str, newest: int) -> None:
-    if not isinstance(document, dict) or document.get("format") != kind:
-        raise InputError(f'not an {kind} file: it has no "format": "{kind}"')
-    version = document.get("format_version", "missing")
-    require_count("format_version", version)
-    if version > newest:
-        raise InputError(f"format version {version} is newer than this ihfpso reads: upgrade it")
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,98 +1,35 @@
-"""Shops and schedules as CSV, Parquet and workbooks. Names stay text in all of them."""
+"""A shop in our own layout: a long table, with further sheets in a workbook."""
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
-from decimal import Decimal
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
-from ihfpso.io.records import escaped
+from ihfpso.io.records import Names
+from ihfpso.io.shops.long.machine_lists import machines_in
+from ihfpso.io.shops.routes import Routes
 from ihfpso.io.shops.shop_json import shop_json
+from ihfpso.io.shops.stage_order import numbered_order
 from ihfpso.io.storage import PathLike, Place
 from ihfpso.io.tables.arrow import parquet_bytes
+from ihfpso.io.tables.writing import Rows, csv_text, rows_of, workbook_bytes
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance, Ints
-from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
-from ihfpso.shop.ticks import to_text
-
-Columns = dict[str, list[Any]]  # names are str, and times Decimal
-SHEET_ROWS = 1_048_575
+from ihfpso.shop.ticks import to_exact
 
 
-def csv_text(rows: Iterable[Sequence[Any]]) -> str:
-    """A mark is added only where Excel needs it: for text beyond ASCII."""
-    file = io.StringIO()
-    cells = ([_csv_cell(cell) for cell in row] for row in rows)
-    csv.writer(file, lineterminator="\n").writerows(cells)
-    text = file.getvalue()
-    return text if text.isascii() else f"\ufeff{text}"
-
-
-def _csv_cell(cell: Any) -> Any:
-    return (
-        escaped(cell)
-        if isinstance(cell, str)
-        else f"{cell:f}"
-        if isinstance(cell, Decimal)
-        else cell
-    )
-
-
-def _rows(columns: Columns) -> list[Sequence[Any]]:
-    return [list(columns), *zip(*columns.values(), strict=True)]
-
-
-def workbook_bytes(sheets: dict[str, list[Sequence[Any]]]) -> bytes:
-    import xlsxwriter
-
-    file = io.BytesIO()
-    plain = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-    with xlsxwriter.Workbook(file, plain) as book:
-        bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
-        for title, rows in sheets.items():
-            if len(rows) > SHEET_ROWS:
-                raise InputError(f"{len(rows):,} rows do not fit on a sheet: use CSV or JSON")
-            sheet = book.add_worksheet(title)
-            sheet.freeze_panes(1, 0)
-            sheet.set_column(0, len(rows[0]), 16)
-            for down, row in enumerate(rows):
-                for across, cell in enumerate(row):
-                    # Not `write`, which takes {=...} for a formula whatever the options say.
-                    if isinstance(cell, str):
-                        sheet.write_string(down, across, cell, text if down else bold)
-                    else:
-                        sheet.write_number(down, across, cell)
-    return file.getvalue()
-
-
-def _exact(ticks: Ints, decimals: int) -> list[Any]:
-    values: list[Any] = ticks.tolist()
-    return [Decimal(to_text(value, decimals)) for value in values] if decimals else values
-
-
-def _schedule_rows(schedule: Schedule) -> list[Sequence[Any]]:
-    times = {name: _exact(getattr(schedule, name), schedule.decimals) for name in TIME_COLUMNS}
-    return _rows({**schedule.names(), **times})
-
-
-def schedule_csv(schedule: Schedule) -> str:
-    return csv_text(_schedule_rows(schedule))
-
-
-def schedule_xlsx(schedule: Schedule) -> bytes:
-    return workbook_bytes({"Schedule": _schedule_rows(schedule)})
-
-
-def _long_columns(shop: Instance) -> Columns:
-    job, machine = np.nonzero(shop.processing >= 0)
-    columns: Columns = {
-        "job": [shop.jobs[index] for index in job],
-        "stage": [shop.stages[index] for index in shop.machine_stage[machine]],
-        "machine": [shop.machines[index] for index in machine],
-    }
+def _long_columns(shop: Instance) -> dict[str, list[Any]]:
+    listed = shop.processing >= 0
+    # A job or a machine with no work keeps a row, with a dash for its time.
+    listed[~listed.any(axis=1), 0] = True
+    listed[0, ~listed.any(axis=0)] = True
+    job, machine = np.nonzero(listed)
+    stage = shop.machine_stage[machine]
+    columns: dict[str, list[Any]] = {"job": [shop.jobs[index] for index in job]}
+    if not _rows_show_the_flow(shop, job, stage):
+        columns["sequence"] = (stage + 1).tolist()
+    columns["stage"] = [shop.stages[index] for index in stage]
+    columns[_machine_title(shop)] = [shop.machines[index] for index in machine]
     unit = f" ({shop.unit})" if shop.unit else ""
     for title, times, at in (
         ("time", shop.processing, (job, machine)),
@@ -101,23 +38,49 @@ def _long_columns(shop: Instance) -> Columns:
         ("available", shop.available, machine),
     ):
         if times is not None:
-            columns[title + unit] = _exact(times[at], shop.decimals)
+            columns[title + unit] = to_exact(times[at].tolist(), shop.decimals)
+    for row in np.flatnonzero(shop.processing[job, machine] < 0):
+        columns["time" + unit][row] = "-"
     return columns
 
 
-def _changeover_rows(shop: Instance) -> list[Sequence[Any]]:
-    rows: list[Sequence[Any]] = [("machine", "from", "to", "time")]
+def _rows_show_the_flow(shop: Instance, job: Ints, stage: Ints) -> bool:
+    stages = Names.of(shop.stages, stage)
+    routes = Routes(Names(list(shop.jobs), job), stages, stage)
+    order = numbered_order(stages.names) or routes.flow() or []
+    return tuple(stages.names[at] for at in order) == shop.stages
+
+
+def _machine_title(shop: Instance) -> str:
+    """A header under which names such as "A|B" are not taken for a list."""
+    known = frozenset(shop.machines)
+    lists = any(machines_in(name, known) != [name] for name in known)
+    return "single machine" if lists else "machine"
+
+
+def _changeover_rows(shop: Instance) -> Rows:
+    rows: Rows = [("machine", "from", "to", "time")]
     if shop.changeover is not None and shop.changeover_of is not None:
         jobs = (*shop.jobs, "")
         for machine in np.flatnonzero(shop.changeover_of >= 0):
             table = shop.changeover[shop.changeover_of[machine]]
-            pairs = zip(*np.nonzero(table), _exact(table[table > 0], shop.decimals), strict=True)
+            times = to_exact(table[table > 0].tolist(), shop.decimals)
+            pairs = zip(*np.nonzero(table), times, strict=True)
             rows += [(shop.machines[machine], jobs[a], jobs[b], time) for a, b, time in pairs]
     return rows
 
 
+def _further_sheets(shop: Instance) -> dict[str, Rows]:
+    sheets: dict[str, Rows] = {}
+    if shop.changeover is not None:
+        sheets["Changeovers"] = _changeover_rows(shop)
+    if shop.early_setups:
+        sheets["Settings"] = [("name", "value"), ("setups", "early")]
+    return sheets
+
+
 def write(instance: Instance, path: PathLike) -> None:
-    """Save a shop as .json, which holds everything, or as a long table: .xlsx, .csv or .parquet."""
+    """Save a shop as .json or .xlsx, which hold everything, or as one table: .csv or .parquet."""
     place = Place(path)
     place.write(shop_bytes(instance, PurePath(place.name).suffix.lower()))
 
@@ -126,14 +89,19 @@ def shop_bytes(shop: Instance, suffix: str) -> bytes | str:
     if suffix == ".json":
         return shop_json(shop)
     if suffix == ".xlsx":
-        extra = {} if shop.changeover is None else {"Changeovers": _changeover_rows(shop)}
-        return workbook_bytes({"Times": _rows(_long_columns(shop)), **extra})
+        return workbook_bytes({"Times": rows_of(_long_columns(shop)), **_further_sheets(shop)})
     if suffix not in (".csv", ".parquet"):
         raise InputError(f"cannot write a shop as {suffix!r}: use .csv, .xlsx, .parquet or .json")
-    if shop.changeover is not None:
-        raise InputError(f"{suffix} cannot hold changeovers: use .json or .xlsx")
+    if shop.changeover is not None or shop.early_setups:
+        what = "early setups" if shop.changeover is None else "changeovers"
+        raise InputError(f"{suffix} cannot hold {what}: use .json or .xlsx")
+    columns = _long_columns(shop)
     if suffix == ".csv":
-        return csv_text(_rows(_long_columns(shop)))
+        return csv_text(rows_of(columns))
     import pyarrow as pa
 
-    return parquet_bytes(pa.table(_long_columns(shop)))
+    # A Parquet column has one type.
+    typed = {
+        title: list(map(str, cells)) if "-" in cells else cells for title, cells in columns.items()
+    }
+    return parquet_bytes(pa.table(typed))

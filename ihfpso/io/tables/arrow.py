@@ -5,14 +5,27 @@ from typing import Any
 import numpy as np
 
 from ihfpso.io.tables.grid import Grid, Number, require_cells
-from ihfpso.io.tables.workbook import MAX_UNPACKED_BYTES, cell_text
+from ihfpso.io.tables.sheet import MAX_UNPACKED_BYTES, cell_text
 from ihfpso.shop.errors import InputError
 
 FORMAT_KEY = b"ihfpso_format_version"
 
 
 def arrow_grid(source: str, table: Any) -> Grid:
+    """The cells of an Arrow table, or of anything that `pyarrow.table` takes."""
     import pyarrow as pa
+
+    try:
+        return _grid(source, table if isinstance(table, pa.Table) else pa.table(table))
+    except InputError:
+        raise
+    except (pa.ArrowException, TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{source}: not a table of names and times ({str(error)[:100]})") from None
+
+
+def _grid(source: str, table: Any) -> Grid:
+    import pyarrow as pa
+    import pyarrow.compute as pc
 
     require_cells(source, table.num_rows + 1, table.num_columns)
     codes = np.zeros((table.num_rows + 1, table.num_columns), np.int32)
@@ -20,7 +33,9 @@ def arrow_grid(source: str, table: Any) -> Grid:
     codes[0] = np.arange(1, len(texts))
     for index, column in enumerate(table.columns):
         kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
-        if pa.types.is_nested(kind) or pa.types.is_null(kind):
+        if pa.types.is_list(kind) and not pa.types.is_nested(kind.value_type):
+            column = pc.binary_join(column.cast(pa.list_(pa.string())), "|")
+        elif pa.types.is_nested(kind) or pa.types.is_null(kind):
             continue
         numeric = pa.types.is_floating(kind) or pa.types.is_integer(kind)
         numeric = numeric or pa.types.is_decimal(kind)

@@ -1,4 +1,4 @@
-"""A table of cells from any source, and the faults found in it."""
+"""A table of cells from any source."""
 
 import itertools
 import re
@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 from ihfpso.shop.errors import InputError
 
 MAX_CELLS = 60_000_000
-MAX_FAULTS = 10
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff\ud800-\udfff]")
 
 
@@ -23,6 +22,29 @@ class Number(str):
     """A cell that its file stores as a number, so that no decimal mark is in doubt."""
 
     __slots__ = ()
+
+
+class DoubtfulZero(Number):
+    """A formula's 0 in a workbook that a script wrote, which may be a mere placeholder."""
+
+    __slots__ = ()
+
+
+class Clock(str):
+    """A cell that a workbook stores as a span of time. Its text is h:mm:ss."""
+
+    __slots__ = ()
+
+
+class MinuteClock(Clock):
+    """A `Clock` that its workbook shows as minutes and seconds."""
+
+    __slots__ = ()
+
+
+def folded(name: str) -> str:
+    """A name without its letter case, letter width and repeated spaces."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def clean(text: str) -> str:
@@ -34,6 +56,10 @@ def clean(text: str) -> str:
 
 def shown(text: str) -> str:
     return repr(text if len(text) <= 40 else f"{text[:37]}...")
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    return ", ".join(map(shown, names[:most])) + (", ..." if len(names) > most else "")
 
 
 def require_cells(source: str, rows: int, columns: int) -> None:
@@ -63,10 +89,13 @@ class Grid:
     separator: str = ""  # of a text file
     flipped: bool = False
     merges_known: bool = False  # merged cells are filled in, so a blank one is truly blank
+    hidden_rows: frozenset[int] = frozenset()  # by their place in the file, as are the columns
+    hidden_columns: frozenset[int] = frozenset()
+    notes: tuple[str, ...] = ()  # for the user, if this table is used
 
     @classmethod
     def of(cls, source: str, codes: NDArray[np.int32], texts: Sequence[str], **more: Any) -> "Grid":
-        tidy = [text if isinstance(text, Number) else clean(text) for text in texts]
+        tidy = [text if isinstance(text, Number | Clock) else clean(text) for text in texts]
         filled = np.array([bool(text) for text in tidy])
         codes = codes * filled[codes]
         rows, columns = np.flatnonzero(codes.any(axis=1)), np.flatnonzero(codes.any(axis=0))
@@ -76,11 +105,18 @@ class Grid:
     def height(self) -> int:
         return len(self.codes)
 
+    @property
+    def width(self) -> int:
+        return self.codes.shape[1]
+
     def text(self, row: int, column: int) -> str:
         return self.texts[self.codes[row, column]] if 0 <= row < self.height else ""
 
     def row(self, row: int) -> list[str]:
         return [self.texts[code] for code in self.codes[row].tolist()]
+
+    def column(self, column: int, rows: Iterable[int]) -> list[str]:
+        return [self.texts[self.codes[row, column]] for row in rows]
 
     def block(self, rows: NDArray[np.int64], columns: Sequence[int]) -> Any:
         return self.codes[rows[:, None], np.array(columns, np.int64)]
@@ -110,29 +146,3 @@ def encode_rows(source: str, rows: Iterable[Sequence[Any]]) -> tuple[NDArray[np.
     codes = np.zeros((len(lengths), widest), np.int32)
     codes[np.arange(widest) < np.array(lengths, np.int32)[:, None]] = flat
     return codes, list(known)
-
-
-class Findings:
-    """Faults, gathered so that the user can mend several at once, and notes on what was assumed."""
-
-    def __init__(self) -> None:
-        self._faults: list[str] = []
-        self.notes: list[str] = []
-
-    def fault(self, grid: Grid, row: int, column: int, cause: str) -> None:
-        if len(self._faults) == MAX_FAULTS:
-            raise InputError("\n".join([*self._faults, "... and more after these"]))
-        self._faults.append(f"{grid.source}, {grid.cell(row, column)}: {cause}")
-
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
-
-    def note_ignored(self, what: str, names: Sequence[str]) -> None:
-        if names:
-            listed = ", ".join(map(shown, names[:8])) + ", ..." * (len(names) > 8)
-            self.note(f"ignored {what}{'s' * (len(names) > 1)} {listed}")
-
-    def stop_on_faults(self) -> None:
-        if self._faults:
-            raise InputError("\n".join(self._faults))

@@ -1,6 +1,5 @@
-"""Text files: their encoding, and their separator."""
+"""Text with separators as a grid."""
 
-import codecs
 import csv
 import io
 import itertools
@@ -8,107 +7,29 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from ihfpso.io.headers import role_of
-from ihfpso.io.tables.grid import Findings, Grid, encode_rows, shown
+from ihfpso.io.tables.aligned import aligned_rows
+from ihfpso.io.tables.encodings import IsHeader
+from ihfpso.io.tables.grid import Grid, encode_rows
 from ihfpso.shop.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = {"gb18030": "GBK", "cp950": "Big5", "cp1252": "Windows-1252"}
-_SAMPLE = 200_000
+_SAMPLE, _SAMPLE_ROWS = 200_000, 60
 _LONGEST_LINE = 4_000_000
+_RULE = re.compile(r":?[-=+]{3,}:?")  # as under the header of a Markdown table
 
 
-def decode(source: str, data: bytes, encoding: str | None, findings: Findings) -> str:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:2000]
-    if not marked and head.count(0) > len(head) / 5:
-        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(marked or encoding or "utf-8").lstrip("\ufeff")
-    except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        trouble = f"{source}, row {line}: the text is not valid {marked or encoding or 'UTF-8'}"
-    if marked or encoding:
-        raise InputError(trouble)
-    return _decode_code_page(data, trouble, findings)
-
-
-def _decode_code_page(data: bytes, trouble: str, findings: Findings) -> str:
-    as_utf8 = data[:_SAMPLE].decode(errors="replace")
-    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) > 2 * as_utf8.count("\ufffd"):
-        raise InputError(f"{trouble}, though the rest is: retype that row, or give --encoding")
-    readings = {}
-    for page in _CODE_PAGES:
-        try:
-            readings[page] = data.decode(page)
-        except UnicodeError:
-            continue
-    scores = {page: _plausibility(page, text) for page, text in readings.items()}
-    ranked = [*sorted(scores.values(), reverse=True), 0.0, 0.0]
-    best = max(scores, key=scores.__getitem__, default="")
-    rival = _other_language(data) if ranked[0] <= 1 and best != "cp1252" else None
-    if ranked[0] >= 0.75 and ranked[0] - ranked[1] >= 0.1 and rival is None:
-        example = _foreign_words(readings[best])[0]
-        findings.note(f"read as {_CODE_PAGES[best]} ({example}); --encoding sets another")
-        return readings[best]
-    choices = [f"{page} ({shown(_foreign_words(text)[0])})" for page, text in readings.items()]
-    raise InputError(
-        f"{trouble}, and its encoding is unclear: save it as UTF-8, or give --encoding, such as "
-        f"{', '.join([rival, *choices] if rival else choices) or 'gbk or big5'}"
-    )
-
-
-def _foreign_words(text: str) -> list[str]:
-    first = re.search("[^\0-\x7f]", text)
-    start = max(0, first.start() - 20) if first else 0
-    words = re.findall("[A-Za-z\x80-\U0010ffff]{1,30}", text[start : start + _SAMPLE])
-    return list(dict.fromkeys(word for word in words if not word.isascii())) or [""]
-
-
-def _plausibility(page: str, text: str) -> float:
-    """The share of the text that is everyday writing in this code page; 2 with a known header."""
-    words = _foreign_words(text)
-    if page == "cp1252":
-        # Western words have an accent or two among plain letters; misread Chinese has long runs.
-        odd = (
-            "[^\0-\x7f]{3}|^[^\0-\x7f]{2}[^a-z]?$|[^\0-\x7fÀ-ÿŠšŒœŽžŸ°µ²³€§ºªØ½¼¾\xa0\u2013-\u2026]"
-        )
-        return sum(not re.search(odd, word) for word in words) / len(words)
-    if any(role_of(word) for word in words[:200]):
-        return 2.0
-    letters = {letter for word in words for letter in word if not letter.isascii()}
-    codes = [letter.encode(page, "replace") for letter in letters]
-    if page == "cp950":
-        common = sum(
-            b"\xa1\x40" <= code <= b"\xa1\x7e" or b"\xa4" <= code < b"\xc7" for code in codes
-        )
-    else:
-        usual = [code for code in codes if len(code) == 2 and code[1] > 0xA0]
-        common = sum(b"\xb0" <= code < b"\xd8" or code[0] in b"\xa1\xa3" for code in usual)
-    return common / max(1, len(codes))
-
-
-def _other_language(data: bytes) -> str | None:
-    """Korean, Japanese and Russian bytes can pass for Chinese; ask a detector about those."""
-    from charset_normalizer import from_bytes
-
-    sample = b" ".join(dict.fromkeys(re.findall(rb"(?:[\x80-\xff][@-\xff]?)+", data[:_SAMPLE])))
-    pages = ["gb18030", "cp950", "cp949", "cp932", "cp1251"]
-    guess = from_bytes(sample, cp_isolation=pages).best()
-    return guess.encoding if guess and guess.coherence and guess.encoding in pages[2:] else None
-
-
-def text_grid(source: str, text: str) -> Grid:
+def text_grid(source: str, text: str, is_header: IsHeader, aligned: bool = False) -> Grid:
+    """With `aligned`, text that no separator splits is taken for columns parted by spaces."""
     if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*[,;]*(?=[\r\n])', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() :]
-    else:
-        separator = _separator(text[:_SAMPLE])
+        return _separated_grid(source, text[declared.end() :], declared[1])
+    sample = text[:_SAMPLE]
+    separator = max(",;\t|", key=lambda mark: _merit(sample, mark, is_header))
+    if aligned and _parted_by_spaces(sample, separator):
+        codes, texts = encode_rows(source, aligned_rows(source, list(_lines(source, text))))
+        return Grid.of(source, codes, texts, separator=" ")
+    return _separated_grid(source, text, separator)
+
+
+def _separated_grid(source: str, text: str, separator: str) -> Grid:
     if separator in '"\r\0':
         raise InputError(f"{source}, row 1: {separator!r} cannot be a separator")
     reader = csv.reader(_lines(source, text), delimiter=separator, skipinitialspace=True)
@@ -122,6 +43,8 @@ def text_grid(source: str, text: str) -> Grid:
         if "\n" in cell and any(line.count(separator) > 1 for line in cell.splitlines()[1:]):
             row = int((codes == code).any(axis=1).argmax()) + 1
             raise InputError(f"{source}, row {row}: a quote is left open, and swallows later rows")
+    if separator == "|":
+        texts = ["" if _RULE.fullmatch(cell.strip()) else cell for cell in texts]
     return Grid.of(source, codes, texts, separator=separator)
 
 
@@ -134,18 +57,35 @@ def _lines(source: str, text: str) -> Iterator[str]:
         yield line
 
 
-def _separator(sample: str) -> str:
-    """The one that uncovers most known headers in a row, or else splits the rows most evenly."""
+def _first_rows(sample: str, separator: str) -> list[list[str]]:
+    lines = io.StringIO(sample, newline=None)
+    try:
+        return list(itertools.islice(csv.reader(lines, delimiter=separator), _SAMPLE_ROWS))
+    except csv.Error:
+        return []
 
-    def merit(separator: str) -> tuple[int, int, bool]:
-        lines = io.StringIO(sample, newline=None)
-        try:
-            rows = list(itertools.islice(csv.reader(lines, delimiter=separator), 60))
-        except csv.Error:
-            return (0, 0, False)
-        rows = [row for row in rows if len(row) > 1]
-        known = max((len({role_of(cell) for cell in row[:50]} - {None}) for row in rows), default=0)
-        even = max(Counter(map(len, rows)).values(), default=0)
-        return (known, even, separator != "," and bool(rows))
 
-    return max(",;\t|", key=merit)
+def _merit(sample: str, separator: str, is_header: IsHeader) -> tuple[int, int, bool]:
+    """The best separator uncovers most known headers in a row, or splits the rows most evenly."""
+    rows = [row for row in _first_rows(sample, separator) if len(row) > 1]
+    known = max((len({cell for cell in row[:50] if is_header(cell)}) for row in rows), default=0)
+    even = max(Counter(map(len, rows)).values(), default=0)
+    return (known, even, separator != "," and bool(rows))
+
+
+def _parted_by_spaces(sample: str, separator: str) -> bool:
+    """Whether spaces do more than the separator, which may be in a title or be a decimal comma."""
+    rows = [
+        [cell.strip() for cell in row if cell.strip()] for row in _first_rows(sample, separator)
+    ]
+    spaced = [row for row in rows if any(re.search(r"\S\s+[\d.,:]+$", cell) for cell in row)]
+    unsplit = sum(len(row) == 1 for row in spaced)
+    two_numbers = re.compile(r"[\d.]+\s+(?!\d{3}\b)[\d.]+(\s|$)")
+    fused = sum(len(row) > 1 and any(map(two_numbers.match, row[1:])) for row in spaced)
+    split = sum(len(row) > 1 for row in rows)
+    return unsplit > split or (separator in ",\t" and 2 * fused > split and _no_titles(rows))
+
+
+def _no_titles(rows: list[list[str]]) -> bool:
+    """Whether no row is split into words alone, as a header would be."""
+    return not any(len(row) > 1 and all(cell[0].isalpha() for cell in row) for row in rows)

@@ -4,11 +4,8 @@ import heapq
 import re
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
-from ihfpso.io.headers import folded
+from ihfpso.io.tables.grid import folded
 from ihfpso.shop.errors import InputError
-from ihfpso.shop.instance import Ints
 
 
 def natural_key(name: str) -> tuple[list[tuple[str, int, str]], str]:
@@ -17,30 +14,23 @@ def natural_key(name: str) -> tuple[list[tuple[str, int, str]], str]:
     return [(text, len(digits), digits) for text, digits in parts], name
 
 
-def stated_order(stages: Sequence[str], given: Sequence[str] | None) -> list[int] | None:
-    """The order that --stages gives, or that the stages' own numbers give."""
+def given_order(stages: Sequence[str], given: Sequence[str]) -> list[int]:
+    """The order that --stages gives."""
     keys = [folded(stage) for stage in stages]
-    if given is not None:
-        if sorted(map(folded, given)) != sorted(keys):
-            raise InputError(f"--stages must name each stage once: {', '.join(stages[:30])}")
-        return [keys.index(folded(stage)) for stage in given]
+    if sorted(map(folded, given)) != sorted(keys):
+        raise InputError(f"--stages must name each stage once: {', '.join(stages[:30])}")
+    return [keys.index(folded(stage)) for stage in given]
+
+
+def numbered_order(stages: Sequence[str]) -> list[int] | None:
+    """The order that the stages' own numbers give, if they have any."""
+    keys = [folded(stage) for stage in stages]
     for pattern in (r"(\D*)(\d{1,9}(?:\.\d+)?)\D{0,3}", r"()(\d{1,9})[ .:)_-].*"):
         matches = [match for key in keys if (match := re.fullmatch(pattern, key))]
         numbers = [float(match[2]) for match in matches]
         if len(set(numbers)) == len(keys) and len({match[1].strip() for match in matches}) == 1:
             return sorted(range(len(keys)), key=numbers.__getitem__)
     return None
-
-
-def steps_taken(job: Ints, stage: Ints, count: int) -> dict[tuple[int, int], int]:
-    """Each (stage, next stage) that a job lists, with the first record that shows it."""
-    first = np.sort(np.unique(job * count + stage, return_index=True)[1])
-    listed = first[job[first].argsort(kind="stable")]
-    same_job = job[listed[1:]] == job[listed[:-1]]
-    before, after = listed[:-1][same_job], listed[1:][same_job]
-    pairs, at = np.unique(stage[before] * count + stage[after], return_index=True)
-    shown = sorted(zip(after[at].tolist(), pairs.tolist(), strict=True))
-    return {divmod(pair, count): record for record, pair in shown}
 
 
 def flow_order(count: int, steps: Iterable[tuple[int, int]]) -> list[int] | None:
@@ -67,3 +57,9 @@ def first_contradiction(count: int, steps: Sequence[tuple[int, int]]) -> tuple[i
         agreed = flow_order(count, steps[: middle + 1]) is not None
         low, high = (middle + 1, high) if agreed else (low, middle)
     return steps[low]
+
+
+def stem_of(name: str) -> str:
+    """What "Mill 2" and "Mill-B" share. It is empty for a name with no such numbering."""
+    match = re.fullmatch(r"(.*?[^\W\d_])(?:[ _#.-]*\d{1,4}[号號]?|[ _-][A-Z])", name)
+    return match[1] if match else ""

@@ -1,0 +1,1 @@
+"""The text layouts of the scheduling literature, a file for each."""

@@ -1,0 +1,84 @@
+"""FJSPLIB files whose machines fall into stages that all jobs pass in one order."""
+
+from decimal import Decimal
+
+import numpy as np
+
+from ihfpso.io.records import Names
+from ihfpso.io.shops.choice import Fit, Reading
+from ihfpso.io.shops.classic.lines import Block, Line
+from ihfpso.io.shops.listing import Context
+from ihfpso.io.shops.routes import Routes, stages_of_machines
+from ihfpso.shop.build import from_arrays
+from ihfpso.shop.errors import InputError
+from ihfpso.shop.instance import Instance
+from ihfpso.shop.limits import require_size
+
+Route = list[dict[int, int | Decimal]]  # each operation's times, by machine
+
+
+def offer(block: Block, context: Context) -> Reading[Instance] | None:
+    if block.stacked or len(block.head.words) > 3:
+        return None
+    try:
+        _routes(block)
+    except InputError:
+        return Reading("fjsplib", Fit.DOUBTFUL, lambda: read(block, context))
+    return Reading("fjsplib", Fit.CLEAR, lambda: read(block, context))
+
+
+def _route(line: Line, machines: int) -> Route:
+    route, at = [], 1
+    for _ in range(line.whole(0, "the number of operations")):
+        times: dict[int, int | Decimal] = {}
+        for _ in range(line.whole(at, "an operation's number of machines")):
+            machine = line.whole(at + 1, "a machine", least=0)
+            if machine > machines or machine in times:
+                raise line.error(f"machine {machine} is repeated, or not one of {machines}", at + 1)
+            times[machine] = line.time(at + 2)
+            at += 2
+        route.append(times)
+        at += 1
+    line.require_length(at, "numbers")
+    return route
+
+
+def _routes(block: Block) -> list[Route]:
+    jobs, machines = block.size()
+    require_size(jobs, 1, machines)
+    if len(block.rows) != jobs:
+        raise block.head.error(
+            f"the header promises {jobs:,} jobs, but {len(block.rows):,} rows follow"
+        )
+    return [_route(line, machines) for line in block.rows]
+
+
+def _stages_of(routes: list[Route]) -> list[list[int]]:
+    """The machines of each stage, in flow order."""
+    if len(set(map(len, routes))) == 1:
+        by_position = [sorted(set().union(*steps)) for steps in zip(*routes, strict=True)]
+        if sum(map(len, by_position)) == len(set().union(*by_position)):
+            return by_position
+    choices = [
+        (job, place, machine)
+        for job, route in enumerate(routes)
+        for place, times in enumerate(route)
+        for machine in times
+    ]
+    job, place, machine = np.array(choices).T
+    used, machine = np.unique(machine, return_inverse=True)
+    jobs = Names([str(number + 1) for number in range(len(routes))], job)
+    names = [f"M{number + (used[0] == 0)}" for number in used]
+    stages = stages_of_machines(jobs, Names(names, machine), place)
+    flow = Routes(jobs, stages, place).require_flow(by_place=False)
+    return [np.unique(used[machine[stages.codes == stage]]).tolist() for stage in flow]
+
+
+def read(block: Block, context: Context) -> Instance:
+    routes = _routes(block)
+    stages = _stages_of(routes)
+    order = [machine for stage in stages for machine in stage]
+    merged = [{m: time for times in route for m, time in times.items()} for route in routes]
+    table = np.array([[times.get(machine) for machine in order] for times in merged], object)
+    names = [str(machine + (0 in order)) for machine in order]
+    return from_arrays(table, list(map(len, stages)), machines=names, zero=context.options.zero)

@@ -1,0 +1,66 @@
+"""Taillard's flow shops: a header of jobs and machines, then a row of times for each machine.
+
+The header may go on with a seed and bounds. Copies of these files also come with a row a job.
+"""
+
+import numpy as np
+
+from ihfpso.io.shops.choice import Fit, Reading
+from ihfpso.io.shops.classic.flow_shop import flow_of, flow_shop
+from ihfpso.io.shops.classic.lines import Block, Line, matrix
+from ihfpso.io.shops.listing import Context
+from ihfpso.shop.instance import Instance
+from ihfpso.shop.limits import require_size
+
+_FEW_MACHINES = 10
+
+
+def offer(block: Block, context: Context) -> Reading[Instance] | None:
+    jobs, machines = block.size()
+    rows = _without_labels(block.rows, jobs, machines)
+    shape = {(len(rows), len(row.words)) for row in rows}
+    wrapped = block.captioned and sum(len(row.words) for row in rows) == jobs * machines
+    if shape in ({(machines, jobs)}, {(jobs, machines)}) or wrapped:
+        return Reading("taillard", Fit.LIKELY, lambda: read(block, context))
+    similar = block.captioned or len(block.head.words) > 3 or len(rows[0].words) == jobs
+    return Reading("taillard", Fit.DOUBTFUL, lambda: read(block, context)) if similar else None
+
+
+def _without_labels(rows: list[Line], jobs: int, machines: int) -> list[Line]:
+    """Rows may begin with their own number or name."""
+    if {(len(rows), len(row.words) - 1) for row in rows} not in (
+        {(jobs, machines)},
+        {(machines, jobs)},
+    ):
+        return rows
+    labels = [row.words[0].strip(":") for row in rows]
+    counted = any(labels == [str(n + first) for n in range(len(rows))] for first in (0, 1))
+    named = not any(label[:1].isdigit() for label in labels)
+    return [row._replace(words=row.words[1:]) for row in rows] if counted or named else rows
+
+
+def read(block: Block, context: Context) -> Instance:
+    jobs, machines = block.size()
+    require_size(jobs, machines, machines)
+    rows = _without_labels(block.rows, jobs, machines)
+    if "machines" in block.sections:  # the layout of Taillard's job shops
+        flow_of(matrix(block.head, block.sections["machines"], jobs, machines).astype(np.int64))
+        return flow_shop(matrix(block.head, rows, jobs, machines), context)
+    a_row_a_job = jobs != machines and (len(rows), len(rows[0].words)) == (jobs, machines)
+    if block.captioned and not a_row_a_job and len(rows) > machines:
+        flat = [row.time(column) for row in rows for column in range(len(row.words))]
+        if len(flat) == jobs * machines:
+            return flow_shop(np.array(flat).reshape(machines, jobs).T, context)
+    times = matrix(block.head, rows, *((jobs, machines) if a_row_a_job else (machines, jobs)))
+    stated, findings = context.options.format, context.findings
+    if stated in ("wide", "transposed"):
+        a_row_a_job = stated == "wide"
+    elif a_row_a_job:
+        findings.note("each row is read as a job; --format transposed makes it a machine")
+    elif not block.captioned:
+        say = findings.warn if jobs == machines and len(block.head.words) == 2 else findings.note
+        say("each row is read as a machine, as Taillard has it; --format wide makes it a job")
+    smallest = block.stacked or (len(times) > 2 and 3 * times[0].max() <= np.median(times[1:]))
+    if smallest and times[0].max() <= _FEW_MACHINES:
+        findings.warn("the first row is read as times; if it counts machines, a row is missing")
+    return flow_shop(times if a_row_a_job else times.T, context)

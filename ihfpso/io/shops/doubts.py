@@ -1,0 +1,120 @@
+"""Warnings about a reading that is possible, but looks wrong."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ihfpso.io.headers import Meaning, topics_of
+from ihfpso.io.shops.stage_order import stem_of
+from ihfpso.io.tables.findings import Findings
+from ihfpso.io.tables.grid import folded, listed, shown
+from ihfpso.io.tables.numbers import split_unit
+from ihfpso.shop.instance import Instance
+
+# Why an ignored column may change the answer, by its role. {} stands for its title.
+_MATTERS = {
+    "time": 'it looks like times; --column "{}=time" uses it in place of the others',
+    "setup": "it looks like setups",
+    "release": "it looks like release times, but does not hold times counted from 0",
+    "available": "it looks like times from which machines are available",
+    "quantity": "it looks like quantities",
+    "count": 'it looks like counts of machines; --column "{}=count" uses it',
+    "lag": "it looks like waits between operations, which are not planned",
+    "rate": "it looks like a speed or a yield, and the times are used as they stand",
+}
+_MOST_SLIPS = 5
+
+
+def doubt_ignored(what: str, ignored: Sequence[tuple[str, Meaning]], findings: Findings) -> None:
+    """Name the columns or rows that were left out, with a warning for those that may matter."""
+    findings.note_ignored(what, [title for title, found in ignored if found.role not in _MATTERS])
+    for title, found in ignored:
+        if found.role in _MATTERS:
+            why = _MATTERS[found.role].replace("{}", title)
+            findings.warn(f"ignored {what} {shown(title)}, though {why}")
+
+
+def doubt_job_names(jobs: Sequence[str], findings: Findings) -> None:
+    def is_time(name: str) -> bool:
+        return bool(re.fullmatch(r"\d+[.,:]\d+(:\d+)?", name)) or (
+            name[:1].isdigit() and " " in name and split_unit(name)[1] is not None
+        )
+
+    sample = jobs[:1000]
+    numbers = all(is_time(name) or name.isdigit() for name in sample)
+    if numbers and (timed := [name for name in sample if is_time(name)]):
+        findings.warn(
+            f"job names such as {listed(timed, 3)} look like times; if they are, give the table a "
+            "column of job names"
+        )
+
+
+def doubt_parallel_machines(stages: Sequence[str], findings: Findings) -> None:
+    """Mill 1 and Mill 2, beside Saw, are more likely a choice of machines than two stages."""
+    sizes: list[int] = []
+    stems = [stem_of(stage) for stage in stages]
+    for at, stem in enumerate(stems):
+        if at and stem and stem == stems[at - 1]:
+            sizes[-1] += 1
+        else:
+            sizes.append(1)
+    generic = {"machine", "stage", "operation", "step", "centre", "task", "digit", "time unit"}
+    if len(sizes) == len(stages):
+        return
+    if len(sizes) == 1 and (
+        set(topics_of(stems[0])) & generic or "trade" not in topics_of(stems[0])
+    ):
+        return
+    twin = next(at for at in range(1, len(stems)) if stems[at] and stems[at] == stems[at - 1])
+    findings.warn(
+        f"{shown(stages[twin - 1])} and {shown(stages[twin])} are read as stages that a job passes "
+        f"in turn; if it needs only one of them, give --machines {','.join(map(str, sizes))}"
+    )
+
+
+def doubt_shop(shop: Instance, findings: Findings) -> None:
+    _doubt_slips(shop, findings)
+    if len(shop.jobs) > 1 and ((shop.processing >= 0).sum(axis=0) <= 1).all():
+        findings.warn(
+            "no two jobs share a machine, so there is nothing to decide: check the stages"
+        )
+
+
+def _doubt_slips(shop: Instance, findings: Findings) -> None:
+    """A mistyped name makes a job of its own, with the few operations that were typed so."""
+    visits = shop.visits.sum(axis=1)
+    sparse = np.flatnonzero((2 * visits <= len(shop.stages)) & (visits < np.median(visits) + 0.5))
+    if not len(sparse):
+        return
+    near = defaultdict(list)
+    for job, name in enumerate(shop.jobs):
+        for key in _shortenings(name):
+            near[key].append(job)
+    found = 0
+    for job in sparse[:1000].tolist():
+        others = {other for key in _shortenings(shop.jobs[job]) for other in near[key][:50]}
+        twin = next((other for other in sorted(others - {job}) if _is_slip(shop, job, other)), None)
+        if twin is not None and (found := found + 1) <= _MOST_SLIPS:
+            findings.warn(
+                f"job {shown(shop.jobs[job])} has only {visits[job]} of {len(shop.stages)} stages: "
+                f"is it a slip for {shown(shop.jobs[twin])}?"
+            )
+
+
+def _shortenings(name: str) -> set[str]:
+    """Two names that are one slip apart share one of these."""
+    name = folded(name)[:60]
+    return {name, *(name[:at] + name[at + 1 :] for at in range(len(name)))}
+
+
+def _is_slip(shop: Instance, job: int, other: int) -> bool:
+    mine, theirs = shop.visits[job], shop.visits[other]
+    if theirs.sum() < mine.sum() or (theirs.sum() == mine.sum() and other > job):
+        return False
+    completes = not (mine & theirs).any() and (mine | theirs).all()
+    # J1 and J2 are always one slip apart, so for those the operations have to fit together.
+    one, two = (re.sub(r"\d+", "0", folded(shop.jobs[at])) for at in (job, other))
+    worded = one != two and min(len(one), len(two)) > 1
+    return bool(completes or (worded and theirs.sum() > mine.sum()))

@@ -1,0 +1,90 @@
+"""From a table of times, and perhaps further sheets, to an instance."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ihfpso.io.shops.assemble import Assembly
+from ihfpso.io.shops.choice import Reading, best_of
+from ihfpso.io.shops.doubts import doubt_parallel_machines
+from ihfpso.io.shops.draft import Draft
+from ihfpso.io.shops.fleet import machines_of, with_machines_flag
+from ihfpso.io.shops.listing import Context, Listing
+from ihfpso.io.shops.long import table as long_table
+from ihfpso.io.shops.sheets.changeovers import read_changeovers
+from ihfpso.io.shops.sheets.lookup import Lookup
+from ihfpso.io.shops.sheets.machines import MachinesSheet, read_machines
+from ihfpso.io.shops.sheets.orders import OrdersSheet, read_orders
+from ihfpso.io.shops.sheets.settings import ShopSettings, read_settings
+from ihfpso.io.shops.sheets.setups import read_setups
+from ihfpso.io.shops.sheets.starts import read_availability, read_releases
+from ihfpso.io.shops.wide import labelled, plain, routed
+from ihfpso.io.tables.grid import Grid, shown
+from ihfpso.shop.instance import Instance
+
+# Of two layouts that fit equally well, the first is taken.
+LAYOUTS = (long_table.offer, labelled.offer, routed.offer, plain.offer)
+# Sheets that add times to the shop's jobs and machines.
+TIME_SHEETS = {
+    "setups": read_setups,
+    "changeovers": read_changeovers,
+    "releases": read_releases,
+    "availability": read_availability,
+}
+FURTHER_SHEETS = (*TIME_SHEETS, "orders", "machines", "settings")
+
+
+class Sheet(NamedTuple):
+    kind: str
+    title: str
+    grid: Grid
+
+
+def best_reading(grid: Grid, context: Context) -> Reading[Listing] | None:
+    return best_of(offer(grid, context) for offer in LAYOUTS) if grid.height else None
+
+
+def shop_of(
+    listing: Listing, name: str, context: Context, sheets: Sequence[Sheet] = ()
+) -> Instance:
+    findings, settings = context.findings, ShopSettings()
+    orders: OrdersSheet | None = None
+    machines: MachinesSheet | None = None
+
+    def of_kind(*kinds: str) -> Iterator[Sheet]:
+        return (sheet for sheet in sheets if sheet.kind in kinds and sheet.grid.height)
+
+    def pass_over(sheet: Sheet, needs: str) -> None:
+        findings.warn(f"ignored sheet {shown(sheet.title)}: to be used, it needs {needs}")
+
+    for sheet in of_kind("settings"):
+        settings = read_settings(sheet.grid, context)
+    for sheet in of_kind("orders"):
+        if orders or not (orders := read_orders(sheet.grid, listing, context)):
+            pass_over(sheet, "to be the one list of orders, with the jobs or products of the times")
+    for sheet in of_kind("machines"):
+        if machines or not (machines := read_machines(sheet.grid, listing, context)):
+            pass_over(sheet, "to be the one list of machines, with a stage and a machine or count")
+    if context.options.machines is not None:
+        listing = with_machines_flag(listing, context.options.machines, findings)
+    elif len(listing.machines) == len(listing.stages) and not listing.copies and not machines:
+        in_flow = [listing.machines[at] for at in np.argsort(listing.stage_of)]
+        if in_flow == listing.stages:
+            findings.note(
+                "each stage has one machine; --machines 2,3,... gives them more, or groups them"
+            )
+            doubt_parallel_machines(listing.stages, findings)
+    jobs = orders.jobs if orders else {job: at for at, job in enumerate(listing.jobs)}
+    draft = Draft.of(listing, jobs, machines_of(listing, machines.declared if machines else {}))
+    if sheets:
+        lookup = Lookup(draft, context)
+        if orders:
+            orders.add_times(lookup)
+        if machines:
+            machines.add_times(lookup)
+        for sheet in of_kind(*TIME_SHEETS):
+            TIME_SHEETS[sheet.kind](sheet.grid, sheet.title, lookup)
+    shop = Assembly(draft, context).instance(name, settings.unit)
+    return replace(shop, early_setups=True) if settings.setups == "early" else shop

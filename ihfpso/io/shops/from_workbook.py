@@ -1,0 +1,118 @@
+"""Which sheet of a workbook holds the times, and what the others are for."""
+
+from ihfpso.io.headers import sheet_kind
+from ihfpso.io.shops.advice import no_layout_fits
+from ihfpso.io.shops.choice import Fit, Reading, carry_out
+from ihfpso.io.shops.from_tables import FURTHER_SHEETS, TIME_SHEETS, Sheet, best_reading, shop_of
+from ihfpso.io.shops.listing import Context, Listing
+from ihfpso.io.shops.wide.plain import find_plain
+from ihfpso.io.shops.wide.routed import with_machine_cells
+from ihfpso.io.shops.wide.table import WideTable
+from ihfpso.io.tables.grid import Grid, listed, shown
+from ihfpso.io.tables.workbook import Workbook
+from ihfpso.shop.errors import InputError
+from ihfpso.shop.instance import Instance
+
+
+class WorkbookReader:
+    def __init__(self, book: Workbook, context: Context) -> None:
+        if not book.titles:
+            raise InputError("the workbook has no sheets")
+        self.book, self.context, self.findings = book, context, context.findings
+        self.kinds = {title: sheet_kind(title) for title in book.titles}
+        self.readings: dict[str, Reading[Listing]] = {}
+        self.main = self._main_sheet()
+
+    def _grid_if_readable(self, title: str) -> Grid | None:
+        """A fault on a sheet matters only if that sheet is used."""
+        try:
+            return self.book.grid(title)
+        except InputError:
+            return None
+
+    def _main_sheet(self) -> str:
+        book, chosen = self.book, self.context.options.sheet
+        titles = [title for title in book.titles if self.kinds[title] not in TIME_SHEETS]
+        titles = [book.find(chosen)] if chosen is not None else titles or book.titles
+        grids = {title: grid for title in titles if (grid := self._grid_if_readable(title))}
+        for title, grid in grids.items():
+            if reading := best_reading(grid, self.context):
+                self.readings[title] = reading
+        if not self.readings:
+            unreadable = [title for title in titles if title not in grids]
+            return (unreadable or sorted(grids, key=lambda t: -grids[t].codes.size))[0]
+        best = max(map(self._merit, self.readings))
+        tied = [title for title in self.readings if self._merit(title) == best]
+        if len(tied) > 1:
+            raise InputError(
+                f"choose a sheet with --sheet NAME: several hold times ({listed(tied)})"
+            )
+        return tied[0]
+
+    def _merit(self, title: str) -> tuple[bool, bool, Fit, bool, bool]:
+        kind, fit = self.kinds[title], self.readings[title].fit
+        usual = title not in self.book.hidden and kind not in ("plan", "settings")
+        aside = kind in ("settings", "machines") and self.readings[title].layout != "long"
+        clear = fit == Fit.CLEAR and self.context.options.format is None and not aside
+        for_times = not clear and kind == "times"
+        return clear, usual, fit, for_times, clear or kind is None
+
+    def instance(self, name: str) -> Instance:
+        grid, reading = self.book.grid(self.main), self.readings.get(self.main)
+        if reading is None:
+            raise no_layout_fits(grid, self.context.options)
+        others = [title for title in self.book.titles if title != self.main]
+        routes = [title for title in others if self._holds_routes(title, reading)]
+        listing = self._routed(grid, routes[0]) if routes else carry_out(reading, self.findings)
+        others = [title for title in others if title not in routes[:1]]
+        sheets = [sheet for title in others if (sheet := self._further_sheet(title))]
+        used = [self.main, *(sheet.title for sheet in sheets)]
+        for title in used:
+            if title in self.book.hidden:
+                self.findings.note(f"the hidden sheet {shown(title)} is read too")
+        self._report_ignored([title for title in others if title not in used])
+        return shop_of(listing, name, self.context, sheets)
+
+    def _further_sheet(self, title: str) -> Sheet | None:
+        kind = self.kinds[title]
+        if kind not in FURTHER_SHEETS:
+            return None
+        grid = self.book.grid(title) if kind in TIME_SHEETS else self._grid_if_readable(title)
+        return None if grid is None else Sheet(str(kind), title, grid)
+
+    def _report_ignored(self, titles: list[str]) -> None:
+        doubts = {}
+        for title in titles:
+            reading, kind = self.readings.get(title), self.kinds[title]
+            if kind == "calendar":
+                doubts[title] = "it looks like working hours, which are not planned"
+            elif reading and reading.fit > Fit.DOUBTFUL and kind not in ("plan", "settings"):
+                doubts[title] = f'it looks like times; --sheet "{title}" reads it instead'
+            elif kind in ("times", "sequence") and self.context.options.sheet is None:
+                doubts[title] = "its name suggests that it matters"
+        if self.context.options.sheet is None and len(self.book.titles) > 1:
+            self.findings.note(f"the times are on sheet {shown(self.main)}; --sheet picks another")
+        self.findings.note_ignored("sheet", [title for title in titles if title not in doubts])
+        for title, why in doubts.items():
+            self.findings.warn(f"ignored sheet {shown(title)}, though {why}")
+
+    def _holds_routes(self, title: str, reading: Reading[Listing]) -> bool:
+        """Job shops come as a sheet of times by step, and one of machines in the same shape."""
+        if reading.layout != "plain" or self.kinds[title] not in ("sequence", "machines"):
+            return False
+        grid, main = self._grid_if_readable(title), self.book.grid(self.main)
+        return (
+            grid is not None
+            and grid.codes.shape == main.codes.shape
+            and grid.row(0)[1:] == main.row(0)[1:]
+        )
+
+    def _routed(self, grid: Grid, title: str) -> Listing:
+        frame, routes = find_plain(grid, self.context.options), self.book.grid(title)
+        if frame is None:
+            raise no_layout_fits(grid, self.context.options)
+        table = WideTable(frame, self.context)
+        routes = routes.transposed() if frame.grid.flipped else routes
+        codes = routes.block(table.rows, [column.at for column in table.columns])
+        self.findings.note(f"sheet {shown(title)} gives the machine of each time")
+        return with_machine_cells(table, routes, codes, self.context)

@@ -1,0 +1,1 @@
+"""The sheets of a workbook beside its times, a file for each."""

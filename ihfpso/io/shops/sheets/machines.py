@@ -1,0 +1,110 @@
+"""The Machines sheet: the machines of each stage, by name or by count."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ihfpso.io.directory import Directory
+from ihfpso.io.records import Records
+from ihfpso.io.shops.counts import are_counts
+from ihfpso.io.shops.listing import Context, Listing
+from ihfpso.io.shops.long.machine_lists import machines_in
+from ihfpso.io.shops.sheets.lookup import Lookup, records_of
+from ihfpso.io.tables.grid import Grid, shown
+from ihfpso.io.tables.numbers import looks_like_time, whole_number
+
+
+@dataclass
+class MachinesSheet:
+    table: Records
+    declared: dict[int, list[str]] = field(default_factory=dict)  # machines' names, by stage
+
+    def add_times(self, lookup: Lookup) -> None:
+        table = self.table
+        if "available" not in table.columns:
+            return
+        if not all(looks_like_time(text) for text in table.names("available", True).names if text):
+            title = shown(table.title("available"))
+            table.findings.warn(f"ignored column {title}, which does not hold times counted from 0")
+            return
+        role = "machine" if "machine" in table.columns else "stage"
+        names = table.grid.column(table.columns[role], table.rows)
+        table.rows = table.rows[[not name or bool(lookup.machines.find(name)) for name in names]]
+        lookup.add("available", table, ("available",), lookup.each_machine(table))
+
+
+def read_machines(grid: Grid, listing: Listing, context: Context) -> MachinesSheet | None:
+    """Gives the listing its counts. None if the sheet is not about this shop's machines."""
+    also = ("count", "quantity", "available", "stage", "machine")
+    table = (
+        records_of(grid, context, ("stage", "machine"), ("count", "quantity"), also=also)
+        or records_of(grid, context, ("stage",), ("machine",), also=also)
+        or records_of(grid, context, ("machine",), ("available",), also=also)
+    )
+    if table is None or not len(table.rows):
+        return None
+    _settle_count_column(table, context)
+    stages, machines = Directory("stage", listing.stages), Directory("machine", listing.machines)
+    sheet, known = MachinesSheet(table), []
+    for record in range(len(table.rows)):
+        texts = {role: table.text(record, role) for role in table.columns}
+        key = texts.get("stage") or texts.get("machine", "")
+        stage, listed = stages.find(key), machines.find(texts.get("machine") or key)
+        if stage < 0 and listed >= 0:
+            stage = int(listing.stage_of[listed])
+        if stage < 0 and texts.get("stage") and machines.find(key) >= 0:
+            stage = int(listing.stage_of[machines.find(key)])
+        if stage < 0:
+            context.findings.warn(
+                f"the Machines sheet has {shown(key)}, for which there are no times"
+            )
+            continue
+        known.append(record)
+        if texts.get("count"):
+            _set_count(listing, stage, listed, table, record)
+        elif texts.get("machine") and texts.get("stage"):
+            names = sheet.declared.setdefault(stage, [])
+            names += [name for name in machines_in(texts["machine"]) if name not in names]
+    table.rows = table.rows[known]
+    return sheet
+
+
+def _settle_count_column(table: Records, context: Context) -> None:
+    if "quantity" in table.columns:
+        table.columns.setdefault("count", table.columns.pop("quantity"))
+    if "count" in table.columns and "capacity" in table.title("count").casefold():
+        title = table.title("count")
+        if context.options.role(title) != "count":
+            del table.columns["count"]
+            table.findings.warn(
+                f'ignored column {shown(title)}; --column "{title}=count" counts machines by it'
+            )
+    if "count" not in table.columns and {"stage", "machine"} <= set(table.columns):
+        title, values = (
+            table.title("machine"),
+            table.grid.column(table.columns["machine"], table.rows),
+        )
+        once_each = len(table.names("stage", optional=True).names) == len(table.rows)
+        if once_each and are_counts(title, context.options.meaning(title), values, table.findings):
+            table.columns["count"] = table.columns.pop("machine")
+
+
+def _set_count(listing: Listing, stage: int, listed: int, table: Records, record: int) -> None:
+    count, members = (
+        whole_number(table.text(record, "count")),
+        np.flatnonzero(listing.stage_of == stage),
+    )
+    unnamed = [int(at) for at in members if not listing.machines[at] or len(members) == 1]
+    if not count:
+        table.fault(
+            record, "count", f"{shown(table.text(record, 'count'))} is not a number of machines"
+        )
+    elif listed >= 0 and listing.machines[listed]:
+        listing.copies[listed] = count
+    elif unnamed:
+        listing.copies[unnamed[0]] = count
+    elif count != len(members):
+        name = shown(listing.stages[stage])
+        table.findings.warn(
+            f"{name} has {count} machines by the Machines sheet, but times for {len(members)}"
+        )

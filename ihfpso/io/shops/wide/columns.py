@@ -1,0 +1,149 @@
+"""Sorting a wide table's columns into times, setups, other parts of the shop, and asides."""
+
+from typing import NamedTuple
+
+from ihfpso.io.headers import CHOSEN, Meaning, topics_of, words_of
+from ihfpso.io.options import ReadOptions
+from ihfpso.io.shops.wide.frame import Frame, are_identifiers
+from ihfpso.io.shops.wide.titles import name_and_unit, split_title, subject_of
+from ihfpso.io.tables.numbers import looks_like_time
+from ihfpso.io.tables.units import without_unit
+
+_OF_THE_JOB = ("release", "quantity")
+_ASIDES = ("total", "remark", "ignore", "due", "weight", "priority")
+_LOOSE_ASIDES = (*_ASIDES, "family", "moment", "rate", "job", "position", "count")
+
+
+class Column(NamedTuple):
+    at: int
+    stage: str
+    machine: str
+    unit: str | None
+    per_piece: bool = False
+
+
+class Aside(NamedTuple):
+    at: int
+    title: str
+    meaning: Meaning
+    doubtful: bool = False  # it holds numbers, and only a guess says that they are no times
+
+
+class WideColumns:
+    def __init__(self, frame: Frame, options: ReadOptions) -> None:
+        self.frame, self.options = frame, options
+        self.times: list[Column] = []
+        self.setups: list[Column] = []
+        self.of_the_job: dict[str, Column] = {}
+        self.asides: list[Aside] = []
+        self.untitled: list[int] = []
+        self._roles = {options.role(frame.title(at)) for at in frame.columns}
+        self._stage = ""
+        for at in frame.columns:
+            self._sort(at)
+        if frame.plain:
+            self._pair_setups()
+
+    def _sort(self, at: int) -> None:
+        frame, title = self.frame, self.frame.title(at)
+        above = "" if frame.stage_row is None else frame.grid.text(frame.stage_row, at)
+        if above or frame.grid.merges_known:
+            self._stage = above  # otherwise a blank stands for a merged cell, and the stage goes on
+        texts, found = frame.sample(at), self.options.meaning(title or above)
+        words_only = bool(texts) and not any(map(looks_like_time, texts))
+        under_a_stage = bool(title) and above not in ("", title) and found.role != "ignore"
+        aside = Aside(at, title or above, found)
+        if self._is_of_the_job(found, texts) and not (under_a_stage and found.role != "release"):
+            self.of_the_job[str(found.role)] = Column(at, "", "", found.unit)
+        elif found.known_whole and found.role in _ASIDES and not under_a_stage:
+            self.asides.append(aside)
+        elif frame.paired:
+            self._sort_paired(aside, holds_numbers=bool(texts) and not words_only)
+        elif words_only and not above:
+            self.asides.append(aside)
+        elif frame.plain:
+            self._sort_plain(aside, texts)
+        elif self._stage and title:
+            self._add_under_stage(at, title, found)
+        elif texts and not words_only and not title:
+            self.untitled.append(at)
+        else:
+            self.asides.append(aside)
+
+    def _is_of_the_job(self, found: Meaning, texts: list[str]) -> bool:
+        if found.role not in _OF_THE_JOB or found.role in self.of_the_job:
+            return False
+        return found.known_whole or all(map(looks_like_time, texts))
+
+    def _sort_paired(self, aside: Aside, holds_numbers: bool) -> None:
+        name, unit = without_unit(aside.title)
+        per_piece = False
+        if unit is None and name.endswith((")", "]")):
+            name, unit, per_piece = name_and_unit(aside.title)
+        if halves := split_title(name):
+            stage, stage_unit = without_unit(halves[0])
+            self.times.append(Column(aside.at, stage, halves[1], unit or stage_unit, per_piece))
+        elif aside.meaning.role == "time" and aside.meaning.rank == CHOSEN:
+            self.times.append(Column(aside.at, name, name, unit, per_piece))
+        else:
+            unknown = aside.meaning.role is None and not self._is_index(aside)
+            self.asides.append(aside._replace(doubtful=holds_numbers and unknown))
+
+    def _add_under_stage(self, at: int, title: str, found: Meaning) -> None:
+        (stage, stage_unit), (name, unit) = without_unit(self._stage), without_unit(title)
+        if found.role in ("time", "setup") and "setup" in self._roles:
+            column = Column(at, stage, stage, found.unit or stage_unit, found.kind == "per piece")
+            (self.setups if found.role == "setup" else self.times).append(column)
+        else:
+            self.times.append(Column(at, stage, name, unit or stage_unit))
+
+    def _is_index(self, aside: Aside) -> bool:
+        topics = set(topics_of(aside.title))
+        unnamed = not aside.title or aside.title.startswith("Unnamed")
+        if unnamed:
+            return are_identifiers(self.frame.sample(aside.at))
+        return bool(topics) and topics <= {"number", "name"}
+
+    def _sort_plain(self, aside: Aside, texts: list[str]) -> None:
+        at, title, found, _ = aside
+        if self.frame.title_row is None:
+            number = str(len(self.times) + 1)
+            self.times.append(Column(at, number, number, None))
+        elif found.rank != CHOSEN and (self._is_index(aside) or not (texts or title)):
+            self.asides.append(aside)
+        elif not title:
+            self.untitled.append(at)
+        elif self._is_loose_aside(title, found):
+            self.asides.append(
+                aside._replace(doubtful=bool(texts) and not _is_plainly_aside(title))
+            )
+        else:
+            name, unit, per_piece = name_and_unit(title)
+            self.times.append(Column(at, name, name, unit, per_piece or found.kind == "per piece"))
+
+    def _is_loose_aside(self, title: str, found: Meaning) -> bool:
+        if found.rank == CHOSEN:
+            return found.role != "time"
+        if found.role in ("start", "end", "setup_start"):
+            return {"start", "end"} <= self._roles or len(
+                words_of(title)
+            ) > 1  # "Finish" is a trade
+        if found.role == "moment":
+            return bool({"time", "time unit"} & set(topics_of(title))) or "date" in words_of(title)
+        return found.role in (*_LOOSE_ASIDES, *_OF_THE_JOB) or _is_plainly_aside(title)
+
+    def _pair_setups(self) -> None:
+        """Beside "Mill", "Mill setup" is that stage's setup."""
+        titled = [(column, self.frame.title(column.at)) for column in self.times]
+        setups = [(column, title) for column, title in titled if "setup" in topics_of(title)]
+        stages = {tuple(subject_of(t)): column for column, t in titled if (column, t) not in setups}
+        for column, title in setups:
+            if owner := subject_of(title) and stages.get(tuple(subject_of(title))):
+                self.times.remove(column)
+                self.setups.append(column._replace(stage=owner.stage, machine=owner.machine))
+
+
+def _is_plainly_aside(title: str) -> bool:
+    words = set(words_of(title))
+    marks = {"total", "due", "deadline", "date", "cost", "price", "profit", "makespan", "priority"}
+    return bool(words & marks)

@@ -1,0 +1,44 @@
+"""What a reader has to tell the user."""
+
+from collections.abc import Sequence
+
+from ihfpso.io.tables.grid import Grid, listed
+from ihfpso.shop.errors import InputError
+
+MAX_FAULTS = 10
+
+
+class Findings:
+    """Faults, gathered so that the user can mend several at once, and notes on what was assumed.
+
+    A warning is a note on something that looks wrong, and is in both lists.
+    """
+
+    def __init__(self) -> None:
+        self._faults: list[str] = []
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def fault(self, grid: Grid, row: int, column: int, cause: str) -> None:
+        if len(self._faults) == MAX_FAULTS:
+            raise InputError("\n".join([*self._faults, "... and more after these"]))
+        fault = f"{grid.source}, {grid.cell(row, column)}: {cause}"
+        if fault not in self._faults:
+            self._faults.append(fault)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        self.note(text)
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def note_ignored(self, what: str, names: Sequence[str]) -> None:
+        if names:
+            self.note(f"ignored {what}{'s' if len(names) > 1 else ''} {listed(names)}")
+
+    def stop_on_faults(self) -> None:
+        if self._faults:
+            raise InputError("\n".join(self._faults))

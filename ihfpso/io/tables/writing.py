@@ -1,0 +1,65 @@
+"""Rows as CSV and as workbooks. Names stay text in both."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from ihfpso.shop.errors import InputError
+
+Rows = list[Sequence[Any]]  # names are str, and times int or Decimal
+SHEET_ROWS = 1_048_575
+_RISKY = re.compile(r"'*[=+\-@]")
+
+
+def escaped(name: str) -> str:
+    """A name that a spreadsheet cannot take for a formula when it opens a CSV file."""
+    return f"'{name}" if _RISKY.match(name.lstrip()) else name
+
+
+def unescaped(text: str) -> str:
+    return text[1:] if text.startswith("'") and _RISKY.match(text) else text
+
+
+def rows_of(columns: dict[str, list[Any]]) -> Rows:
+    return [list(columns), *zip(*columns.values(), strict=True)]
+
+
+def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+    """A mark is added only where Excel needs it: for text beyond ASCII."""
+    file = io.StringIO()
+    cells = ([_csv_cell(cell) for cell in row] for row in rows)
+    csv.writer(file, lineterminator="\n").writerows(cells)
+    text = file.getvalue()
+    return text if text.isascii() else f"\ufeff{text}"
+
+
+def _csv_cell(cell: Any) -> Any:
+    if isinstance(cell, str):
+        return escaped(cell)
+    return f"{cell:f}" if isinstance(cell, Decimal) else cell
+
+
+def workbook_bytes(sheets: dict[str, Rows]) -> bytes:
+    import xlsxwriter
+
+    file = io.BytesIO()
+    plain = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    with xlsxwriter.Workbook(file, plain) as book:
+        bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
+        for title, rows in sheets.items():
+            if len(rows) > SHEET_ROWS:
+                raise InputError(f"{len(rows):,} rows do not fit on a sheet: use CSV or JSON")
+            sheet = book.add_worksheet(title)
+            sheet.freeze_panes(1, 0)
+            sheet.set_column(0, len(rows[0]), 16)
+            for down, row in enumerate(rows):
+                for across, cell in enumerate(row):
+                    # Not `write`, which takes {=...} for a formula whatever the options say.
+                    if isinstance(cell, str):
+                        sheet.write_string(down, across, cell, text if down else bold)
+                    elif cell is not None:
+                        sheet.write_number(down, across, cell)
+    return file.getvalue()

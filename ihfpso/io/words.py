@@ -1,0 +1,147 @@
+"""The words that people put above columns and on sheet tabs. `headers` puts them to use."""
+
+# Headers that are known as a whole. Within a role, the first line beats the second.
+WHOLE_NAMES = {
+    "job": (
+        "job 工件 阀块 閥塊",
+        "part order workorder workpiece block valveblock item product lot batch "
+        "零件 订单 訂單 工单 工單 作业 作業 产品 產品",
+    ),
+    "stage": ("stage 工序", "operation op process step phase workcenter workcentre 阶段 階段 工段"),
+    "machine": (
+        "machine 机器 機器",
+        "resource equipment station workstation mc 设备 設備 机床 機床 机台 機台",
+    ),
+    "time": (
+        "time processingtime 加工时间 加工時間",
+        "duration processing processtime proctime runtime run cycletime machiningtime "
+        "operationtime minutes hours seconds 时间 時間 工时 工時 加工工时 加工工時",
+    ),
+    "setup": (
+        "setup setuptime 调机时间 調機時間",
+        "setupduration prep preptime preparation preparationtime changeover changeovertime "
+        "调机 調機 准备时间 準備時間 调整时间 調整時間 换型时间 換型時間 换模时间 換模時間",
+    ),
+    "release": (
+        "release releasetime releasedate 释放时间 釋放時間",
+        "ready readytime arrival arrivaltime earlieststart 到达时间 到達時間 投料时间 投料時間",
+    ),
+    "available": (
+        "available availablefrom 可用时间 可用時間",
+        "availability freefrom free availableat",
+    ),
+    "from": ("from fromjob 前工件", "previous previousjob prev 前一工件 从 從"),
+    "to": ("to tojob 后工件 後工件", "next nextjob 后一工件 後一工件 到"),
+    "position": ("position sequence seq 顺序 順序", "rank stageorder 次序"),
+    "setup_start": (
+        "setupstart 调机开始 調機開始",
+        "setupstarttime setupbegin 调机开始时间 調機開始時間",
+    ),
+    "start": ("start starttime 开始时间 開始時間", "begin starts 开始 開始 开工时间 開工時間"),
+    "end": (
+        "end endtime 结束时间 結束時間",
+        "finish finishtime ends completion completiontime "
+        "结束 結束 完工时间 完工時間 完成时间 完成時間",
+    ),
+    "total": ("total sum grandtotal subtotal 合计 合計 总计 總計 小计 小計", "average mean 平均"),
+    "remark": (
+        "note remark comment description customer material 备注 備註 说明 說明 客户 客戶 材料",
+        "no 序号 序號",
+    ),
+    "quantity": ("quantity qty 数量 數量",),
+    "due": ("due duedate 交期",),
+    "weight": ("weight",),
+    "priority": ("priority",),
+}
+
+# The words of any other header, by what they speak of. Accents and case do not matter.
+WORDS = {
+    "job": "job jobs order orders workorder wo lot lots batch batches auftrag aufträge pedido "
+    "pedidos orden ordem ordre commande ordine commessa lavoro trabajo trabajos trabalho travail "
+    "zlecenie zakázka sipariş pekerjaan заказ работа задание "
+    "工件 阀块 閥塊 订单 訂單 工单 工單 作业 作業 批次 批号 批號 ジョブ 注文 オーダー 작업 주문",
+    "product": "product products part parts item items article material sku model workpiece "
+    "block component teil artikel produkt werkstück producto produto produit prodotto articolo "
+    "referencia ürün produk изделие деталь "
+    "产品 產品 零件 物料 料号 料號 品号 品號 品名 型号 型號 製品 品番 部品 제품 품목",
+    "task": "task tasks tarea tareas tarefa tarefas tâche tâches aufgabe zadanie 任务 任務",
+    "stage": "stage stages phase stufe etapa etapas estágio étage étape stadio fase etap aşama "
+    "tahap этап стадия 阶段 階段 工段 工序 工程 공정 단계",
+    "operation": "operation operations op ops oper opr process processes activity routing "
+    "vorgang arbeitsgang prozess operación operação operazione operacja proceso processo proses "
+    "işlem операция 工艺 工藝 操作",
+    "step": "step steps seq sequence position pos schritt folge reihenfolge paso secuencia passo "
+    "sequência séquence urutan 顺序 順序 次序 步骤 步驟 工步 순서",
+    "centre": "center centre centers centres ctr wc department dept cell area workshop "
+    "arbeitsplatz centro poste 中心 车间 車間 部门 部門",
+    "machine": "machine mach mc resource equipment station workstation line asset device "
+    "maschine anlage máquina recurso equipo macchina risorsa ressource maszyna stroj makine mesin "
+    "máy станок машина оборудование "
+    "机器 機器 设备 設備 机床 機床 机台 機台 工位 资源 資源 产线 產線 機械 マシン 기계 설비",
+    "machines": "machines resources stations workstations lines maschinen máquinas recursos "
+    "macchine ressources maszyny makineler станки станков",
+    "group": "group type pool class gruppe grupo tipo groupe 组 組 类型 類型",
+    "time": "time times duration dur pt zeit zeiten dauer tiempo tiempos duración tempo tempos "
+    "duração temps durée durata tijd tid czas čas süre süresi waktu durasi время длительность "
+    "时间 時間 工时 工時 时长 時長 用时 用時 耗时 耗時 시간",
+    "work": "run running processing proc machining production std standard planned plan est "
+    "estimated work bearbeitung fertigung lauf procesamiento processamento traitement lavorazione "
+    "加工 标准 標準 计划 計劃 生产 生產 处理 處理 가공",
+    "second choice": "actual total labor labour max maximum avg average remaining real "
+    "实际 實際 总 總",
+    "per": "per pro por par je 每",
+    "piece": "piece pc each ea cycle takt stück pieza peça pièce pezzo unidad unidade unité "
+    "unitario unitaire ciclo 单件 單件 件 节拍 節拍 サイクル 개당",
+    "unit": "unit uom einheit 单位 單位",
+    "setup": "setup setups prep preparation changeover rüst rüsten preparación preparação réglage "
+    "attrezzaggio hazirlik наладка наладки "
+    "准备 準備 调机 調機 换型 換型 换模 換模 调整 調整 段取 준비",
+    "quantity": "quantity quantities qty qte amount pieces pcs units demand volume size menge "
+    "größe stückzahl cantidad quantidade quantité quantità ilość adet miktar jumlah количество "
+    "数量 數量 件数 件數 批量 수량",
+    "count": "count cnt parallel identical capacity anzahl 数 數 台数 台數 并行 並行 대수",
+    "number": "number no nr num n nb nummer número numéro nombre "
+    "号 號 编号 編號 序号 序號 番号 번호",
+    "name": "name names id ids code key ref index idx of de del di the in assigned eligible "
+    "allowed list candidate available sales customer shop manufacturing "
+    "名称 名稱 名 编码 編碼 代码 代碼 分配 可选 可選 可用",
+    "description": "description desc descr text bezeichnung descripción 描述",
+    "release": "release released ready arrival earliest freigabe 释放 釋放 到达 到達 投料",
+    "due": "due deadline delivery promised termin liefertermin fällig entrega échéance "
+    "交期 交货 交貨 截止 納期 납기",
+    "lag": "lag wait waiting queue transport transportation move transfer travel cooling delay "
+    "warte espera attente 等待 运输 運輸 转运 轉運 搬运 搬運 冷却 冷卻",
+    "moment": "start starting begin end ending finish completion date stamp created updated "
+    "beginn ende datum inicio fin fecha 开始 開始 结束 結束 完成 完工 日期",
+    "weight": "weight weights gewicht peso poids 权重 權重",
+    "priority": "priority prio priorität prioridad 优先级 優先級",
+    "family": "family familie familia famille 族 系列",
+    "rate": "rate speed throughput efficiency yield oee scrap 速度 效率 产能 產能",
+    "remark": "cost costs price profit revenue value status state operator worker note notes "
+    "remark remarks comment comments lead idle down energy power makespan slack tardiness kosten "
+    "preis costo coste precio 成本 价格 價格 单价 單價 状态 狀態 备注 備註 能耗",
+    # Trades, which show that the labels of a plain table are stages.
+    "trade": "cut cutting saw sawing mill milling drill drilling turn turning lathe grind grinding "
+    "weld welding paint painting assembly assembling pack packing packaging wash washing dry "
+    "drying mix mixing bake baking polish polishing test testing inspection print printing press "
+    "pressing bend bending sewing casting molding moulding finishing coating cnc oven filling "
+    "sägen fräsen bohren drehen schleifen schweißen lackieren montage corte fresado torneado "
+    "pintura soldadura ensamble montagem découpe fraisage perçage peinture assemblage "
+    "车削 铣削 钻孔 磨削 切割 焊接 喷涂 装配 包装 清洗 下料 检验 车床 铣床 磨床 钻床",
+}
+
+# What a sheet holds, by a pattern in its title. The first that fits counts.
+SHEET_TITLES = {
+    "changeovers": r"changeover|sequencedependent|换型|換型|换模|換模|切换|切換",
+    "setups": r"^setup|调机|調機|准备|準備",
+    "releases": r"release|arrival|释放|釋放|到达|到達|投料",
+    "availability": r"availab|可用",
+    "plan": r"plan$|baseline|schedule|计划|計劃|計畫|排程",
+    "settings": r"^(setting|param|config|option)|设置|設置|設定|参数|參數",
+    "times": r"(?<!down)time|duration|routing|route|zeit|tiempo|temps|"
+    r"工时|工時|时间|時間|工艺|工藝",
+    "sequence": r"sequence|machines?order|顺序|順序",
+    "machines": r"machine|resource|workcent|equipment|stages|maschinen|机器|機器|设备|設備",
+    "orders": r"order|^jobs?$|demand|quantit|auftr|订单|訂單|工单|工單",
+    "calendar": r"shift|downtime|calendar|holiday|mainten|班次|日历|日曆|停机|停機",
+}
