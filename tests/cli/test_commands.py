@@ -1,6 +1,7 @@
 import csv
 import json
 import re
+from pathlib import Path
 
 import openpyxl
 import pyarrow.parquet as pq
@@ -145,3 +146,26 @@ def test_generate(cli, tmp_path, saved):
     printed = cli("generate", "--jobs", 5, "--machines", "1,3", "--changeover", 9).out
     assert ihfpso.read(saved(printed)).describe().startswith("5 jobs, 2 stages, 4 machines")
     assert cli("generate", "--blocks", 3, "--setup", 2).status == 2
+
+
+DOUBTFUL = "job,machine,time,qty\n<b>A,Saw,12.5,3\n<b>A,Mill,30,3\nB,Saw,7,1\nB,Mill,9,1\n"
+
+
+def test_a_warning_is_on_screen_and_in_the_report(cli, saved):
+    ran = cli("solve", saved(DOUBTFUL), "--iterations", 1, "--json", "--out", "run")
+    assert "2 jobs, 2 stages, 2 machines" in ran.err and "Warning: the quantities" in ran.err
+    assert cli("report", "run").status == 0
+    assert "--times per-piece multiplies them" in Path("run/report.html").read_text()
+
+
+def test_show_prints_what_was_understood_without_the_solver(spawn, saved):
+    code = "import sys, atexit; from ihfpso.cli.main import main; "
+    code += "atexit.register(lambda: print({'numba', 'ray'} & set(sys.modules))); main()"
+    out, _ = spawn("-c", code, "show", saved(DOUBTFUL), "--machines", "1,2").communicate()
+    assert "2.  Mill  Mill 1, Mill 2" in out and "Warning: the quantities" in out
+    assert "Saw               12.5  7" in out and out.endswith("set()\n")
+
+
+def test_show_overwrites_nothing(cli, saved):
+    path = saved(DOUBTFUL)
+    assert cli("show", path, "--out", path).status == 2 and path.read_text() == DOUBTFUL

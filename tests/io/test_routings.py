@@ -225,3 +225,12 @@ def test_doubts(saved, text, warning):
 def test_numbered_jobs_that_skip_stages_are_no_slips(saved):
     text = "job,machine,time\nJ1,X,1\nJ1,Y,1\nJ1,Z,1\nJ2,Y,1\nJ3,X,1\nJ3,Y,1\nJ3,Z,1"
     assert read(saved(text)).warnings == ()
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["job,stage,machine,time\nA,1,1,3\nA,1,2,4\nA,2,1,5", "job,saw,,mill\n,M1,M2,M1\nA,3,4,5"],
+)
+def test_machines_numbered_within_each_stage(saved, outline, text):
+    shop = read(saved(text))
+    assert outline(shop) == ([2, 1], [[3, 4, 5]]) and "start again" in shop.warnings[0]

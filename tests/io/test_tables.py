@@ -164,3 +164,9 @@ def test_arrow_tables():
     assert ihfpso.from_arrow(pa.table(wide)).digest == CLEAN.digest
     with pytest.raises(InputError, match="not a table"):
         ihfpso.from_arrow(3)
+
+
+@pytest.mark.parametrize("form", SAME_SHOP)
+def test_the_quick_way_through_large_files_reads_the_same(saved, form, monkeypatch):
+    monkeypatch.setattr("ihfpso.io.tables.text._LARGE", 0)
+    assert read(saved(SAME_SHOP[form])).digest == CLEAN.digest

@@ -1,8 +1,10 @@
-"""Telling counts of identical machines from machines that have numbers for names."""
+"""Machines given as numbers: counts, names, or places within a stage."""
 
-from collections.abc import Sequence
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
-from ihfpso.io.headers import CHOSEN, Meaning
+from ihfpso.io.headers import CHOSEN, Meaning, topics_of
 from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.grid import shown
 from ihfpso.io.tables.numbers import whole_number
@@ -39,3 +41,28 @@ def are_counts(title: str, found: Meaning, values: Sequence[str], findings: Find
             "names them, a machine is in two stages: give each a name of its own"
         )
     return repeated  # a 1 at every stage means the same either way
+
+
+def numbered_within_stages(pairs: Iterable[tuple[str, str]], findings: Findings) -> bool:
+    """Whether each stage has its own M1, M2, ..., going by pairs of a stage and a machine."""
+    numbers, stems = defaultdict(set), set()
+    for stage, machine in pairs:
+        match = re.fullmatch(r"(\D*)(\d{1,4})", machine)
+        if match is None:
+            return False
+        stems.add(match[1])
+        numbers[stage].add(int(match[2]))
+    generic = len(stems) == 1 and set(topics_of(min(stems))) <= {"machine", "time unit"}
+    first = min(map(min, numbers.values()))
+    restart = all(own == set(range(first, first + len(own))) for own in numbers.values())
+    if not (generic and restart and first < 2 and len(numbers) > 1):
+        return False
+    findings.warn(
+        "machine numbers start again at each stage, and are read as different machines. If the "
+        "stages share their machines, this is a job shop, which ihfpso does not schedule"
+    )
+    return True
+
+
+def name_within_stage(stage: str, machine: str) -> str:
+    return f"{stage}-{machine}"

@@ -48,6 +48,33 @@ def _grid(source: str, table: Any) -> Grid:
     return Grid.of(source, codes, texts)
 
 
+def rectangular_grid(source: str, text: str, separator: str) -> Grid | None:
+    """The quick way through a large text: None unless it has no quotes, and equally long rows."""
+    import pyarrow as pa
+    from pyarrow import csv
+
+    width = text.count(separator, 0, text.find("\n")) + 1
+    if '"' in text or separator not in ",;\t" or width == 1:
+        return None
+    require_cells(source, text.count("\n"), width)
+    names = list(map(str, range(width)))
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(text.encode(errors="replace")),
+            csv.ReadOptions(column_names=names),
+            csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowException:
+        return None
+    codes, known = np.empty((table.num_rows, width), np.int32), {"": 0}
+    for index, column in enumerate(table.columns):
+        encoded = column.combine_chunks().dictionary_encode()
+        shared = [known.setdefault(cell, len(known)) for cell in encoded.dictionary.to_pylist()]
+        codes[:, index] = np.array(shared, np.int32)[encoded.indices.to_numpy()]
+    return Grid.of(source, codes, list(known), separator=separator)
+
+
 def parquet_table(source: str, data: bytes) -> Any:
     import pyarrow as pa
     import pyarrow.parquet as pq

@@ -8,11 +8,13 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ihfpso.io.tables.aligned import aligned_rows
+from ihfpso.io.tables.arrow import rectangular_grid
 from ihfpso.io.tables.encodings import IsHeader
 from ihfpso.io.tables.grid import Grid, encode_rows
 from ihfpso.shop.errors import InputError
 
 _SAMPLE, _SAMPLE_ROWS = 200_000, 60
+_LARGE = 2_000_000  # characters, from which PyArrow repays the time to load it
 _LONGEST_LINE = 4_000_000
 _RULE = re.compile(r":?[-=+]{3,}:?")  # as under the header of a Markdown table
 
@@ -32,6 +34,8 @@ def text_grid(source: str, text: str, is_header: IsHeader, aligned: bool = False
 def _separated_grid(source: str, text: str, separator: str) -> Grid:
     if separator in '"\r\0':
         raise InputError(f"{source}, row 1: {separator!r} cannot be a separator")
+    if len(text) > _LARGE and (grid := rectangular_grid(source, text, separator)):
+        return grid
     reader = csv.reader(_lines(source, text), delimiter=separator, skipinitialspace=True)
     try:
         codes, texts = encode_rows(source, reader)

@@ -58,7 +58,7 @@ def as_text(grid: Grid) -> str:
 
 
 def _is_header(words: list[str]) -> bool:
-    numbers = all(NUMBER.fullmatch(word) for word in words)
+    numbers = all(word.replace(".", "").isdecimal() for word in words)
     return 0 < len(words) <= _LONGEST_HEADER and numbers and words[0].isdigit()
 
 

@@ -9,13 +9,14 @@ from ihfpso.io.headers import CHOSEN
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.records import HEADER_ROWS, Names, Records
 from ihfpso.io.shops.choice import Fit, Reading
-from ihfpso.io.shops.counts import are_counts
+from ihfpso.io.shops.counts import are_counts, name_within_stage, numbered_within_stages
 from ihfpso.io.shops.doubts import doubt_ignored, doubt_job_names
 from ihfpso.io.shops.listing import EVERY_MACHINE, Context, Listing
 from ihfpso.io.shops.long.columns import LongColumns
 from ihfpso.io.shops.long.flow import FlowFinder
 from ihfpso.io.shops.long.machine_lists import spread_lists
 from ihfpso.io.shops.long.spellings import job_names, unified
+from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.grid import Grid, column_letters, folded, shown
 from ihfpso.io.tables.numbers import looks_like_time, whole_number
 from ihfpso.io.tables.times import Cells
@@ -120,6 +121,8 @@ def _outline(table: Records, options: ReadOptions) -> tuple[Listing, Ints, Ints]
         machines = table.names("machine", optional=stages is not None)
     require_size(len(jobs.names), len(stages.names) if stages else 0, len(machines.names))
     machines = unified(machines, jobs.codes, findings)
+    if stages is not None and not options.meaning(table.title("stage")).kind:
+        machines = _apart_by_stage(jobs, stages, machines, findings)
     jobs = unified(jobs, machines.codes if stages is None else _pairs(stages, machines), findings)
     doubt_job_names(jobs.names, findings)
     stages, order = FlowFinder(table, jobs, machines, options).find(stages)
@@ -133,6 +136,21 @@ def _outline(table: Records, options: ReadOptions) -> tuple[Listing, Ints, Ints]
         stage_of=np.argsort(order)[stage],
     )
     return listing, jobs.codes, machine
+
+
+def _apart_by_stage(jobs: Names, stages: Names, machines: Names, findings: Findings) -> Names:
+    """Give each stage's M1 a name of its own, where numbers start again at each stage."""
+    if not all(name[-1:].isdigit() for name in machines.names):
+        return machines
+    distinct, codes = np.unique(_pairs(stages, machines), return_inverse=True)
+    stage, machine = np.divmod(distinct, len(machines.names))
+    pairs = [(stages.names[s], machines.names[m]) for s, m in zip(stage, machine, strict=True)]
+    # In a job shop too every step has every machine, but a job meets each of them once.
+    if len(pairs) == len(machines.names) or len(np.unique(_pairs(jobs, machines))) == len(codes):
+        return machines
+    if not numbered_within_stages(pairs, findings):
+        return machines
+    return Names([name_within_stage(*pair) for pair in pairs], codes)
 
 
 def _pairs(stages: Names, machines: Names) -> Ints:

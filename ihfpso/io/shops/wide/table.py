@@ -6,7 +6,7 @@ import numpy as np
 
 from ihfpso.io.headers import words_of
 from ihfpso.io.records import HEADER_ROWS
-from ihfpso.io.shops.counts import are_counts
+from ihfpso.io.shops.counts import are_counts, name_within_stage, numbered_within_stages
 from ihfpso.io.shops.doubts import doubt_ignored, doubt_job_names
 from ihfpso.io.shops.listing import Context, Listing
 from ihfpso.io.shops.stage_order import given_order, numbered_order
@@ -149,6 +149,11 @@ class WideTable:
 
     def listing(self) -> Listing:
         self._read_titles()
+        if numbered_within_stages(((c.stage, c.machine) for c in self.columns), self.findings):
+            self.columns = [
+                column._replace(machine=name_within_stage(column.stage, column.machine))
+                for column in self.columns
+            ]
         self._doubt_rows_and_columns()
         stages, machines = self._stages_and_machines()
         jobs = {name: at for at, name in enumerate(dict.fromkeys(self.jobs))}
