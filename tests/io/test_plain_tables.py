@@ -177,6 +177,7 @@ def test_refusals(saved, text, message):
     ("text", "warning"),
     [
         ("Job,Saw,Mill 1,Mill 2\n" + ROWS, "--machines 1,2"),
+        ("Työ,a,b,c\n" + ROWS + "Koneita,1,2,2\n", '--column "Koneita=count"'),
         ("Job,Qty,M1,M2\n" + ROWS, "--times per-piece"),
         ("Job,M1,M2\n1.5,4,3\n2.25,5,6\n", "look like times"),
         ("Job,a/A,b/B,Paint\n" + ROWS, '--column "Paint=time"'),

@@ -47,6 +47,7 @@ def _separated_grid(source: str, text: str, separator: str) -> Grid:
         if "\n" in cell and any(line.count(separator) > 1 for line in cell.splitlines()[1:]):
             row = int((codes == code).any(axis=1).argmax()) + 1
             raise InputError(f"{source}, row {row}: a quote is left open, and swallows later rows")
+    texts = ["" if cell.startswith("```") else cell for cell in texts]  # a Markdown fence
     if separator == "|":
         texts = ["" if _RULE.fullmatch(cell.strip()) else cell for cell in texts]
     return Grid.of(source, codes, texts, separator=separator)

@@ -78,7 +78,9 @@ def _read_matrix(grid: Grid, title: str, lookup: Lookup) -> None:
     roles = ["" if lookup.jobs.find(text) else options.role(text) for text in titles]
     labels = {role: at for at, role in enumerate(roles) if role}
     if "from" not in labels:
-        labels["from"] = max(0, roles.index("") - 1)
+        labels["from"] = next(
+            at for at, role in enumerate(roles) if role not in ("machine", "stage")
+        )
         labels = {role: at for role, at in labels.items() if role == "from" or at != labels["from"]}
         findings.note("in the changeover matrix, a row is the job before and a column the next")
     columns = [at for at, text in enumerate(titles) if text and at not in labels.values()]

@@ -40,7 +40,7 @@ def sense_of_labels(labels: list[str]) -> float:
     of_a_job = [role.role in ("due", "release", "quantity") for role in roles]
     senses = [_sense(label) for label, aside in zip(labels, of_a_job, strict=True) if not aside]
     for strength in (PLAINLY, -PLAINLY, -_PROBABLY, _PERHAPS, -_PERHAPS):
-        share = 0.3 if strength == -_PROBABLY else 0.6
+        share = 0.3 if strength == -_PROBABLY else 0.5
         if senses and senses.count(strength) >= share * len(senses):
             return strength
     return -_PROBABLY if any(of_a_job) else 0

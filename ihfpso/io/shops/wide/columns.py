@@ -109,7 +109,9 @@ class WideColumns:
         if self.frame.title_row is None:
             number = str(len(self.times) + 1)
             self.times.append(Column(at, number, number, None))
-        elif found.rank != CHOSEN and (self._is_index(aside) or not (texts or title)):
+        elif not self.frame.grid.codes[self.frame.rows, at].any() or (
+            found.rank != CHOSEN and self._is_index(aside)
+        ):
             self.asides.append(aside)
         elif not title:
             self.untitled.append(at)

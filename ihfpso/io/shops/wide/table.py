@@ -22,6 +22,7 @@ from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.limits import require_size
 
+_MANY = 10  # machines at one stage
 _EDGE_ROWS = 4  # totals, units and counts stand at the top or the bottom of a table
 
 
@@ -209,6 +210,7 @@ class WideTable:
             self.findings.warn(f"a job that is listed twice is made once: {listed(repeated)}")
         if not self.frame.plain:
             return
+        self._doubt_counts()
         for column in self.columns:
             title = self.frame.title(column.at)
             if {"setup", "changeover", "wait", "waiting", "queue", "transport"} & set(
@@ -223,6 +225,21 @@ class WideTable:
             for row, at in np.argwhere(cells == 0)[:1].tolist():
                 cause = "the cell is empty, and no labels show why: write - for a skipped stage"
                 self.findings.fault(self.grid, self.rows[row], self.columns[at].at, cause)
+
+    def _doubt_counts(self) -> None:
+        """A first or last row of very small numbers may count machines, in words unknown to us."""
+        if self.counts or self.options.machines or len(self.rows) < 4:
+            return
+        for edge, others in ((0, self.rows[1:100]), (-1, self.rows[-100:-1])):
+            own = [whole_number(text) or _MANY for text in self._texts(self.rows[edge])]
+            rest = [whole_number(text) or 0 for row in others for text in self._texts(row)]
+            if max(own) < _MANY and 2 * max(own) < np.percentile(rest, 15):
+                name = self._name(self.rows[edge])
+                flag = f'--column "{name}=count"' if name else "the label Machines"
+                self.findings.warn(
+                    f"{shown(self.jobs[edge])} is read as a job, but its numbers look like counts "
+                    f"of machines; {flag} makes them so"
+                )
 
     def _stages_and_machines(self) -> tuple[list[str], dict[str, int]]:
         """The stages' names, and each machine's stage."""
