@@ -1,4 +1,5 @@
 # A Ray cluster on AWS: `ray up ray_config.yaml`, from the project's folder. See docs/cluster.md.
+# It needs `pip install boto3`, and the ImageId below.
 cluster_name: ihfpso
 max_workers: 4
 idle_timeout_minutes: 10
@@ -24,16 +25,21 @@ available_node_types:
     resources: {CPU: 0}
     node_config:
       InstanceType: m7a.xlarge
+      # Without one, Ray boots an Ubuntu that is past its end of life. For Ubuntu 24.04, ask:
+      #   aws ssm get-parameter --region us-east-1 --query Parameter.Value --output text --name \
+      #     /aws/service/canonical/ubuntu/server/24.04/stable/current/amd64/hvm/ebs-gp3/ami-id
+      ImageId: &image ami-FILL-IN
       BlockDeviceMappings: &disk
         - DeviceName: /dev/sda1
           Ebs: {VolumeSize: 140}
   worker:
-    # A solve uses the CPUs that are there when it starts, so the count is fixed.
-    min_workers: 4
+    # --workers 64 brings up the rest.
+    min_workers: 1
     max_workers: 4
     resources: {}
     node_config:
       InstanceType: c7a.4xlarge
+      ImageId: *image
       BlockDeviceMappings: *disk
 
 file_mounts:
@@ -42,6 +48,12 @@ file_mounts:
   ~/.ray/auth_token: ~/.ray/auth_token
 rsync_exclude: ["**/.git", "**/.venv", "**/runs"]
 rsync_filter: [.gitignore]
+
+# Ubuntu's own image has no Docker.
+initialization_commands:
+  - cloud-init status --wait || true
+  - command -v docker || (sudo apt-get update && sudo apt-get install -y docker.io)
+  - sudo usermod -aG docker $USER
 
 setup_commands:
   - pip install ~/ihfpso

@@ -64,7 +64,7 @@ class LocalCluster:
         }
         return cls({**addresses, "folder": tempfile.mkdtemp(prefix="ray-"), "nodes": []})
 
-    def _launch(self, cpus: int, *flags: str) -> None:
+    def _launch(self, cpus: int, *flags: str, **variables: str) -> None:
         command = [*RAY, "start", "--block", *flags]
         command += [f"--num-cpus={cpus}", f"--object-store-memory={2**28}", "--disable-usage-stats"]
         command += [f"--node-ip-address={NODE_IP}", "--min-worker-port=0", "--max-worker-port=0"]
@@ -74,7 +74,7 @@ class LocalCluster:
         command += [f"--temp-dir={folder / str(len(self.state['nodes']))}"]
         with (folder / f"node-{len(self.state['nodes'])}.log").open("w") as log:
             streams: Any = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
-            environment = os.environ | ENVIRONMENT
+            environment = os.environ | ENVIRONMENT | variables
             node = subprocess.Popen(
                 command, env=environment, cwd=folder, start_new_session=True, **streams
             )
@@ -103,7 +103,7 @@ class LocalCluster:
                 raise RuntimeError(f"the cluster did not start:\n{logs[-1000:]}")
             time.sleep(0.3)
 
-    def start(self, nodes: int, cpus: int) -> None:
+    def start(self, nodes: int, cpus: int, *head_flags: str, **head_variables: str) -> None:
         port, dashboard_port = (
             self.state[key].rpartition(":")[2] for key in ("address", "dashboard")
         )
@@ -112,19 +112,17 @@ class LocalCluster:
             probe.bind((NODE_IP, int(port)))  # fails if that is another cluster's port
         credentials()  # `ray start` needs the token, but makes none
         head = ["--head", f"--port={port}", f"--dashboard-port={dashboard_port}"]
-        self._launch(
-            0,
-            *head,
-            f"--ray-client-server-port={free_port()}",
-        )
+        self.state["client"] = f"ray://{NODE_IP}:{(client_port := free_port())}"
+        head.append(f"--ray-client-server-port={client_port}")
+        self._launch(0, *head, *head_flags, **head_variables)
         self._await(1)
         self.add_nodes(nodes, cpus)
 
-    def add_nodes(self, nodes: int, cpus: int) -> None:
+    def add_nodes(self, nodes: int, cpus: int, **variables: str) -> None:
         # One at a time: nodes that start together pick the same socket names.
         for _ in range(nodes):
             wanted = self.alive_nodes() + 1
-            self._launch(cpus, f"--address={self.state['address']}")
+            self._launch(cpus, f"--address={self.state['address']}", **variables)
             self._await(wanted)
 
     def processes(self, node: int) -> list[psutil.Process]:

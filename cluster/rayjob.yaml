@@ -10,6 +10,7 @@ spec:
   ttlSecondsAfterFinished: 300
   rayClusterSpec:
     rayVersion: "2.61.0"
+    enableInTreeAutoscaling: true
     authOptions:
       mode: token
     headGroupSpec:
@@ -26,8 +27,8 @@ spec:
                 limits: {cpu: "2", memory: 8Gi}
     workerGroupSpecs:
       - groupName: islands
-        replicas: 2
-        minReplicas: 2
+        replicas: 1
+        minReplicas: 1
         maxReplicas: 2
         rayStartParams: {}
         template:

@@ -7,8 +7,10 @@ pip:
   - matplotlib>=3.9
   - numba>=0.68
   - numpy>=2.1
+  - psutil>=5.9.4
   - pyarrow>=18
-  - python-calamine>=0.4
+  - python-calamine>=0.10
   - rich>=13
   - scipy>=1.13
+  - xlrd>=2.0.1
   - xlsxwriter>=3.2

@@ -11,6 +11,7 @@ from ihfpso import __version__
 from ihfpso.cli.shops import check, generate, show
 from ihfpso.cli.solving import report, solve
 from ihfpso.cli.studies import compare, scale
+from ihfpso.io.uris import without_credentials
 from ihfpso.shop.errors import InputError, RunError
 
 
@@ -39,12 +40,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         status = commands.main(arguments, prog_name="ihfpso", standalone_mode=False)
     except click.ClickException as error:
-        error.show()
+        error.show(complaint := io.StringIO())
+        log.error("%s", without_credentials(complaint.getvalue()).rstrip())
         status = error.exit_code
     except (InputError, RunError) as error:
-        log.error("Error: %s", error)
+        log.error("Error: %s", without_credentials(str(error)))
         status = 2 if isinstance(error, InputError) else 1
-    except click.Abort:
+    except click.Abort as error:
+        if isinstance(error.__context__, EOFError):  # click takes that for Ctrl-D at a prompt
+            raise error.__context__ from None
         log.error("Interrupted.")
         status = 130
     sys.exit(status or 0)

@@ -1,9 +1,10 @@
 """A CP-SAT model of the whole problem."""
 
 import importlib.util
+import platform
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Schedule, earliest_schedule
 
 _MOST_CHOICES = 1_000_000  # past this many Booleans, building the model takes too much memory
+_GRACE = 0.25  # seconds for CP-SAT to stop once it is told to
 _LONGEST = 2**40  # CP-SAT adds up its variables' ranges in 64 bits, and reports bounds as floats
 
 
@@ -27,6 +29,8 @@ def require_cpsat(shop: Instance) -> None:
             "cpsat needs OR-Tools, the extra 'exact' (ihfpso[exact]): run pip install '.[exact]' "
             "in the project's folder, or pip install ortools"
         )
+    # Loading takes a second or more, which must not come out of the time limit.
+    importlib.import_module("ortools.sat.python.cp_model")
     able = (shop.processing >= 0).sum(axis=0)
     choices = int(able.sum())
     if shop.changeover_of is not None:
@@ -168,26 +172,29 @@ class _Model:
         for pair, on in self.on.items():
             model.add_hint(on, pair in taken)
         for step, arc in self.arcs.items():
+            self._check_time()
             model.add_hint(arc, step in steps)
         model.add_hint(self.makespan, start.makespan_ticks // grain)
 
-    def schedule(self, solver: Any) -> Schedule:
+    def schedule(self, values: Sequence[int]) -> Schedule:
+        """`values` has an entry for each of the model's variables."""
         shop = self.shop
+        chosen = {key for key, on in self.on.items() if values[on.index]}
         free = [0] * len(shop.machines)
         queues: dict[int, list[int]] = {}
         times = {
-            key: (solver.value(self.begin[key]), solver.value(self.end[key])) for key in self.end
+            key: (values[self.begin[key].index], values[self.end[key].index]) for key in self.end
         }
         for (job, stage), (_, end) in sorted(times.items(), key=lambda item: item[1]):
             machines = range(len(free))[shop.machines_of(stage)]
             if self.is_pooled(stage):
                 machine = min(machines, key=free.__getitem__)
             else:
-                machine = next(m for m in machines if solver.value(self.on.get((job, m), 0)))
+                machine = next(m for m in machines if (job, m) in chosen)
             free[machine] = end
             queues.setdefault(machine, []).append(job)
         # Operations of no length can tie in time, and then only the circuit knows their order.
-        following = {step[:2]: step[2] for step, arc in self.arcs.items() if solver.value(arc)}
+        following = {step[:2]: step[2] for step, arc in self.arcs.items() if values[arc.index]}
         for machine, queue in queues.items():
             for place in range(len(queue) * ((machine, -1) in following)):
                 queue[place] = following[machine, queue[place - 1] if place else -1]
@@ -212,32 +219,55 @@ def solve_exactly(
         built = _Model(
             shop, bound // grain, most, lambda: time.perf_counter() < deadline and not stopped()
         )
+        if start is not None:
+            built.hint(start)
     except _OutOfTimeError:
         return Verdict(None, bound)
-    if start is not None:
-        built.hint(start)
     solver: Any = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(0.0, deadline - time.perf_counter())
-    solver.parameters.num_workers = threads
+    solver.parameters.num_workers = 1 if _threads_may_deadlock() else threads
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.catch_sigint_signal = False
     # The linear relaxation is weak here; branching on precedences without it proves much sooner.
     solver.parameters.linearization_level = 0
     solver.parameters.use_dynamic_precedence_in_disjunctive = True
     solver.parameters.extra_subsolvers.append("no_lp")
-    statuses = []
+    values, proven = _search(solver, built.model, deadline, stopped)
+    if values is None:
+        return Verdict(None, bound)
+    return Verdict(built.schedule(values), max(bound, int(np.ceil(proven - 1e-3)) * grain))
+
+
+def _threads_may_deadlock() -> bool:
+    """OR-Tools 9.15 shares a library with PyArrow on Apple Silicon: google/or-tools#5119."""
+    return (platform.system(), platform.machine()) == ("Darwin", "arm64")
+
+
+def _search(
+    solver: Any, model: Any, deadline: float, stopped: Callable[[], bool]
+) -> tuple[list[int] | None, float]:
+    """The best values and the bound. A solver that does not stop in time is left behind."""
+    from ortools.sat.python import cp_model
+
+    class Keeper(cp_model.CpSolverSolutionCallback):
+        latest: tuple[list[int] | None, float] = (None, 0.0)
+
+        def on_solution_callback(self) -> None:
+            self.latest = list(self.response_proto.solution), self.best_objective_bound
+
+    keeper, statuses = Keeper(), []
     # In a thread of its own, so that this one can see a request to stop.
     thread = threading.Thread(
-        target=lambda: statuses.append(solver.solve(built.model)), daemon=True
+        target=lambda: statuses.append(solver.solve(model, keeper)), daemon=True
     )
     thread.start()
-    while thread.is_alive():
-        thread.join(0.05)
-        if stopped():
+    while thread.is_alive() and time.perf_counter() < deadline + _GRACE:
+        thread.join(0.02)
+        if stopped() or time.perf_counter() > deadline:
+            deadline = min(deadline, time.perf_counter())
             solver.stop_search()
-    if statuses[0] == cp_model.UNKNOWN:
-        return Verdict(None, bound)
+    if not statuses or statuses[0] == cp_model.UNKNOWN:
+        return keeper.latest
     if statuses[0] not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         raise RunError(f"CP-SAT found the model {solver.status_name(statuses[0]).lower()}")
-    proven = int(np.ceil(solver.best_objective_bound - 1e-3)) * grain
-    return Verdict(built.schedule(solver), max(bound, proven))
+    return list(solver.response_proto.solution), solver.best_objective_bound

@@ -1,41 +1,49 @@
 """Reading and writing whole files, on the local disk or at any pyarrow filesystem URI."""
 
 import contextlib
+import copy
 import os
-import re
+import time
 import uuid
 from pathlib import Path
 from typing import Any
 
+from ihfpso.io.uris import Uri, without_credentials
 from ihfpso.shop.errors import InputError, RunError
 
 PathLike = str | os.PathLike[str]
 MAX_FILE_BYTES = 512 * 2**20
-
-
-def _cause(error: Exception) -> str:
-    return getattr(error, "strerror", None) or str(error)
+_WAITS_FOR_A_READER = (0.05, 0.2, 0.5)  # seconds
 
 
 class Place:
     """A file or folder."""
 
-    def __init__(self, location: PathLike, remote: Any = None, path: str = "") -> None:
-        self._label, self._remote, self._path = os.fspath(location), remote, path
-        if remote is not None:
-            return
-        self._path = os.path.expanduser(self._label)
-        if re.match(r"[a-zA-Z][\w+.-]+://", self._label):
+    def __init__(self, location: PathLike) -> None:
+        text = os.fspath(location)
+        self._uri = Uri.parse(text)
+        self._label = without_credentials(text) if self._uri is None else self._uri.label
+        self._remote: Any = None
+        if self._uri is None:
+            self._path = os.path.expanduser(text)
+        elif self._uri.scheme == "file":
+            self._path = self._uri.local_path()
+        else:
             from pyarrow import ArrowException, fs
 
-            # Messages and run.json show the label, and a URI may hold a password.
-            uri, self._label = self._label, re.sub(r"//[^/]*@|\?.*", _redact, self._label)
             try:
-                system, self._path = fs.FileSystem.from_uri(uri)
+                self._remote, self._path = fs.FileSystem.from_uri(self._uri.encoded())
             except (ArrowException, OSError, ValueError) as error:
-                cause = _cause(error).replace(uri, self._label)
-                raise InputError(f"{self._label}: cannot be opened: {cause}") from None
-            self._remote = None if isinstance(system, fs.LocalFileSystem) else system
+                raise InputError(f"{self}: cannot be opened: {self._cause(error)}") from None
+
+    def _cause(self, error: Exception) -> str:
+        cause = getattr(error, "strerror", None) or str(error)
+        if self._uri is None:
+            return cause
+        query = self._uri.query
+        if "endpoint_override" in query and "scheme=" not in query and "curlCode" in cause:
+            cause += " (a store without TLS needs &scheme=http)"
+        return self._uri.hiding_secrets(cause)
 
     def __str__(self) -> str:
         return self._label
@@ -43,8 +51,9 @@ class Place:
     def __truediv__(self, name: str) -> "Place":
         if self._remote is None:
             return Place(os.path.join(self._path, name))
-        label, path = (f"{text.rstrip('/')}/{name}" for text in (self._label, self._path))
-        return Place(label, self._remote, path)
+        child = copy.copy(self)
+        child._label, child._path = (f"{t.rstrip('/')}/{name}" for t in (self._label, self._path))
+        return child
 
     @property
     def name(self) -> str:
@@ -60,7 +69,7 @@ class Place:
         try:
             return bool(self._remote.get_file_info(self._path).type)
         except OSError as error:
-            raise InputError(f"{self}: cannot be reached: {_cause(error)}") from None
+            raise InputError(f"{self}: cannot be reached: {self._cause(error)}") from None
 
     def names(self) -> list[str]:
         """What a folder holds."""
@@ -68,7 +77,10 @@ class Place:
             return sorted(os.listdir(self._path)) if os.path.isdir(self._path) else []
         from pyarrow import fs
 
-        found = self._remote.get_file_info(fs.FileSelector(self._path, allow_not_found=True))
+        try:
+            found = self._remote.get_file_info(fs.FileSelector(self._path, allow_not_found=True))
+        except OSError as error:
+            raise InputError(f"{self}: cannot be reached: {self._cause(error)}") from None
         return sorted(info.base_name for info in found)
 
     def read(self, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -87,7 +99,7 @@ class Place:
         except FileNotFoundError:
             raise InputError(f"{self}: no such file") from None
         except (OSError, ValueError) as error:
-            raise InputError(f"{self}: cannot be read: {_cause(error)}") from None
+            raise InputError(f"{self}: cannot be read: {self._cause(error)}") from None
         if size > limit:
             raise InputError(f"{self}: the file is larger than the limit of {limit >> 20} MiB")
         return data
@@ -104,7 +116,7 @@ class Place:
             else:
                 self._write_remotely(data)
         except OSError as error:
-            raise RunError(f"{self}: cannot be written: {_cause(error)}") from None
+            raise RunError(f"{self}: cannot be written: {self._cause(error)}") from None
 
     def _write_locally(self, data: bytes) -> None:
         path = Path(self._path)
@@ -115,7 +127,7 @@ class Place:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(path)
+            _replace(draft, path)
         finally:
             with contextlib.suppress(OSError):
                 draft.unlink()
@@ -145,5 +157,14 @@ class Place:
             probe.remove()
 
 
-def _redact(match: re.Match[str]) -> str:
-    return "//" if match[0].startswith("//") else ""
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses while another program, such as a virus scanner or Excel, has a file open."""
+    for wait in _WAITS_FOR_A_READER:
+        with contextlib.suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(wait)
+    try:
+        draft.replace(path)
+    except PermissionError as error:
+        raise PermissionError(error.errno, f"{error.strerror}; is it open in a program?") from None

@@ -2,9 +2,10 @@
 
 import io
 import json
+import logging
+import threading
 import time
 import zipfile
-from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from ihfpso.io.storage import Place
 from ihfpso.io.versions import require_version
 from ihfpso.islands.messages import State
 from ihfpso.islands.search import Run
-from ihfpso.shop.errors import InputError
+from ihfpso.shop.errors import InputError, RunError
 
+log = logging.getLogger("ihfpso")
 FORMAT, VERSION = "ihfpso-checkpoint", 1
 _SHORTEST_GAP, _LONGEST_GAP = 1.0, 4.0  # seconds of search between two checkpoints
 
@@ -57,34 +59,37 @@ def load_checkpoint(place: Place) -> tuple[State, Run]:
 
 
 class Checkpointer:
-    """Writes in the background, so that a slow disk or store does not hold up the islands."""
+    """Writes in the background, so that a slow or absent store does not hold up the islands."""
 
     def __init__(self, place: Place, about: State) -> None:
         self._place, self._about = place, about
-        self._writer = ThreadPoolExecutor(1)
-        self._writing: Future[None] | None = None
-        self._due = 0.0
+        self._writing: threading.Thread | None = None
+        self._due, self._failing = 0.0, False
         self.seconds = 0.0  # spent writing, in all
 
     def offer(self, run: Run) -> None:
-        if self._writing is not None and self._writing.done():
-            self._collect()
-        if self._writing is None and run.seconds >= self._due:
-            self._writing = self._writer.submit(self._write, run.state())
+        if run.seconds >= self._due and not (self._writing and self._writing.is_alive()):
+            self._writing = threading.Thread(target=self._try, args=(run.state(),), daemon=True)
+            self._writing.start()
 
-    def save(self, run: Run) -> None:
-        """Write the last checkpoint, and wait for it."""
-        self._writer.shutdown()
-        self._write(run.state())
+    def last(self, run: Run) -> bytes:
+        """The final checkpoint, once no earlier one can land on top of it."""
+        if self._writing is not None:
+            self._writing.join()
+        return checkpoint_bytes(self._about, run.state())
 
-    def _collect(self) -> None:
-        writing, self._writing = self._writing, None
-        if writing is not None:
-            writing.result()
-
-    def _write(self, state: State) -> None:
+    def _try(self, state: State) -> None:
         began = time.perf_counter()
-        self._place.write(checkpoint_bytes(self._about, state))
+        try:
+            self._place.write(checkpoint_bytes(self._about, state))
+        except RunError as error:
+            if not self._failing:
+                log.warning("Warning: %s. The search goes on, and will try again.", error)
+            self._failing = True
+        else:
+            if self._failing:
+                log.warning("Checkpoints are being written again.")
+            self._failing = False
         took = time.perf_counter() - began
         self.seconds += took
         self._due = state["seconds"] + min(_LONGEST_GAP, max(_SHORTEST_GAP, 200 * took))

@@ -3,6 +3,7 @@
 import math
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
@@ -16,14 +17,16 @@ from ihfpso.swarm.particles import UNKNOWN, Particles
 class Clock:
     """An epoch's view of real time."""
 
-    def __init__(self, pace: Pace, began: float) -> None:
+    def __init__(self, pace: Pace, began: float, stopped: Callable[[], bool] = bool) -> None:
+        """`began` is when this process got the order, by `time.perf_counter`."""
+        self._stopped = stopped
         self._deadline = began + pace.seconds_left
         self._slice_ends = time.perf_counter() + (
             math.inf if pace.seconds is None else pace.seconds
         )
 
     def slice_left(self) -> float:
-        return self._slice_ends - time.perf_counter()
+        return 0.0 if self._stopped() else self._slice_ends - time.perf_counter()
 
     def run_left(self) -> float:
         return self._deadline - time.perf_counter()
@@ -37,12 +40,11 @@ class Island(ABC):
         self.curve: list[int] = []
         self.evaluations = 0
 
-    def run_epoch(self, order: Order, began: float) -> Report:
-        """`began` is when this process got the order, by `time.perf_counter`."""
+    def run_epoch(self, order: Order, clock: Clock) -> Report:
         self.curve, self.evaluations = [], 0
         if order.migrant is not None and self.particles.fitness.min() < UNKNOWN:
             self.particles.welcome(order.migrant)
-        best = self.search(order, Clock(order.pace, began))
+        best = self.search(order, clock)
         if best and order.best and best.makespan >= order.best.makespan:
             best = None
         leader = self.particles.best()

@@ -10,7 +10,7 @@ from ihfpso.islands.hybrid import iteration_seconds
 from ihfpso.islands.messages import Bulletin, Order, Pace, State
 from ihfpso.islands.paper import generation_seconds
 from ihfpso.islands.settings import Settings
-from ihfpso.islands.state import bulletin_from, bulletin_state
+from ihfpso.islands.state import bulletin_from, bulletin_state, solution_from
 from ihfpso.kernels.tables import Solution
 from ihfpso.swarm.switch import PhaseSwitch
 
@@ -28,6 +28,8 @@ class Run:
     seconds: float = 0.0
     iterations: int = 0
     history: list[tuple[float, int, int, int, int]] = field(default_factory=list)
+    # The best of an epoch that was broken off. The search never sees it, and so resumes exactly.
+    salvaged: Solution | None = None
 
     @classmethod
     def fresh(cls, settings: Settings, bound: int, start: Solution | None = None) -> "Run":
@@ -42,7 +44,13 @@ class Run:
     @classmethod
     def restored(cls, state: State) -> "Run":
         history = [tuple(row) for row in state["history"]]
-        return cls(**{**state, "history": history, "bulletin": bulletin_from(state["bulletin"])})
+        bulletin, salvaged = bulletin_from(state["bulletin"]), solution_from(state.get("salvaged"))
+        return cls(**{**state, "history": history, "bulletin": bulletin, "salvaged": salvaged})
+
+    @property
+    def best(self) -> Solution | None:
+        found = filter(None, (self.bulletin.best, self.salvaged))
+        return min(found, key=lambda solution: solution.makespan, default=None)
 
     @property
     def phase(self) -> int:
@@ -114,6 +122,10 @@ def search(
         pace, iterations = _next_pace(run, settings, cells, crew.workers)
         orders = [_order(run, settings, pace, index) for index in range(settings.islands)]
         outcomes = crew.advance(orders, stopped)
+        if settings.counted and stopped():
+            found = filter(None, (run.salvaged, *(report.best for report, _ in outcomes)))
+            run.salvaged = min(found, key=lambda solution: solution.makespan, default=None)
+            continue
         if not outcomes:
             continue
         run.bulletin, milestones = crew.merge([report for report, _ in outcomes], pace)

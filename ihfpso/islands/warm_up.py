@@ -1,45 +1,29 @@
 """Getting the kernels ready before the clock starts, by running them on a tiny shop."""
 
-import contextlib
-import logging
-
-import numba
 import numpy as np
 
 from ihfpso.improve.construct import Builder, quick_solution
 from ihfpso.improve.refine import OrderSearch, SweepSearch
 from ihfpso.kernels.forces import weighted_sums
-from ihfpso.kernels.jit import cache_folder
 from ihfpso.kernels.orders import needs_wide_lanes
 from ihfpso.kernels.tables import Tables, tables_of
 from ihfpso.shop.build import from_arrays
 from ihfpso.shop.instance import Instance
 from ihfpso.swarm.encoding import MatrixEncoding
 
-log = logging.getLogger("ihfpso")
-
 
 def warm_up(shop: Instance, hybrid: bool) -> None:
-    """The first call on a machine compiles every kernel; later ones load what `shop` needs."""
+    """Load the kernels that this shop needs, and compile those that are not in the cache."""
     times = [[1, 2], [3, 1], [2, 2]]
     tiny = tables_of(from_arrays(times, [1, 2], setups=times, early_setups=shop.early_setups))
-    kind = "-early" if shop.early_setups else ""  # such shops have kernels of their own
-    marker = cache_folder() / f"compiled-{numba.config.CPU_NAME or 'host'}{kind}"
-    first_time = not marker.exists()
-    if first_time:
-        log.warning("Compiling the search kernels. This happens once, and takes about 20 s.")
     # Freeing one large block teaches glibc to keep such memory, not fault it in every generation.
     np.empty(30 * 2**20, np.uint8)
     weighted_sums(np.eye(1), np.eye(1))
-    wide = needs_wide_lanes(shop.horizon // shop.grain)
-    for lanes in (False, True) if first_time else (wide,) * hybrid:
-        _run_hybrid(tiny, horizon=2**40 if lanes else 100)
     quick_solution(tiny)
-    if first_time or not hybrid:
+    if hybrid:
+        _run_hybrid(tiny, horizon=2**40 if needs_wide_lanes(shop.horizon // shop.grain) else 100)
+    else:
         MatrixEncoding(tiny).makespans(np.zeros((1, tiny.visits.size)))
-    if first_time:
-        with contextlib.suppress(OSError):
-            marker.touch()
 
 
 def _run_hybrid(tiny: Tables, horizon: int) -> None:

@@ -5,16 +5,23 @@ changes, and would miss on every `ray job submit`, which unpacks the code in a n
 """
 
 import hashlib
+import logging
 import os
+import pickle
+import sys
 import tempfile
+import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching
+from numba.core import caching, serialize
 
+log = logging.getLogger("ihfpso")
+_CHECKSUM_BYTES = 32
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -48,14 +55,61 @@ class _CacheImpl(caching.CompileResultCacheImpl):
     _locator_classes = [_Locator]  # noqa: RUF012
 
 
+class _Files:
+    """A file for each compiled kernel, with a checksum, in place of Numba's numbered files.
+
+    Those share an index, in which two processes that compile at once can give the same number to
+    different code, even for different CPUs.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def _path(self, key: Any) -> Path:
+        # The key holds the argument types, the CPU with its features, and the function's code.
+        digest = hashlib.sha256(f"{key!r} {sys.version}".encode()).hexdigest()
+        return cache_folder() / f"{self._name}-{digest[:24]}.kernel"
+
+    def load(self, key: Any) -> Any:
+        with suppress(OSError):
+            stored = self._path(key).read_bytes()
+            checksum, code = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if hashlib.sha256(code).digest() == checksum:
+                return pickle.loads(code)
+        return None
+
+    def save(self, key: Any, compiled: Any) -> None:
+        code, path = serialize.dumps(compiled), self._path(key)
+        draft = path.with_suffix(f".{uuid.uuid4().hex[:8]}")
+        try:
+            draft.write_bytes(hashlib.sha256(code).digest() + code)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@cache
+def _announce_compiling() -> None:
+    log.warning("Compiling the search kernels. This happens once, and can take a minute.")
+
+
 class _Cache(caching.FunctionCache):
     _impl_class = _CacheImpl
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _Files(function.__name__)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(Exception):  # whatever is wrong with a stored kernel, compiling mends it
+            if (loaded := super().load_overload(sig, target_context)) is not None:
+                return loaded
+        _announce_compiling()
+        return None
+
     def save_overload(self, sig: Any, data: Any) -> None:
-        try:
+        with suppress(OSError):  # a full disk costs the next start its speed, and no more
             super().save_overload(sig, data)
-        except OSError:
-            return  # A full disk costs the next start its speed, and no more.
 
 
 def kernel(function: Function) -> Function:

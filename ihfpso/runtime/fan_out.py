@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from ihfpso.runtime.connection import describe_fault
+from ihfpso.runtime.faults import describe_fault
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")

@@ -11,6 +11,7 @@ from ihfpso.islands.crew import Crew
 from ihfpso.islands.search import Run, search
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.tables import tables_of
+from ihfpso.runtime.machine import usable_cores
 from ihfpso.shop.checker import violations
 from ihfpso.shop.errors import RunError
 from ihfpso.shop.instance import Instance
@@ -47,7 +48,9 @@ def run_search(
 
     start, bound = checked_schedule(shop, run), run.bound * shop.grain
     left = limit - (time.perf_counter() - origin)
-    verdict = solve_exactly(shop, left, start, bound, threads, settings.seed, tick)
+    verdict = solve_exactly(
+        shop, left, start, bound, min(threads, usable_cores()), settings.seed, tick
+    )
     run.seconds, run.bound = time.perf_counter() - origin, verdict.bound // shop.grain
     if verdict.schedule is not None and verdict.schedule.makespan_ticks < start.makespan_ticks:
         run.bulletin.best = solution_of(verdict.schedule)
@@ -59,7 +62,7 @@ def run_search(
 
 def checked_schedule(shop: Instance, run: Run) -> Schedule:
     """The run's best schedule, or a quick one if it ended before any island had reported."""
-    best = run.bulletin.best or quick_solution(tables_of(shop))
+    best = run.best or quick_solution(tables_of(shop))
     schedule = schedule_of(shop, best.plan)
     faults = violations(schedule)
     if not run.bound <= best.makespan == schedule.makespan_ticks // shop.grain:

@@ -1,7 +1,11 @@
 """Writing a run's folder."""
 
 import logging
-from collections.abc import Iterable
+import os
+import socket
+import tempfile
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 from ihfpso.io import run_folder
@@ -14,9 +18,9 @@ from ihfpso.islands.checkpoint import Checkpointer
 from ihfpso.islands.search import Run
 from ihfpso.islands.settings import Settings
 from ihfpso.report.run_page import run_page
-from ihfpso.runtime.connection import in_ray_job
+from ihfpso.runtime.machine import in_ray_job
 from ihfpso.shop.checker import violations
-from ihfpso.shop.errors import InputError
+from ihfpso.shop.errors import InputError, RunError
 from ihfpso.shop.schedule import Schedule
 from ihfpso.solver.result import Result
 
@@ -32,6 +36,28 @@ def prepare_folder(folder: Place, resume: bool, also: Iterable[str] = ()) -> Non
             "be lost. Give --out a shared path or a URI such as s3://bucket/run.",
             folder,
         )
+
+
+def save_somewhere(folder: Place, save: Callable[[Place], None]) -> tuple[Place | None, str]:
+    """Save to `folder`, or failing that to a local one. Gives the folder, and what went wrong."""
+    try:
+        save(folder)
+    except RunError as error:
+        trouble = str(error)
+    else:
+        return folder, ""
+    # A job's own folder is deleted when it ends.
+    parents = ("~/ihfpso-runs" if in_ray_job() else "runs", tempfile.gettempdir())
+    for parent in map(os.path.expanduser, parents):
+        with suppress(OSError, RunError):
+            os.makedirs(parent, exist_ok=True)
+            refuge = Place(os.path.abspath(tempfile.mkdtemp(prefix="rescued-", dir=parent)))
+            save(refuge)
+            return (
+                refuge,
+                f"{trouble}\nThe results are in {refuge} on {socket.gethostname()} instead",
+            )
+    return None, trouble
 
 
 def save_results(
@@ -59,7 +85,7 @@ def save_results(
     }
     del record["out"]
     (folder / run_folder.SCHEDULE).write(schedule_csv(schedule))
-    saver.save(run)
+    (folder / run_folder.CHECKPOINT).write(saver.last(run))
     run_folder.write_record(
         folder / run_folder.RECORD, run_folder.FORMAT, run_folder.VERSION, record
     )

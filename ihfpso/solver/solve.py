@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from ihfpso.improve.convert import solution_of
@@ -19,8 +20,9 @@ from ihfpso.islands.crew import Crew
 from ihfpso.islands.search import HISTORY_COLUMNS, Run, expected_seconds, reason_to_stop
 from ihfpso.islands.settings import Settings
 from ihfpso.islands.warm_up import warm_up
-from ihfpso.runtime.connection import describe_fault, workers_for
+from ihfpso.runtime.connection import has_cluster, warn_of_one_process, workers_for
 from ihfpso.runtime.crews import crew_for
+from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.bounds import lower_bound
 from ihfpso.shop.checker import violations
@@ -29,7 +31,7 @@ from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import to_number, to_text
 from ihfpso.solver.engine import checked_schedule, run_search
-from ihfpso.solver.outputs import prepare_folder, save_results
+from ihfpso.solver.outputs import prepare_folder, save_results, save_somewhere
 from ihfpso.solver.request import Config, Request
 from ihfpso.solver.result import Result, gap_between
 from ihfpso.swarm.protocol import ForceRule
@@ -136,16 +138,28 @@ class Solve:
         seconds, asked = expected_seconds(draft, shop.visits.size, run), self._request.workers
         if run is not None and reason_to_stop(run, draft, shop.visits.size):
             asked = 1  # only the files are left to write
+        optional = asked is None and not has_cluster(address)
         with ExitStack() as stack:
             workers = stack.enter_context(workers_for(asked, address, seconds))
-            settings = self._request.settings(workers or 1)
-            if run is None:
-                start = None if self._baseline is None else solution_of(self._baseline)
-                run = Run.fresh(settings, lower_bound(shop) // shop.grain, start)
-            crew = stack.enter_context(crew_for(shop, settings, workers))
-            crew.start(run.islands, run.bulletin)
+            try:
+                run, settings, crew = self._start(workers, stack)
+            except RunError as error:
+                if not optional:
+                    raise
+                warn_of_one_process(error)
+                stack.close()
+                run, settings, crew = self._start(None, stack)
             stop.listen()
             return self._search(run, settings, crew, workers or 1, stop, watch)
+
+    def _start(self, workers: int | None, stack: ExitStack) -> tuple[Run, Settings, Crew]:
+        shop, settings, run = self._shop, self._request.settings(workers or 1), self._resumed
+        if run is None:
+            start = None if self._baseline is None else solution_of(self._baseline)
+            run = Run.fresh(settings, lower_bound(shop) // shop.grain, start)
+        crew = stack.enter_context(crew_for(shop, settings, workers))
+        crew.start(run.islands, run.bulletin)
+        return run, settings, crew
 
     def _search(
         self,
@@ -174,12 +188,18 @@ class Solve:
             reason = run_search(self._shop, settings, run, crew, threads, after_epoch, stop)
         except Exception as error:
             reason, failure = "error", error
-        result = self._result(run, settings, reason, crew.workers, startup)
+        result = self._result(run, settings, reason, crew.most_workers, startup)
         if self._folder is not None and saver is not None:
-            try:
-                save_results(self._folder, result, settings, crew.placements, saver, run)
-            except RunError as error:
-                failure, result = failure or error, replace(result, out=None)
+            save = partial(save_results, result=result, settings=settings, saver=saver, run=run)
+            folder, trouble = save_somewhere(
+                self._folder, partial(save, placements=crew.placements)
+            )
+            if trouble:
+                cause = trouble if failure is None else f"{failure}\n{trouble}"
+                failure, result = (
+                    RunError(cause),
+                    replace(result, out=str(folder) if folder else None),
+                )
         result = replace(result, total_seconds=time.perf_counter() - self._began)
         if failure is not None:
             ours = isinstance(failure, RunError | InputError)

@@ -11,8 +11,9 @@ from ihfpso.islands.search import expected_seconds
 from ihfpso.islands.settings import MAX_ISLANDS, PAPER_ALGORITHMS, settings_for
 from ihfpso.islands.warm_up import warm_up
 from ihfpso.report.tables import as_text, cells_of
-from ihfpso.runtime.connection import ship_by_value, workers_for
+from ihfpso.runtime.connection import workers_for
 from ihfpso.runtime.fan_out import fan_out
+from ihfpso.runtime.shipping import ship_by_value
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.bounds import lower_bound
 from ihfpso.shop.errors import InputError
@@ -144,9 +145,11 @@ class ComparisonStudy(Study):
         seconds = sum(
             expected_seconds(t.settings, subject.shop.visits.size) for subject, t in calls
         )
-        warm_up(calls[0][0].shop, hybrid=False)
+        for hybrid in {trial.settings.is_hybrid for _, trial in calls}:
+            warm_up(calls[0][0].shop, hybrid)
         with workers_for(self._workers, address, seconds) as workers:
-            for rule in {trial.settings.rule for _, trial in calls} if workers else ():
+            rules = {trial.settings.algorithm: trial.settings.rule for _, trial in calls}
+            for rule in rules.values() if workers else ():
                 ship_by_value(rule)
             self.begin(stop)
             yield from fan_out(run_trial, calls, workers, stop)

@@ -1,6 +1,8 @@
 """What `compare` and `scale` share: keeping each run as it arrives, and doing only the rest."""
 
 import json
+import logging
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
@@ -10,14 +12,16 @@ from ihfpso.io.storage import PathLike, Place
 from ihfpso.io.tables.arrow import parquet_bytes
 from ihfpso.islands.search import HISTORY_COLUMNS
 from ihfpso.runtime.signals import StopRequest
-from ihfpso.shop.errors import InputError
-from ihfpso.solver.outputs import prepare_folder
+from ihfpso.shop.errors import InputError, RunError
+from ihfpso.solver.outputs import prepare_folder, save_somewhere
 from ihfpso.solver.request import differences
 from ihfpso.study.trial import Row, Subject, Trial
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
+log = logging.getLogger("ihfpso")
+_RETRY_AFTER = 30.0  # seconds
 FORMAT, VERSION = "ihfpso-study", 1
 RUNS, CURVES, FINISHED = "runs.parquet", "curves.parquet", "finished"
 Calls = list[tuple[Subject, Trial]]
@@ -90,6 +94,8 @@ class Study(ABC):
         self.folder, self._resume = None if out is None else Place(out), resume
         self.stored = stored_design(self.folder, self.kind, resume)
         self._rows: dict[str, Row] = {}
+        self._unsaved: list[str] = []
+        self._retry_at = 0.0
 
     def claim_folder(self) -> None:
         if changes := differences(self.stored, json.loads(json.dumps(self.design))):
@@ -124,22 +130,49 @@ class Study(ABC):
             self.carry_out(waiting, address, stop) if waiting else ()
         ):
             figures = {"error": outcome} if isinstance(outcome, str) else outcome
-            row = self._rows[trial.key] = {**trial.labels, "seed": trial.settings.seed, **figures}
-            if self.folder is not None:
-                (self.folder / FINISHED / f"{trial.key}.json").write(json.dumps(row))
+            self._rows[trial.key] = {**trial.labels, "seed": trial.settings.seed, **figures}
+            self._keep(trial.key)
             watch(len(self.calls) - len(waiting) + count + 1, len(self.calls))
         if self.folder is not None:
-            write_tables(self.folder, self.rows)
-            if not self.unfinished:
-                self.publish(self.folder, self.design, self.rows)
+            _, trouble = save_somewhere(self.folder, self._save)
+            if trouble:
+                raise RunError(trouble)
+
+    def _keep(self, key: str) -> None:
+        """Store a finished run. While the store is away, runs wait in memory."""
+        self._unsaved.append(key)
+        if self.folder is None or time.monotonic() < self._retry_at:
+            return
+        try:
+            while self._unsaved:
+                self._write_row(self.folder, self._unsaved[-1])
+                self._unsaved.pop()
+        except RunError as error:
+            log.warning("Warning: %s. The study goes on, and will try again.", error)
+            self._retry_at = time.monotonic() + _RETRY_AFTER
+
+    def _write_row(self, folder: Place, key: str) -> None:
+        (folder / FINISHED / f"{key}.json").write(json.dumps(self._rows[key]))
+
+    def _save(self, folder: Place) -> None:
+        if folder is not self.folder:
+            self._write_design(folder)
+        for key in self._unsaved if folder is self.folder else self._rows:
+            self._write_row(folder, key)
+        write_tables(folder, self.rows)
+        if not self.unfinished:
+            self.publish(folder, self.design, self.rows)
+
+    def _write_design(self, folder: Place) -> None:
+        keys = [trial.key for _, trial in self.calls]
+        body: dict[str, Any] = {"kind": self.kind, "design": self.design, "runs": keys}
+        run_folder.write_record(folder / run_folder.STUDY, FORMAT, VERSION, body)
 
     def begin(self, stop: StopRequest) -> None:
         """Call once connected, so that a cluster out of reach leaves the folder free."""
         stop.listen()
         if self.folder is not None:
-            keys = [trial.key for _, trial in self.calls]
-            body: dict[str, Any] = {"kind": self.kind, "design": self.design, "runs": keys}
-            run_folder.write_record(self.folder / run_folder.STUDY, FORMAT, VERSION, body)
+            self._write_design(self.folder)
 
     @abstractmethod
     def carry_out(

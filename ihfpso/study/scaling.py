@@ -13,8 +13,10 @@ from ihfpso.io.storage import PathLike, Place
 from ihfpso.islands.settings import MAX_ISLANDS, Settings, settings_for
 from ihfpso.islands.warm_up import warm_up
 from ihfpso.report.tables import as_text, cells_of
-from ihfpso.runtime.connection import cores_in_reach, describe_fault, workers_for
+from ihfpso.runtime.cluster import cores_in_reach
+from ihfpso.runtime.connection import workers_for
 from ihfpso.runtime.fan_out import fan_out
+from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.bounds import lower_bound
 from ihfpso.shop.errors import InputError
@@ -100,7 +102,8 @@ class ScalingStudy(Study):
         return subject, Trial(key, {**labels, "oversubscribed": False}, seeded, stops_early=False)
 
     def run(self, address: str | None, stop: StopRequest, *watch: Any) -> None:
-        warm_up(self.calls[0][0].shop, hybrid=False)
+        for hybrid in {settings.is_hybrid for settings in self._rivals}:
+            warm_up(self.calls[0][0].shop, hybrid)
         most = self.design["workers"] and max(self.design["workers"])
         with workers_for(most, address, seconds=float("inf"), always_ray=True) as workers:
             self._workers = workers or 1
@@ -118,7 +121,7 @@ class ScalingStudy(Study):
         cores = cores_in_reach()
         # A process of its own for each, since peak memory never falls.
         yield from fan_out(run_trial, of("size"), 1, stop, fresh_process=True)
-        yield from fan_out(run_trial, of("islands"), min(cores, self._workers), stop)
+        yield from fan_out(run_trial, of("islands"), max(1, min(cores, self._workers)), stop)
         for subject, trial in of("strong", "weak"):
             if stop():
                 return

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ihfpso.study.rank_tests import all_alike, mann_whitney, wilcoxon
 from ihfpso.study.trial import Row
 
 Samples = dict[str, list[float]]  # by algorithm
@@ -75,45 +76,21 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return adjusted.tolist()
 
 
-def _unpaired(first: list[float], second: list[float]) -> tuple[float, float]:
-    from scipy import stats
-
-    if len({*first, *second}) == 1:
-        return 1.0, 0.0
-    test = stats.mannwhitneyu(first, second)
-    return float(test.pvalue), float(1 - 2 * test.statistic / (len(first) * len(second)))
-
-
 def _paired(first: list[float], second: list[float]) -> tuple[float, float]:
-    from scipy import stats
-
     # Shops differ in scale, so the difference that counts is the relative one.
-    leads = np.array([2 * (b - a) / (a + b) for a, b in zip(first, second, strict=True) if a != b])
-    if not len(leads):
-        return 1.0, 0.0
-    ranks = stats.rankdata(np.abs(leads))
-    return float(stats.wilcoxon(leads).pvalue), float((ranks * np.sign(leads)).sum() / ranks.sum())
+    pairs = zip(first, second, strict=True)
+    return wilcoxon([2 * (b - a) / (abs(a) + abs(b)) for a, b in pairs if a != b])
 
 
 def _tests(scope: str, samples: Samples, paired: bool) -> Tests:
-    from scipy import stats
-
     names = list(itertools.combinations(samples, 2))
-    found = [(_paired if paired else _unpaired)(samples[a], samples[b]) for a, b in names]
+    found = [(_paired if paired else mann_whitney)(samples[a], samples[b]) for a, b in names]
     adjusted = holm([p for p, _ in found])
     pairs = [
         Pair(*pair, p, fixed, effect)
         for pair, (p, effect), fixed in zip(names, found, adjusted, strict=True)
     ]
-    columns, overall = list(samples.values()), None
-    if len(columns) > 2:
-        varied = any(column != columns[0] for column in columns)
-        test = stats.friedmanchisquare if paired else stats.kruskal
-        overall = (
-            float(test(*columns).pvalue)
-            if varied and len({*itertools.chain(*columns)}) > 1
-            else 1.0
-        )
+    overall = all_alike(list(samples.values()), paired) if len(samples) > 2 else None
     method = "Friedman; Wilcoxon signed-rank" if paired else "Kruskal-Wallis; Mann-Whitney U"
     return Tests(scope, method, overall, pairs)
 

@@ -1,16 +1,15 @@
 """One run of a study."""
 
 import hashlib
-import sys
 import time
-from contextlib import suppress
-from pathlib import Path
 from typing import Any, NamedTuple
 
+from ihfpso.improve.exact import require_cpsat
 from ihfpso.islands.search import Run
 from ihfpso.islands.settings import Settings
 from ihfpso.islands.warm_up import warm_up
 from ihfpso.runtime.crews import crew_for
+from ihfpso.runtime.machine import peak_megabytes
 from ihfpso.shop.instance import Instance
 from ihfpso.solver.engine import checked_schedule, run_search
 
@@ -35,22 +34,14 @@ def seed_for(*parts: object) -> int:
     return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:6], "big")
 
 
-def peak_megabytes() -> float:
-    # On Linux, getrusage would count the peak of the parent that this process was forked from.
-    with suppress(OSError, IndexError):
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (2**20 if sys.platform == "darwin" else 1024)
-
-
 def run_trial(subject: Subject, trial: Trial, workers: int | None = None) -> Row:
     """Run in this process, or on `workers` actors of a Ray that is already up."""
     shop, settings = subject.shop, trial.settings
     warm_up(shop, settings.is_hybrid)
+    if settings.algorithm == "cpsat":
+        require_cpsat(shop)
     run = Run.fresh(settings, subject.bound // shop.grain if trial.stops_early else 0)
-    with crew_for(shop, settings, workers) as crew:
+    with crew_for(shop, settings, workers, all_at_once=True) as crew:
         crew.start(run.islands, run.bulletin)
         began = time.perf_counter()
         run_search(shop, settings, run, crew)

@@ -1,5 +1,8 @@
+import threading
+
 import numpy as np
 import pytest
+from ortools.sat.python import cp_model
 from reference import PlainShop, any_shop
 
 import ihfpso
@@ -7,7 +10,11 @@ from ihfpso.improve.construct import Builder, quick_solution
 from ihfpso.improve.convert import schedule_of, solution_of
 from ihfpso.improve.exact import solve_exactly
 from ihfpso.improve.refine import OrderSearch, SweepSearch
+from ihfpso.islands.crew import LocalCrew
+from ihfpso.islands.search import Run
+from ihfpso.islands.settings import settings_for
 from ihfpso.kernels.tables import tables_of
+from ihfpso.solver.engine import run_search
 
 
 def assert_sound(shop, solution):
@@ -72,3 +79,30 @@ def test_without_ortools_the_message_says_how_to_get_it(valve, monkeypatch):
     monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
     with pytest.raises(ihfpso.InputError, match=r"pip install '\.\[exact\]'"):
         ihfpso.solve(valve, algorithm="cpsat")
+
+
+def test_a_cpsat_that_hangs_is_left_behind_with_what_it_had_found(monkeypatch):
+    release, solve = threading.Event(), cp_model.CpSolver.solve
+    monkeypatch.setattr(cp_model.CpSolver, "solve", lambda *all_: (solve(*all_), release.wait()))
+    try:
+        schedule, bound = solve_exactly(ihfpso.valve_shop(3), 2)
+    finally:
+        release.set()
+    assert ihfpso.check(schedule.instance, schedule) == [] and bound <= schedule.makespan_ticks
+
+
+@pytest.mark.parametrize(("system", "cores", "threads"), [("Linux", 3, 3), ("Darwin", 8, 1)])
+def test_cpsat_takes_no_more_threads_than_are_safe(valve, monkeypatch, system, cores, threads):
+    seen = []
+    monkeypatch.setattr("platform.system", lambda: system)
+    monkeypatch.setattr("platform.machine", lambda: "arm64")
+    monkeypatch.setattr("ihfpso.solver.engine.usable_cores", lambda: cores)
+    monkeypatch.setattr(
+        "ihfpso.improve.exact._search",
+        lambda solver, *_: seen.append(solver.parameters.num_workers) or (None, 0),
+    )
+    settings = settings_for("cpsat", {}, time_limit=2)
+    run, crew = Run.fresh(settings, 0), LocalCrew(valve, settings)
+    crew.start(run.islands, run.bulletin)
+    run_search(valve, settings, run, crew, threads=64)
+    assert seen == [threads]

@@ -1,4 +1,5 @@
 import errno
+import itertools
 import json
 import os
 import shutil
@@ -10,11 +11,13 @@ from waiting import searched, wait_until
 
 import ihfpso
 from ihfpso import InputError
+from ihfpso.improve.construct import quick_solution
 from ihfpso.io.storage import Place
 from ihfpso.islands import checkpoint
 from ihfpso.islands.crew import LocalCrew
 from ihfpso.islands.search import Run, search
 from ihfpso.islands.settings import settings_for
+from ihfpso.kernels.tables import tables_of
 
 SHOP = ihfpso.random_shop(40, 8, unrelated=0.3, changeover=9)
 
@@ -40,6 +43,21 @@ def test_a_run_rebuilt_from_its_checkpoint_after_every_epoch_ends_alike(
         whole.makespan,
         whole.evaluations,
     )
+
+
+def test_an_epoch_that_is_broken_off_keeps_its_best_and_still_resumes_exactly(tmp_path):
+    settings = settings_for("hybrid", {}, iterations=30, islands=2)
+    run, crew, looks = Run.fresh(settings, 0), LocalCrew(SHOP, settings), itertools.count()
+    crew.start(run.islands, run.bulletin)
+    reason = search(run, crew, settings, SHOP.visits.size, stopped=lambda: next(looks) > 40)
+    assert (reason, run.iterations) == ("interrupted", 0)
+    assert run.best.makespan < quick_solution(tables_of(SHOP)).makespan
+    about = {"instance": SHOP.digest, "baseline": None, "settings": settings.to_dict()}
+    place = Place(tmp_path / "checkpoint.npz")
+    place.write(checkpoint.checkpoint_bytes(about, run.state()))
+    assert checkpoint.load_checkpoint(place)[1].best.makespan == run.best.makespan
+    resumed = ihfpso.solve(SHOP, out=tmp_path, resume=True, workers=1).schedule
+    assert resumed.to_arrow() == ihfpso.solve(SHOP, iterations=30, workers=1).schedule.to_arrow()
 
 
 def test_resuming_twice_after_kill_9(spawn, cli, tmp_path):
@@ -128,7 +146,7 @@ def test_a_newer_format_is_refused(folder, monkeypatch):
         ihfpso.solve(SHOP, out=folder / "new", resume=True)
 
 
-def test_a_full_disk_leaves_the_last_checkpoint_whole(tmp_path, monkeypatch):
+def test_a_full_disk_leaves_the_last_checkpoint_whole(tmp_path, tmp_path_factory, monkeypatch):
     real = os.fsync
 
     def fill_up(descriptor):
@@ -137,8 +155,9 @@ def test_a_full_disk_leaves_the_last_checkpoint_whole(tmp_path, monkeypatch):
         real(descriptor)
 
     monkeypatch.setattr(os, "fsync", fill_up)
-    with pytest.raises(ihfpso.RunError, match=r"checkpoint\.npz.*No space left") as caught:
-        ihfpso.solve(SHOP, time_limit=500, workers=1, out=tmp_path)
+    monkeypatch.chdir(tmp_path_factory.mktemp("elsewhere"))
+    with pytest.raises(ihfpso.RunError, match="No space left") as caught:
+        ihfpso.solve(SHOP, time_limit=1.5, workers=1, out=tmp_path)
     assert ihfpso.check(SHOP, caught.value.result.schedule) == []
     assert os.listdir(tmp_path) == ["checkpoint.npz"]
     assert (

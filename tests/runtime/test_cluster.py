@@ -1,14 +1,18 @@
 """Real processes on a real cluster of three nodes."""
 
+import functools
 import json
 import os
 import signal
+import sys
 
 import psutil
 import pytest
 from waiting import searched, wait_until
 
 import ihfpso
+from ihfpso.improve.construct import quick_solution
+from ihfpso.kernels.tables import tables_of
 
 SHOP = ihfpso.random_shop(40, 8, unrelated=0.3)
 WORK = {"iterations": 250, "islands": 3, "seed": 3}
@@ -123,12 +127,86 @@ def test_a_study_retries_a_lost_worker(cluster, valve, tmp_path):
     assert on_ray["makespan"] == ihfpso.compare(valve, workers=1, **design).runs["makespan"]
 
 
+RULES = """
+import dataclasses, ihfpso
+
+def pull(swarm, strength):
+    return ihfpso.Push(strength * swarm.random() * (swarm.global_best - swarm.position))
+
+@dataclasses.dataclass
+class Pull:
+    strength: float
+
+    def __call__(self, swarm):
+        return pull(swarm, self.strength)
+"""
+
+
+def test_a_partial_and_a_callable_object_from_a_module_that_the_nodes_lack(
+    cluster, valve, tmp_path, monkeypatch
+):
+    (tmp_path / "my_rules.py").write_text(RULES)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "my_rules", raising=False)
+    import my_rules
+
+    rules = [functools.partial(my_rules.pull, strength=1.5), my_rules.Pull(1.5)]
+    design = {"algorithms": rules, "runs": 2, "iterations": 20}
+    here = ihfpso.compare(valve, workers=1, **design).runs
+    assert (
+        ihfpso.compare(valve, address=cluster.address, **design).runs["makespan"]
+        == here["makespan"]
+    )
+    work = {"algorithm": rules[0], "iterations": 20, "islands": 2}
+    on_ray = ihfpso.solve(valve, address=cluster.address, **work)
+    assert on_ray.schedule.to_arrow() == ihfpso.solve(valve, workers=1, **work).schedule.to_arrow()
+
+
+def test_solving_through_rays_client(spawn, cluster, valve_file):
+    cluster.await_no_actors()
+    flags = ("--address", cluster.state["client"], "--iterations", 20, "--json")
+    out, err = spawn("-m", "ihfpso", "solve", valve_file, *flags).communicate(timeout=300)
+    assert out and json.loads(out)["workers"] == 2, err
+
+
+def test_ctrl_c_keeps_the_best_of_an_unfinished_epoch(spawn, cluster, tmp_path):
+    cluster.await_no_actors()
+    ihfpso.write(SHOP, tmp_path / "shop.json")
+    code = "import ihfpso.islands.search as s; s.EPOCH_SECONDS = 1000; import ihfpso.__main__"
+    flags = ("--address", cluster.address, "--iterations", 100_000, "--json", "--out", "run")
+    driver = spawn("-c", code, "solve", "shop.json", *flags)
+    wait_until(lambda: (tmp_path / "run/checkpoint.npz").exists())
+    island = psutil.Process(pids(cluster, "IslandActor")[0])
+    before = island.cpu_times().user
+    wait_until(lambda: island.cpu_times().user > before + 1)
+    driver.send_signal(signal.SIGINT)
+    found = json.loads(driver.communicate(timeout=60)[0])
+    assert found["evaluations"] == 0  # no epoch was finished
+    assert found["makespan"] < quick_solution(tables_of(SHOP)).makespan
+
+
+def test_a_node_that_lacks_numba_is_named_for_it(cli, cluster, valve_file, tmp_path):
+    (tmp_path / "numba.py").write_text("raise ModuleNotFoundError(\"No module named 'numba'\")")
+    cluster.await_no_actors()
+    cluster.add_nodes(1, cpus=1, PYTHONPATH=str(tmp_path))
+    try:
+        flags = ("--address", cluster.address, "--workers", 3, "--iterations", 5, "--out", "run")
+        ran = cli("solve", valve_file, *flags)
+    finally:
+        cluster.kill_node(-1)
+        wait_until(lambda: cluster.alive_nodes() == 3)
+    assert ran.status == 0 and "No module named 'numba'" in ran.err, ran.err
+    assert len(json.loads((tmp_path / "run/run.json").read_text())["placements"]) == 2
+
+
 def test_losing_a_whole_node_changes_nothing(drive, cluster, tmp_path, undisturbed):
     driver = drive(**WORK)
     cluster.kill_node(2)
-    _, err = driver.communicate(timeout=300)
+    out, err = driver.communicate(timeout=300)
     wait_until(lambda: cluster.alive_nodes() == 2)
     cluster.add_nodes(1, cpus=1)
     assert driver.returncode == 0, err
-    assert "Restarting island" in err
+    assert "Restarting island" in err and json.loads(out)["stop_reason"] == "iterations"
+    placements = json.loads((tmp_path / "run/run.json").read_text())["placements"]
+    assert len(placements) == 2  # and none on the head, which has no CPU
     assert (tmp_path / "run/schedule.csv").read_bytes() == undisturbed

@@ -4,9 +4,11 @@ import os
 import signal
 
 import psutil
+import pytest
 from waiting import searched, wait_until
 
 import ihfpso
+from ihfpso.kernels.jit import cache_folder
 
 SHOP = ihfpso.random_shop(40, 8)
 
@@ -62,3 +64,48 @@ def test_the_example_rule_gives_the_same_table_on_ray(spawn, root):
         return [line.split()[:-1] for line in out.splitlines()]
 
     assert table(2) == table(1)
+
+
+def solve_with(spawn, valve_file, prelude="", flags=(), **variables):
+    """A short default solve, with Ray thought to pay even so."""
+    code = "import ihfpso.runtime.connection as c; c.RAY_PAYS_AFTER = 0; c.usable_cores = lambda: 2"
+    code += f"\n{prelude}\nimport ihfpso.__main__"
+    arguments = ("solve", valve_file, "--iterations", 2, "--json", *flags)
+    driver = spawn("-c", code, *arguments, env=os.environ | variables)
+    out, err = driver.communicate(timeout=200)
+    return out and json.loads(out)["workers"], err
+
+
+def test_a_home_that_cannot_be_written_and_a_run_under_uv(spawn, valve_file):
+    under_uv = (
+        "from ray._private.runtime_env import uv_runtime_env_hook as hook\n"
+        "hook._get_uv_run_cmdline = lambda: ['uv', 'run', '--project', '..', 'ihfpso']"
+    )
+    cache = str(cache_folder().parents[1])
+    workers, err = solve_with(spawn, valve_file, under_uv, HOME="/proc", NUMBA_CACHE_DIR=cache)
+    assert workers == 2, err
+
+
+def test_a_ray_that_cannot_start_is_needed_only_if_workers_were_asked_for(spawn, valve_file):
+    no_ray = "import sys; sys.modules['ray'] = None"
+    workers, err = solve_with(spawn, valve_file, no_ray)
+    assert workers == 1 and "Warning: searching in one process" in err
+    workers, err = solve_with(spawn, valve_file, no_ray, ("--workers", 2))
+    assert not workers and "Error: Ray did not start" in err
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del Node.start_api_server",
+        "old, head = Node.start_api_server, Node.start_head_processes\n"
+        "Node.start_head_processes = lambda self: "
+        "(head(self), old(self, include_dashboard=False, raise_on_failure=True))",
+    ],
+    ids=["renamed", "started another way"],
+)
+def test_a_ray_that_our_patches_do_not_fit_is_left_out(spawn, valve_file, watched, change):
+    prelude = f"from ray._private.node import Node\n{change}"
+    workers, err = solve_with(spawn, valve_file, prelude, ("--workers", 2), **watched[0])
+    assert workers == 1 and "Warning: searching in one process" in err, err
+    assert not {host for host in watched[1]() if "169.254" in host or "metadata" in host}

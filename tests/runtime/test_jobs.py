@@ -15,6 +15,7 @@ from pyarrow import fs
 from waiting import searched, wait_until
 
 import ihfpso
+from ihfpso.io.storage import Place
 
 
 @pytest.fixture
@@ -44,7 +45,7 @@ def bucket():
         fs.FileSystem.from_uri(f"s3://key:hush@shop{query}&allow_bucket_creation=true")[
             0
         ].create_dir("shop")
-        yield lambda key, name="shop": f"s3://key:hush@{name}/{key}{query}"
+        yield lambda key, name="shop": f"s3://key:hu/sh+#hush@{name}/{key}{query}"
     server.stop()
 
 
@@ -56,8 +57,16 @@ def test_input_results_and_resume_on_s3(cli, bucket, valve):
     assert cli("solve", bucket("in.csv"), "--out", bucket("run"), "--resume").status == 0
     assert cli("report", bucket("run")).status == 0
     assert "already holds" in cli("solve", bucket("in.csv"), "--out", bucket("run")).err
+    for key in ("阀块.csv", "my shop.csv", "line#2.csv", "50%.csv"):
+        ihfpso.write(valve, bucket(key))
+        assert ihfpso.read(bucket(key)).name == key.removesuffix(".csv")
+    assert (
+        b"hush"
+        not in Place(bucket("run/run.json")).read() + Place(bucket("run/report.html")).read()
+    )
     refused = cli("solve", bucket("in.csv"), "--out", bucket("run", name="no-such-bucket"))
     assert (refused.status, "cannot be written" in refused.err) == (2, True)
+    assert "hush" not in refused.err
 
 
 def test_the_readmes_command(ray_job, root, tmp_path, valve):
@@ -120,13 +129,15 @@ def test_the_launcher_file_fits_rays_schema(root):
     config = yaml.safe_load((root / "ray_config.yaml").read_text())
     jsonschema.validate(config, schema)
     assert config["head_node_type"] in config["available_node_types"]
+    # With none, Ray would pick an Ubuntu that is past its end of life.
+    assert all("ImageId" in kind["node_config"] for kind in config["available_node_types"].values())
 
 
 def test_the_kuberay_job_asks_for_what_it_starts(root):
     spec = yaml.safe_load((root / "cluster/rayjob.yaml").read_text())["spec"]
     (group,) = spec["rayClusterSpec"]["workerGroupSpecs"]
     cpus = int(group["template"]["spec"]["containers"][0]["resources"]["limits"]["cpu"])
-    assert spec["entrypoint"].endswith(f"--workers {cpus * group['replicas']}")
+    assert spec["entrypoint"].endswith(f"--workers {cpus * group['maxReplicas']}")
 
 
 def test_the_runtime_environment_lists_our_dependencies(root):

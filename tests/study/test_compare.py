@@ -1,11 +1,15 @@
+import itertools
 import json
 import shutil
 
+import numpy as np
 import pyarrow.parquet as pq
 import pytest
+from scipy import stats
 
 import ihfpso
 from ihfpso.report.tables import as_latex, as_markdown
+from ihfpso.study.rank_tests import all_alike, mann_whitney, wilcoxon
 from ihfpso.study.scaling import scaling_tables
 from ihfpso.study.statistics import holm, rank_tests, summary
 
@@ -152,3 +156,24 @@ def test_efficiency_by_hand():
         (3, 0.75),
         (2, 0.5),
     ]
+
+
+def share_of_splits(first, second):
+    """The two-sided p-value of the rank sum, by trying every split."""
+    ranks = stats.rankdata([*first, *second])
+    lead = [
+        abs(sum(s) - len(first) * ranks.mean()) for s in itertools.combinations(ranks, len(first))
+    ]
+    return sum(value >= lead[0] - 1e-9 for value in lead) / len(lead)
+
+
+def test_p_values_are_exact_on_ties():
+    assert mann_whitney([500] * 3, [510] * 3) == pytest.approx((0.1, 1))
+    rng = np.random.default_rng(0)
+    for _ in range(30):
+        first, second = (rng.integers(0, 4, rng.integers(1, 7)).tolist() for _ in "ab")
+        assert mann_whitney(first, second)[0] == pytest.approx(share_of_splits(first, second))
+    assert wilcoxon([1, 1, 1, 1]) == pytest.approx((2 / 16, 1))
+    assert wilcoxon([1, 1, -1, 2])[0] == pytest.approx(8 / 16)
+    assert all_alike([[1, 1], [2, 2], [3, 3]], paired=False) == pytest.approx(6 / 90)
+    assert all_alike([[1, 1], [2, 2], [3, 3]], paired=True) == pytest.approx(6 / 36)

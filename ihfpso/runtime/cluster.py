@@ -1,0 +1,151 @@
+"""Joining a Ray cluster, and finding how many workers it can give."""
+
+import json
+import logging
+import math
+import socket
+import time
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+
+from ihfpso.io.uris import without_credentials
+from ihfpso.runtime.machine import in_ray_job, usable_cores
+from ihfpso.shop.errors import InputError, RunError
+
+log = logging.getLogger("ihfpso")
+_BUSY_PATIENCE = 30.0
+NODE_PATIENCE = 900.0  # a new node has to boot, and may have to install packages and compile
+_CLIENT_ATTEMPTS = 3
+
+
+def join(address: str) -> None:
+    import ray
+
+    shown = without_credentials(address)
+    if address.startswith(("http://", "https://")):
+        raise InputError(
+            f"{shown} is a dashboard's address, which is for `ray job submit`: give the head's "
+            "HOST:PORT (usually 6379), or unset RAY_ADDRESS"
+        )
+    # A job's workers get what the job has. Otherwise they may lack this package, so ship it.
+    package = {"py_modules": [str(Path(__file__).parents[1])], "excludes": ["__pycache__"]}
+    # A busy head can take too long to start a client's server, and is quicker the next time.
+    attempts = _CLIENT_ATTEMPTS if address.startswith("ray://") else 1
+    try:
+        _require_listener(address)
+        for left in reversed(range(attempts)):
+            try:
+                ray.init(
+                    address=address,
+                    runtime_env=None if in_ray_job() else dict(package),
+                    logging_level=logging.ERROR,
+                    log_to_driver=False,
+                )
+                return
+            except (ConnectionError, RuntimeError):
+                if not left:
+                    raise
+                ray.shutdown()
+    except Exception as error:
+        cause = without_credentials(str(error))
+        raise InputError(f"cannot join a Ray cluster at {shown}: {cause}") from None
+
+
+def _require_listener(address: str) -> None:
+    """Ray itself would retry a dead address for minutes, in silence."""
+    if address != "auto":
+        host, _, port = address.removeprefix("ray://").rpartition(":")
+        socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
+
+
+def free_cpus() -> int:
+    import ray
+
+    return int(ray.available_resources().get("CPU", 0))
+
+
+def _total_cpus() -> int:
+    import ray
+
+    return int(ray.cluster_resources().get("CPU", 0))
+
+
+def _most_cpus_here() -> float:
+    """The CPUs that the autoscaler may bring up: 0 without one, and infinite if it does not say."""
+    import ray
+    from ray.experimental import internal_kv
+
+    with suppress(Exception):  # neither way of asking is a stable part of Ray
+        if config := ray._private.state.state.get_cluster_config():
+            groups = [group for group in config.node_group_configs if group.resources.get("CPU")]
+            counts = [math.inf if group.max_count < 0 else group.max_count for group in groups]
+            return sum(g.resources["CPU"] * count for g, count in zip(groups, counts, strict=True))
+        # The older autoscaler tells no limit. Nodes that it does not manage have no type there.
+        status = json.loads(internal_kv._internal_kv_get("__autoscaling_status"))
+        if all(kind.startswith("node_") for kind in status["autoscaler_report"]["active_nodes"]):
+            return 0
+    return math.inf
+
+
+def _most_cpus() -> float:
+    import ray
+
+    if not ray.util.client.ray.is_connected():
+        return _most_cpus_here()
+    return float(ray.get(ray.remote(num_cpus=0)(_most_cpus_here).remote()))
+
+
+def workers_on_offer(wanted: int | None) -> int:
+    """How many workers to ask for. Those that the cluster has yet to bring up count too."""
+    total = _total_cpus()
+    most = total if (wanted or 1) <= total else max(total, _most_cpus())
+    if (wanted or 1) > most:
+        grown = f" and can grow to {most:.0f}" if most > total else ""
+        raise InputError(
+            f"the Ray cluster has {total} CPUs{grown}, too few for {wanted or 1} workers: "
+            "lower --workers, or add nodes"
+        )
+    if (wanted or 1) > total:
+        log.info("The cluster has %d CPUs; its autoscaler is asked for %d.", total, wanted or 1)
+        return wanted or _first_node()
+    began, told = time.monotonic(), False
+    # CPUs that the last run has just let go take a moment to show as free.
+    while (free := free_cpus()) < (wanted or total):
+        waited = time.monotonic() - began
+        if waited > 1 and free:
+            return wanted or free
+        if waited > _BUSY_PATIENCE and _most_cpus() <= total:
+            raise RunError(f"none of the cluster's {total} CPUs is free: try later")
+        if waited > _BUSY_PATIENCE:
+            return wanted or 1
+        if waited > 1 and not told:
+            log.warning("Waiting for a free CPU: the cluster's %d are busy.", total)
+            told = True
+        time.sleep(0.1)
+    return wanted or total
+
+
+def _first_node() -> int:
+    """Wake a cluster that has scaled down to nothing. Gives its CPUs."""
+    import ray
+
+    call = ray.remote(num_cpus=1)(lambda: None).remote()
+    if not ray.wait([call], timeout=NODE_PATIENCE)[0]:
+        ray.cancel(call)
+        raise RunError(f"the cluster's autoscaler brought up no node in {NODE_PATIENCE:.0f} s")
+    return max(1, _total_cpus())
+
+
+def cores_in_reach() -> int:
+    """The real cores behind the connected Ray. Nodes on one machine may claim more than it has."""
+    import ray
+
+    claimed: Counter[str] = Counter()
+    for node in ray.nodes():
+        if node["Alive"]:
+            claimed[node["NodeManagerHostname"]] += int(node["Resources"].get("CPU", 0))
+    here = socket.gethostname()
+    return sum(
+        min(cpus, usable_cores()) if host == here else cpus for host, cpus in claimed.items()
+    )

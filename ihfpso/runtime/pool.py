@@ -1,0 +1,119 @@
+"""Worker actors that come and go.
+
+Each asks Ray for a CPU, which is also how an autoscaler learns that nodes are wanted. One that dies
+or hangs is replaced, and the others go on until the replacement has a CPU and is ready.
+"""
+
+import logging
+import time
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import ray
+from ray.exceptions import RayError, RayTaskError
+
+from ihfpso.islands.crew import Outcome
+from ihfpso.islands.settings import Settings
+from ihfpso.runtime.actors import IslandActor
+from ihfpso.runtime.faults import describe_fault
+from ihfpso.shop.errors import RunError
+from ihfpso.shop.instance import Instance
+
+log = logging.getLogger("ihfpso")
+ATTEMPTS = 3
+POLL_SECONDS = 0.05
+HUNG_AFTER = 30.0
+
+
+@dataclass(eq=False)
+class RemoteWorker:
+    actor: Any
+    call: Any  # what it is busy with, or None
+    failed_starts: int = 0
+    ready: bool = False
+    called_at: float = 0.0
+    islands: list[int] = field(default_factory=list)  # those of its latest call
+    placement: dict[str, Any] = field(default_factory=dict)
+
+
+class Failure(NamedTuple):
+    islands: list[int]
+    cause: str
+    raised: bool  # by our code or a user's, and so likely to come back
+
+
+class Pool:
+    def __init__(self, shop: Instance, settings: Settings, size: int) -> None:
+        self._shop, self._settings = ray.put(shop), settings
+        self._kind: Any = ray.remote(IslandActor).options(
+            num_cpus=1, max_concurrency=2, scheduling_strategy="SPREAD"
+        )
+        self.workers = [self._new_worker() for _ in range(size)]
+        self.placements: list[dict[str, Any]] = []
+        self._slowest_call = 0.0
+
+    @property
+    def ready(self) -> list[RemoteWorker]:
+        return [worker for worker in self.workers if worker.ready]
+
+    def _new_worker(self, failed_starts: int = 0) -> RemoteWorker:
+        actor = self._kind.remote()
+        return RemoteWorker(actor, actor.prepare.remote(self._shop, self._settings), failed_starts)
+
+    def close(self) -> None:
+        for worker in self.workers:
+            ray.kill(worker.actor)
+
+    def collect(self) -> tuple[list[Outcome], list[Failure]]:
+        """Wait a moment, take in the calls that have ended, and replace the workers that failed."""
+        busy = {worker.call: worker for worker in self.workers if worker.call is not None}
+        outcomes: list[Outcome] = []
+        failures: list[Failure] = []
+        for call in _ended(list(busy)):
+            worker = busy.pop(call)
+            try:
+                result, worker.call = ray.get(call), None
+            except RayError as error:
+                failures += self._replace(
+                    worker, describe_fault(error), isinstance(error, RayTaskError)
+                )
+                continue
+            if worker.ready:
+                self._slowest_call = max(self._slowest_call, time.monotonic() - worker.called_at)
+                outcomes += result
+            else:
+                worker.ready, worker.placement = True, {"islands": [], **result}
+                self.placements.append(worker.placement)
+        for worker in busy.values():
+            silence = time.monotonic() - worker.called_at
+            if (
+                worker.ready
+                and silence > HUNG_AFTER + 2 * len(worker.islands) + 10 * self._slowest_call
+            ):
+                failures += self._replace(worker, f"it gave no answer for {silence:.0f} s", False)
+        return outcomes, failures
+
+    def _replace(self, worker: RemoteWorker, cause: str, raised: bool) -> list[Failure]:
+        ray.kill(worker.actor)
+        place = self.workers.index(worker)
+        if worker.ready:
+            self.workers[place] = self._new_worker()
+            return [Failure(worker.islands, cause, raised)]
+        if worker.failed_starts + 1 < ATTEMPTS:
+            self.workers[place] = self._new_worker(worker.failed_starts + 1)
+            if not worker.failed_starts:
+                log.warning("A worker failed to start, and is tried again: %s.", cause)
+            return []
+        del self.workers[place]
+        if not self.workers:
+            raise RunError(f"no worker could start: {cause}")
+        log.warning("Going on without a worker that failed to start %d times: %s.", ATTEMPTS, cause)
+        return []
+
+
+def _ended(calls: list[Any]) -> list[Any]:
+    if not calls:
+        time.sleep(POLL_SECONDS)
+    if not calls or not ray.wait(calls, timeout=POLL_SECONDS)[0]:
+        return []
+    return list(ray.wait(calls, num_returns=len(calls), timeout=0)[0])

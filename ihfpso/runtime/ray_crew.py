@@ -1,0 +1,211 @@
+"""Islands and the coordinator on Ray.
+
+The driver keeps every island's last state, so any worker can run any island's next epoch, or
+repeat one that was lost, with the same result.
+"""
+
+import logging
+import math
+import time
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import ray
+from ray.exceptions import RayError
+
+from ihfpso.islands.coordinator import Coordinator
+from ihfpso.islands.crew import Outcome
+from ihfpso.islands.messages import Bulletin, Milestone, Order, Pace, Report, State
+from ihfpso.islands.settings import Settings
+from ihfpso.runtime.actors import CoordinatorActor
+from ihfpso.runtime.cluster import NODE_PATIENCE, free_cpus
+from ihfpso.runtime.faults import describe_fault
+from ihfpso.runtime.pool import ATTEMPTS, HUNG_AFTER, POLL_SECONDS, Failure, Pool, RemoteWorker
+from ihfpso.runtime.shipping import ship_by_value
+from ihfpso.shop.errors import RunError
+from ihfpso.shop.instance import Instance
+
+log = logging.getLogger("ihfpso")
+_STRAGGLER_GRACE = 0.3  # how long a timed epoch waits for a late worker
+_DEADLINE_GRACE = 1.0
+_INTERRUPT_GRACE = 1.0  # for islands to hand in their best; `ray job stop` allows 3 s in all
+_START_GRACE = 10.0  # for workers that have a CPU, once the first is ready
+_NOTICE_EVERY = 30.0
+
+
+class RayCrew:
+    def __init__(self, shop: Instance, settings: Settings, workers: int, all_at_once: bool) -> None:
+        """With `all_at_once`, as for a timing, the search waits until every worker is there."""
+        ship_by_value(settings.rule)
+        self._shop, self._settings, self._all_at_once = shop, settings, all_at_once
+        self._wanted = min(workers, settings.islands)
+        self.most_workers = 0
+        self._pool: Pool
+        self._coordinator: Any = None
+        self._homes: dict[int, RemoteWorker] = {}  # where each island's state is alive
+        self._deaths: Counter[int] = Counter()  # in a row, by island
+        self._errors: Counter[int] = Counter()  # in all
+        self._stopped: Callable[[], bool] = bool
+        self._deadline = math.inf
+        self._staffed_at = self._noticed_at = time.monotonic()
+
+    @property
+    def workers(self) -> int:
+        return max(1, len(self._pool.ready))
+
+    @property
+    def placements(self) -> list[dict[str, Any]]:
+        return self._pool.placements
+
+    def start(self, states: list[State | None], bulletin: Bulletin) -> None:
+        self._states, self._bulletin = list(states), bulletin
+        expected = self._wanted if self._all_at_once else max(1, free_cpus())
+        self._pool = Pool(self._shop, self._settings, self._wanted)
+        self._appoint_coordinator()
+        greeting, enough = self._coordinator.ready.remote(), time.monotonic() + NODE_PATIENCE
+        while len(self._pool.ready) < min(expected, len(self._pool.workers)):
+            self._collect()
+            if self._pool.ready and not self._all_at_once:
+                enough = min(enough, time.monotonic() + _START_GRACE)
+            if self._pool.ready and time.monotonic() > enough:
+                break
+        if len(self._pool.ready) < len(self._pool.workers):
+            if self._all_at_once:
+                raise RunError(f"only {self.workers} of {self._wanted} workers came")
+            log.info(
+                "Starting on %d of %d workers; the rest join as they come.",
+                self.workers,
+                self._wanted,
+            )
+        ray.wait([greeting], timeout=HUNG_AFTER)
+
+    def close(self) -> None:
+        if self._coordinator is None:
+            return
+        ray.kill(self._coordinator)
+        self._pool.close()
+        if 0 < self.most_workers < self._wanted:
+            log.warning(
+                "Warning: the cluster gave only %d of %d workers before the run ended.",
+                self.most_workers,
+                self._wanted,
+            )
+
+    def _appoint_coordinator(self) -> None:
+        actor: Any = ray.remote(CoordinatorActor)
+        self._coordinator = actor.options(num_cpus=0).remote(self._settings, self._bulletin)
+
+    def _collect(self) -> tuple[list[Outcome], list[int]]:
+        """What has come in, and the islands whose epoch was lost."""
+        outcomes, failures = self._pool.collect()
+        for report, state in outcomes:
+            self._states[report.island], self._deaths[report.island] = state, 0
+        for failure in failures if not self._stopped() else ():
+            self._note_failure(failure)
+        self.most_workers = max(self.most_workers, len(self._pool.ready))
+        self._watch_staffing()
+        return outcomes, [island for failure in failures for island in failure.islands]
+
+    def _note_failure(self, failure: Failure) -> None:
+        tally = self._errors if failure.raised else self._deaths
+        tally.update(failure.islands)
+        name = f"island {', '.join(map(str, failure.islands))}"
+        if any(tally[island] >= ATTEMPTS for island in failure.islands):
+            raise RunError(f"{name} failed {ATTEMPTS} times: {failure.cause}")
+        log.warning("Restarting %s: %s.", name, failure.cause)
+
+    def _watch_staffing(self) -> None:
+        now = time.monotonic()
+        if self._pool.ready:
+            self._staffed_at = self._noticed_at = now
+        elif now - self._staffed_at > NODE_PATIENCE:
+            raise RunError(f"the cluster gave no worker for {NODE_PATIENCE:.0f} s")
+        elif now - self._noticed_at > _NOTICE_EVERY:
+            log.warning("Waiting for a worker to get a CPU, install or compile.")
+            self._noticed_at = now
+
+    def _hand_out(self, due: dict[int, Order]) -> list[int]:
+        """Give each idle worker its share of the islands. Returns those that were handed out."""
+        ready, shares = self._pool.ready, dict[RemoteWorker, dict[int, Order]]()
+        under_way = {island for worker in ready if worker.call for island in worker.islands}
+        for island, order in due.items() if ready else ():
+            worker = ready[island % len(ready)]
+            if worker.call is None and island not in under_way:
+                shares.setdefault(worker, {})[island] = order
+        for worker, orders in shares.items():
+            at_home = {i for i in worker.islands if self._homes.get(i) is worker}
+            arrivals = {island: self._states[island] for island in orders if island not in at_home}
+            worker.call = worker.actor.advance.remote(orders, arrivals)
+            worker.islands, worker.called_at = list(orders), time.monotonic()
+            self._homes |= dict.fromkeys(orders, worker)
+            if arrivals:
+                worker.placement["islands"] = sorted({*worker.placement["islands"], *orders})
+        return [island for orders in shares.values() for island in orders]
+
+    def advance(self, orders: list[Order], stopped: Callable[[], bool]) -> list[Outcome]:
+        pace, began = orders[0].pace, time.monotonic()
+        self._stopped, self._deadline = stopped, began + pace.seconds_left + _DEADLINE_GRACE
+        if pace.seconds is None:
+            outcomes = self._counted_epoch(orders)
+        else:
+            enough = pace.seconds * math.ceil(len(orders) / self.workers) + _STRAGGLER_GRACE
+            last = enough > pace.seconds_left
+            outcomes = self._timed_epoch(orders, self._deadline if last else began + enough)
+        if stopped():
+            outcomes += self._interrupt()
+        return sorted(outcomes, key=lambda outcome: outcome[0].island)
+
+    def _counted_epoch(self, orders: list[Order]) -> list[Outcome]:
+        """Every island does its work, wherever and however often that takes."""
+        due, outcomes = dict(enumerate(orders)), list[Outcome]()
+        while len(outcomes) < len(orders) and not self._stopped():
+            if time.monotonic() > self._deadline:
+                break
+            for island in self._hand_out(due):
+                del due[island]
+            arrived, lost = self._collect()
+            outcomes += arrived
+            due |= {island: orders[island] for island in lost}
+            if not due and not any(worker.call for worker in self._pool.ready):
+                break  # a time limit cut the epoch short
+        return outcomes
+
+    def _timed_epoch(self, orders: list[Order], until: float) -> list[Outcome]:
+        """Islands that are late hand in their work with a later epoch."""
+        awaited, outcomes = set(self._hand_out(dict(enumerate(orders)))), list[Outcome]()
+        while True:
+            outcomes += self._collect()[0]
+            busy = [worker for worker in self._pool.ready if worker.call]
+            in_time = time.monotonic() < until and not self._stopped()
+            if not in_time or not any(awaited.intersection(worker.islands) for worker in busy):
+                return outcomes
+
+    def _interrupt(self) -> list[Outcome]:
+        busy = [worker for worker in self._pool.ready if worker.call]
+        for worker in busy:
+            worker.actor.interrupt.remote()
+        outcomes, until = list[Outcome](), time.monotonic() + _INTERRUPT_GRACE
+        while time.monotonic() < until and any(worker.call for worker in self._pool.ready):
+            outcomes += self._collect()[0]
+        return outcomes
+
+    def merge(self, reports: list[Report], pace: Pace) -> tuple[Bulletin, list[Milestone]]:
+        for _ in range(ATTEMPTS):
+            call = self._coordinator.merge.remote(reports, pace)
+            cause, limit = "it gave no answer", time.monotonic() + HUNG_AFTER
+            while time.monotonic() < limit:
+                if ray.wait([call], timeout=POLL_SECONDS)[0]:
+                    try:
+                        self._bulletin, milestones = ray.get(call)
+                    except RayError as error:
+                        cause = describe_fault(error)
+                        break
+                    return self._bulletin, milestones
+                if self._stopped() or time.monotonic() > self._deadline:
+                    # The run is over, and its last reports must not be lost to a missing actor.
+                    return Coordinator(self._settings, self._bulletin).merge(reports, pace)
+            log.warning("Restarting the coordinator: %s.", cause)
+            ray.kill(self._coordinator)
+            self._appoint_coordinator()
+        raise RunError(f"the coordinator failed {ATTEMPTS} times: {cause}")
