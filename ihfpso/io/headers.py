@@ -162,7 +162,7 @@ def _time_role(words: list[str], topics: list[str]) -> tuple[str, str] | None:
     if topics[-1:] == ["unit"] and not after_per and set(topics) <= {"unit", "time", "name"}:
         return "unit", ""
     for role in ("setup", "lag"):
-        if role in topics and (timed or not {"group", "number", "machine"} & set(topics)):
+        if role in topics and (timed or not {"group", "number", "machine", ""} & set(topics)):
             return role, ""
     if not timed and "piece" not in topics:
         return None

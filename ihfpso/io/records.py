@@ -1,5 +1,6 @@
 """Tables with a header and a record in each row: finding the header, and reading names."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -56,7 +57,7 @@ def find_header(
 
 
 def rivalry(first: str, second: str, role: str) -> str:
-    advice = f'choose with --column "{first}={role}", or rename one'
+    advice = f'choose with --column "{first}={role}" or --column "{second}={role}"'
     return f"both {shown(first)} and {shown(second)} could be the {role}: {advice}"
 
 
@@ -121,6 +122,11 @@ class Records:
             if units and not any(map(str.isdigit, "".join(under.values()))):
                 self.units, keep[0] = self.units | units, False
         keys = [self.columns[role] for role in ("job", "stage", "machine") if role in self.columns]
+        for index in np.flatnonzero(
+            keep & (np.count_nonzero(grid.block(self.rows, keys), axis=1) < 2)
+        )[:10_000]:
+            first = next(filter(None, grid.row(self.rows[index])))
+            keep[index] = len(keys) < 2 or not re.search(r"(?i)sub-?total|小[计計]", first)
         for index in np.flatnonzero(keep)[::-1][:20]:
             words = [text for text in grid.row(self.rows[index]) if text]
             named = sum(bool(grid.text(self.rows[index], at)) for at in keys)

@@ -58,7 +58,7 @@ WHOLE_NAMES = {
 WORDS = {
     "job": "job jobs order orders workorder wo lot lots batch batches auftrag aufträge pedido "
     "pedidos orden ordem ordre commande ordine commessa lavoro trabajo trabajos trabalho travail "
-    "zlecenie zakázka sipariş pekerjaan заказ работа задание "
+    "emri aufnr zlecenie zakázka sipariş pekerjaan заказ работа задание "
     "工件 阀块 閥塊 订单 訂單 工单 工單 作业 作業 批次 批号 批號 ジョブ 注文 オーダー 작업 주문",
     "product": "product products part parts item items article material sku model workpiece "
     "block component teil artikel produkt werkstück producto produto produit prodotto articolo "
@@ -68,15 +68,16 @@ WORDS = {
     "stage": "stage stages phase stufe etapa etapas estágio étage étape stadio fase etap aşama "
     "tahap этап стадия 阶段 階段 工段 工序 工程 공정 단계",
     "operation": "operation operations op ops oper opr process processes activity routing "
+    "route ag vornr operasyon "
     "vorgang arbeitsgang prozess operación operação operazione operacja proceso processo proses "
     "işlem операция 工艺 工藝 操作",
     "step": "step steps seq sequence position pos schritt folge reihenfolge paso secuencia passo "
-    "sequência séquence urutan 顺序 順序 次序 步骤 步驟 工步 순서",
+    "sirasi sequência séquence urutan 顺序 順序 次序 步骤 步驟 工步 순서",
     "centre": "center centre centers centres ctr wc department dept cell area workshop "
-    "arbeitsplatz centro poste 中心 车间 車間 部门 部門",
+    "arbpl arbeitsplatz centro poste 中心 车间 車間 部门 部門",
     "machine": "machine mach mc resource equipment station workstation line asset device "
     "maschine anlage máquina recurso equipo macchina risorsa ressource maszyna stroj makine mesin "
-    "máy станок машина оборудование "
+    "tezgah 机 機 máy станок машина оборудование "
     "机器 機器 设备 設備 机床 機床 机台 機台 工位 资源 資源 产线 產線 機械 マシン 기계 설비",
     "machines": "machines resources stations workstations lines maschinen máquinas recursos "
     "macchine ressources maszyny makineler станки станков",
@@ -85,21 +86,24 @@ WORDS = {
     "duração temps durée durata tijd tid czas čas süre süresi waktu durasi время длительность "
     "时间 時間 工时 工時 时长 時長 用时 用時 耗时 耗時 시간",
     "work": "run running processing proc machining production std standard planned plan est "
+    "prod expected "
     "estimated work bearbeitung fertigung lauf procesamiento processamento traitement lavorazione "
     "加工 标准 標準 计划 計劃 生产 生產 处理 處理 가공",
     "second choice": "actual total labor labour max maximum avg average remaining real "
     "实际 實際 总 總",
     "per": "per pro por par je 每",
     "piece": "piece pc each ea cycle takt stück pieza peça pièce pezzo unidad unidade unité "
-    "unitario unitaire ciclo 单件 單件 件 节拍 節拍 サイクル 개당",
-    "unit": "unit uom einheit 单位 單位",
+    "siklus unitario unitaire ciclo 单件 單件 件 节拍 節拍 サイクル 개당",
+    "unit": "unit birim uom einheit 单位 單位",
     "setup": "setup setups prep preparation changeover rüst rüsten preparación preparação réglage "
     "attrezzaggio hazirlik наладка наладки "
     "准备 準備 调机 調機 换型 換型 换模 換模 调整 調整 段取 준비",
     "quantity": "quantity quantities qty qte amount pieces pcs units demand volume size menge "
     "größe stückzahl cantidad quantidade quantité quantità ilość adet miktar jumlah количество "
+    "piezas peças unidades demanda permintaan 量 需求 "
     "数量 數量 件数 件數 批量 수량",
-    "count": "count cnt parallel identical capacity anzahl 数 數 台数 台數 并行 並行 대수",
+    "count": "count cnt parallel identical capacity anzahl sayisi adedi banyak "
+    "数 數 台数 台數 并行 並行 대수",
     "number": "number no nr num n nb nummer número numéro nombre "
     "号 號 编号 編號 序号 序號 番号 번호",
     "name": "name names id ids code key ref index idx of de del di the in assigned eligible "
@@ -108,17 +112,18 @@ WORDS = {
     "description": "description desc descr text bezeichnung descripción 描述",
     "release": "release released ready arrival earliest freigabe 释放 釋放 到达 到達 投料",
     "due": "due deadline delivery promised termin liefertermin fällig entrega échéance "
-    "交期 交货 交貨 截止 納期 납기",
+    "teslim prazo batas tenggat 交期 交货 交貨 截止 納期 납기",
     "lag": "lag wait waiting queue transport transportation move transfer travel cooling delay "
     "warte espera attente 等待 运输 運輸 转运 轉運 搬运 搬運 冷却 冷卻",
     "moment": "start starting begin end ending finish completion date stamp created updated "
-    "beginn ende datum inicio fin fecha 开始 開始 结束 結束 完成 完工 日期",
-    "weight": "weight weights gewicht peso poids 权重 權重",
+    "tarihi tanggal beginn ende datum inicio fin fecha 开始 開始 结束 結束 完成 完工 日期",
+    "weight": "weight weights bobot gewicht peso poids 权重 權重",
     "priority": "priority prio priorität prioridad 优先级 優先級",
     "family": "family familie familia famille 族 系列",
     "rate": "rate speed throughput efficiency yield oee scrap 速度 效率 产能 產能",
     "remark": "cost costs price profit revenue value status state operator worker note notes "
     "remark remarks comment comments lead idle down energy power makespan slack tardiness kosten "
+    "operators workers cmax promedio rata "
     "preis costo coste precio 成本 价格 價格 单价 單價 状态 狀態 备注 備註 能耗",
     # Trades, which show that the labels of a plain table are stages.
     "trade": "cut cutting saw sawing mill milling drill drilling turn turning lathe grind grinding "

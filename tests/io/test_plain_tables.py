@@ -18,6 +18,13 @@ SAME_SHOP = {
     "m/c": "Job,M/C 1,M/C 2,M/C 3\n" + ROWS,
     "split corner": "Job/Machine,M1,M2,M3\n" + NUMBERED,
     "numbered both ways": "Job,1,2,3\n" + NUMBERED,
+    "numbered under an unknown corner": "Style,1,2,3\n" + ROWS,
+    "symbols in the corner": "J/M,1,2,3\n" + NUMBERED,
+    "symbols": "j,p1,p2,p3,dj\n" + NUMBERED.replace("\n", ",50\n"),
+    "a makespan below": "Job,Cut,Sew,Pack\n" + ROWS + "\nMakespan,47\n",
+    "trades with other meanings": "Job,Order picking,Mold release,Trim\n" + ROWS,
+    "a due date in turkish": "Job,Cut,Sew,Pack,Teslim Süresi\n" + ROWS.replace("\n", ",50\n"),
+    "labels with colons": TURNED.replace("{},", "{}: ").format("M1", "M2", "M3"),
     "from pandas": ",0,1,2\n0,4,12,9\n1,7,30,5\n2,11,8,16\n3,25,6,13\n",
     "an index and names": ",Job,M1,M2,M3\n"
     + "".join(f"{n},{row}\n" for n, row in enumerate(ROWS.split())),
@@ -153,6 +160,10 @@ def test_setups_releases_and_quantities_beside_the_times(saved):
     assert (shop.setup.tolist(), shop.release.tolist()) == ([[3, 0], [4, 0]], [5, 0])
 
 
+def test_a_last_machine_is_no_total_whatever_its_times(saved):
+    assert len(read(saved("Job,M1,M2,M3\nA,2,3,5\nB,4,2,6\nC,1,6,7")).stages) == 3
+
+
 def test_a_row_for_each_operation(saved, outline):
     text = "Job,Operation,M1,M2,M3\nA,1,4,,\nA,2,,12,9\nB,1,7,0,0\nB,2,0,30,0\n"
     assert outline(read(saved(text))) == ([1, 2], [[4, 12, 9], [7, 30, 0]])
@@ -178,6 +189,8 @@ def test_refusals(saved, text, message):
     [
         ("Job,Saw,Mill 1,Mill 2\n" + ROWS, "--machines 1,2"),
         ("Työ,a,b,c\n" + ROWS + "Koneita,1,2,2\n", '--column "Koneita=count"'),
+        ("Job,M11,M12,M21\n" + ROWS, "--machines 2,1"),
+        ("Job,M1,M2,Route\nA,5,8,M1-M2\nB,7,2,M2-M1\n", "this is a job shop"),
         ("Job,Qty,M1,M2\n" + ROWS, "--times per-piece"),
         ("Job,M1,M2\n1.5,4,3\n2.25,5,6\n", "look like times"),
         ("Job,a/A,b/B,Paint\n" + ROWS, '--column "Paint=time"'),

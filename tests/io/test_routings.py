@@ -72,6 +72,13 @@ SAME_SHOP = {
     "dates and costs": table(
         "JobID,MachineID,StartTime,CostPerHour,EstHours", "{job},{machine},2024-01-05,80,{time}"
     ),
+    "order for step": backwards(table("Job,Order,Machine,Time", "{job},{step},{machine},{time}")),
+    "subtotals": table("job,machine,time", "{job},{machine},{time}").replace(
+        "\nB,X7", "\nSubtotal A,,25\nB,X7"
+    ),
+    "idle columns": table(
+        "job,machine,time,Wait time,Setup Operators", "{job},{machine},{time},0,1"
+    ),
     "tasks": table("task,resource,duration", "{job},{machine},{time}"),
     "spaces": table("job machine time", "{job} {machine} {time}"),
     "named once": re.sub(
@@ -222,6 +229,13 @@ def test_doubts(saved, text, warning):
     assert warning in found
 
 
+@pytest.mark.parametrize("extra", ["capacity", "count", "Available Time", "Alt Machine"])
+def test_a_column_that_only_may_matter_leaves_the_shop_alone(saved, extra):
+    plain = table("job,stage,machine,time", "{job},{name},{machine},{time}")
+    shop = read(saved(plain.replace("\n", ",8\n").replace("time,8", f"time,{extra}") + ",8"))
+    assert shop.digest == read(saved(plain)).digest and extra in shop.warnings[0]
+
+
 def test_numbered_jobs_that_skip_stages_are_no_slips(saved):
     text = "job,machine,time\nJ1,X,1\nJ1,Y,1\nJ1,Z,1\nJ2,Y,1\nJ3,X,1\nJ3,Y,1\nJ3,Z,1"
     assert read(saved(text)).warnings == ()
@@ -229,7 +243,11 @@ def test_numbered_jobs_that_skip_stages_are_no_slips(saved):
 
 @pytest.mark.parametrize(
     "text",
-    ["job,stage,machine,time\nA,1,1,3\nA,1,2,4\nA,2,1,5", "job,saw,,mill\n,M1,M2,M1\nA,3,4,5"],
+    [
+        "job,stage,machine,time\nA,1,1,3\nA,1,2,4\nA,2,1,5",
+        "job,saw,,mill\n,M1,M2,M1\nA,3,4,5",
+        "Job,Stage,M1,M2\nA,1,3,4\nA,2,5,",
+    ],
 )
 def test_machines_numbered_within_each_stage(saved, outline, text):
     shop = read(saved(text))

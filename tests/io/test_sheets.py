@@ -103,3 +103,14 @@ def test_a_job_shop_on_two_sheets(workbook):
     )
     with pytest.raises(InputError, match=r"job shop.*'J2'.*'J1'"):
         read(workbook({"Processing Time": times, "Machines Sequence": routes}))
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        {"Sheet2": [["Stage", "Machines"], ["Saw", 1], ["Mill", 3]]},
+        {"Machines": [["Saw", "Mill"], [1, 3]]},
+    ],
+)
+def test_counts_under_any_name_or_laid_across(workbook, sheet):
+    assert len(read(workbook({"Sheet1": GRID, **sheet})).machines) == 4

@@ -53,7 +53,7 @@ def numbered_within_stages(pairs: Iterable[tuple[str, str]], findings: Findings)
         stems.add(match[1])
         numbers[stage].add(int(match[2]))
     generic = len(stems) == 1 and set(topics_of(min(stems))) <= {"machine", "time unit"}
-    first = min(map(min, numbers.values()))
+    first = min(map(min, numbers.values()), default=0)
     restart = all(own == set(range(first, first + len(own))) for own in numbers.values())
     if not (generic and restart and first < 2 and len(numbers) > 1):
         return False

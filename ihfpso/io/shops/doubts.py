@@ -1,7 +1,7 @@
 """Warnings about a reading that is possible, but looks wrong."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,6 +21,7 @@ _MATTERS = {
     "available": "it looks like times from which machines are available",
     "quantity": "it looks like quantities",
     "count": 'it looks like counts of machines; --column "{}=count" uses it',
+    "machine": "it looks like further machines; list them all in one cell, as in L1|L2",
     "lag": "it looks like waits between operations, which are not planned",
     "rate": "it looks like a speed or a yield, and the times are used as they stand",
 }
@@ -61,13 +62,17 @@ def doubt_parallel_machines(stages: Sequence[str], findings: Findings) -> None:
         else:
             sizes.append(1)
     generic = {"machine", "stage", "operation", "step", "centre", "task", "digit", "time unit"}
+    codes = [re.fullmatch(r"\D+([1-9])[1-9]", stage) for stage in stages]  # M11, M12, M21
+    firsts = [code[1] for code in codes if code]
+    if len(firsts) == len(stages) and 1 < len(set(firsts)) < len(firsts):
+        sizes = list(Counter(firsts).values())
     if len(sizes) == len(stages):
         return
     if len(sizes) == 1 and (
         set(topics_of(stems[0])) & generic or "trade" not in topics_of(stems[0])
     ):
         return
-    twin = next(at for at in range(1, len(stems)) if stems[at] and stems[at] == stems[at - 1])
+    twin = next(at for at, size in enumerate(sizes) if size > 1) + 1
     findings.warn(
         f"{shown(stages[twin - 1])} and {shown(stages[twin])} are read as stages that a job passes "
         f"in turn; if it needs only one of them, give --machines {','.join(map(str, sizes))}"

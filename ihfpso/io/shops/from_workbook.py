@@ -1,6 +1,6 @@
 """Which sheet of a workbook holds the times, and what the others are for."""
 
-from ihfpso.io.headers import sheet_kind
+from ihfpso.io.headers import meaning, sheet_kind, topics_of
 from ihfpso.io.shops.advice import no_layout_fits
 from ihfpso.io.shops.choice import Fit, Reading, carry_out
 from ihfpso.io.shops.from_tables import FURTHER_SHEETS, TIME_SHEETS, Sheet, best_reading, shop_of
@@ -12,6 +12,12 @@ from ihfpso.io.tables.grid import Grid, listed, shown
 from ihfpso.io.tables.workbook import Workbook
 from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance
+
+
+def _counts_machines(grid: Grid) -> bool:
+    """Whether a sheet, whatever its name, is a list of stages with their machines."""
+    found = list(map(meaning, grid.row(0))) if grid.height and grid.width == 2 else []
+    return bool(found) and found[0].role == "stage" and found[1].role in ("machine", "count")
 
 
 class WorkbookReader:
@@ -35,6 +41,12 @@ class WorkbookReader:
         titles = [title for title in book.titles if self.kinds[title] not in TIME_SHEETS]
         titles = [book.find(chosen)] if chosen is not None else titles or book.titles
         grids = {title: grid for title in titles if (grid := self._grid_if_readable(title))}
+        for title in book.titles:
+            grid = grids.get(title) or (
+                self._grid_if_readable(title) if self.kinds[title] is None else None
+            )
+            if grid and self.kinds[title] is None and _counts_machines(grid):
+                self.kinds[title] = "machines"
         for title, grid in grids.items():
             if reading := best_reading(grid, self.context):
                 self.readings[title] = reading
@@ -45,7 +57,9 @@ class WorkbookReader:
         tied = [title for title in self.readings if self._merit(title) == best]
         if len(tied) > 1:
             raise InputError(
-                f"choose a sheet with --sheet NAME: several hold times ({listed(tied)})"
+                f"choose a sheet with --sheet NAME: "
+                f"several hold times ({listed(tied)}), and a shop's "
+                "times have to be on one"
             )
         return tied[0]
 
@@ -86,8 +100,14 @@ class WorkbookReader:
             reading, kind = self.readings.get(title), self.kinds[title]
             if kind == "calendar":
                 doubts[title] = "it looks like working hours, which are not planned"
-            elif reading and reading.fit > Fit.DOUBTFUL and kind not in ("plan", "settings"):
+            elif (
+                reading
+                and reading.fit > Fit.DOUBTFUL
+                and kind not in ("plan", "settings", "sequence")
+            ):
                 doubts[title] = f'it looks like times; --sheet "{title}" reads it instead'
+            elif {"stage", "machine", "operation"} & set(topics_of(title)):
+                doubts[title] = "it may hold a part of the shop: all times have to be on one sheet"
             elif kind in ("times", "sequence") and self.context.options.sheet is None:
                 doubts[title] = "its name suggests that it matters"
         if self.context.options.sheet is None and len(self.book.titles) > 1:

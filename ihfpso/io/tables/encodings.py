@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = {"gb18030": "GBK", "cp950": "Big5", "cp1252": "Windows-1252"}
+_OTHER_PAGES = {"cp1250": "Central European", "cp1251": "Cyrillic", "cp1254": "Turkish"}
 _SAMPLE = 200_000
 IsHeader = Callable[[str], bool]  # whether a text is a header that the caller knows
 
@@ -56,9 +57,10 @@ def _decode_code_page(data: bytes, trouble: str, findings: Findings, is_header: 
         findings.note(f"read as {_CODE_PAGES[best]} ({example}); --encoding sets another")
         return readings[best]
     choices = [f"{page} ({shown(_foreign_words(text)[0])})" for page, text in readings.items()]
+    choices += [f"{page} ({language})" for page, language in _OTHER_PAGES.items() if page != rival]
     raise InputError(
         f"{trouble}, and its encoding is unclear: save it as UTF-8, or give --encoding, such as "
-        f"{', '.join([rival, *choices] if rival else choices) or 'gbk or big5'}"
+        f"{', '.join([rival, *choices] if rival else choices)}"
     )
 
 

@@ -16,6 +16,7 @@ from ihfpso.shop.errors import InputError
 _SAMPLE, _SAMPLE_ROWS = 200_000, 60
 _LARGE = 2_000_000  # characters, from which PyArrow repays the time to load it
 _LONGEST_LINE = 4_000_000
+_LABELLED = re.compile(r"^([^,;:\t\n]+): +(?=[\d.]+,)", re.MULTILINE)  # Mill: 5, 7, 4
 _RULE = re.compile(r":?[-=+]{3,}:?")  # as under the header of a Markdown table
 
 
@@ -23,6 +24,8 @@ def text_grid(source: str, text: str, is_header: IsHeader, aligned: bool = False
     """With `aligned`, text that no separator splits is taken for columns parted by spaces."""
     if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*[,;]*(?=[\r\n])', text, re.IGNORECASE):
         return _separated_grid(source, text[declared.end() :], declared[1])
+    if aligned and len(_LABELLED.findall(text[:_SAMPLE])) > max(1, text[:_SAMPLE].count("\n") / 2):
+        text = _LABELLED.sub(r"\1,", text)
     sample = text[:_SAMPLE]
     separator = max(",;\t|", key=lambda mark: _merit(sample, mark, is_header))
     if aligned and _parted_by_spaces(sample, separator):

@@ -27,7 +27,10 @@ def offer(block: Block, context: Context) -> Reading[Instance] | None:
 
 
 def _without_labels(rows: list[Line], jobs: int, machines: int) -> list[Line]:
-    """Rows may begin with their own number or name."""
+    """Rows may begin with their own number or name, and a best makespan may follow them."""
+    above = {(len(rows) - 1, len(row.words)) for row in rows[:-1]}
+    if len(rows[-1].words) == 1 and above in ({(jobs, machines)}, {(machines, jobs)}):
+        rows = rows[:-1]
     if {(len(rows), len(row.words) - 1) for row in rows} not in (
         {(jobs, machines)},
         {(machines, jobs)},

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.io.headers import BY_WORDS, CHOSEN, Meaning
+from ihfpso.io.headers import BY_WORDS, CHOSEN, Meaning, topics_of
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.records import rivalry
 from ihfpso.io.tables.grid import Grid
@@ -15,7 +15,6 @@ from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 
 _SAMPLE = 20_000  # rows; enough to tell what a column is for
-_OPTIONAL_TIMES = ("setup", "release", "available")
 
 
 class Candidate(NamedTuple):
@@ -109,13 +108,25 @@ class LongColumns:
         self._take("machine", self._best("machine", self._filled(self._with_role("machine"))))
         self._choose_job()
         self._choose_stage()
-        for role in _OPTIONAL_TIMES:
+        for role in ("setup", "release"):
             self._take(role, self._best(role, self._usable(role, 1)))
+        # Known only by its words, "available time" is more often a machine's hours for the day.
+        named = [column for column in self._with_role("available") if column.meaning.known_whole]
+        self._take("available", self._best("available", named))
         for role in ("count", "quantity"):
             found = self._with_role(role)
-            usable = [c for c in found if c.meaning.rank == CHOSEN or self.share_numeric(c) > 0.5]
+            usable = [c for c in found if c.meaning.rank == CHOSEN or self._is_amount(c)]
             self._take(role, usable[0] if usable else None)
         self._take("unit", next(filter(self._holds_units, self._with_role("unit")), None))
+
+    def _is_amount(self, column: Candidate) -> bool:
+        """A bare "count" is that of machines only where it goes with stages that name none."""
+        of_machines = {"machine", "machines"} & set(topics_of(column.title))
+        if column.meaning.role == "count" and not of_machines:
+            stage, named = self.chosen.get("stage"), "machine" in self.chosen
+            if named or stage is None or not self._settles([stage], column):
+                return False
+        return self.share_numeric(column) > 0.5
 
     def _filled(self, found: list[Candidate]) -> list[Candidate]:
         return [column for column in found if self.grid.codes[self.header + 1 :, column.at].any()]
@@ -149,6 +160,7 @@ class LongColumns:
             self._take("machine", next((c for c in centres if c.meaning.rank != CHOSEN), None))
         found = self._filled(self._with_role("stage"))
         positions = self._filled(self._with_role("position"))
+        positions += [c for c in self._jobs() if c.title.casefold() == "order"]  # of operations
         steps = [c for c in (*found, *positions) if self._numbers_steps(c)]
         found = [c for c in found if not (c.meaning.kind == "step" and c.meaning.rank == CHOSEN)]
         found = [c for c in found if not self._is_too_coarse(c, [*found, *steps])]
@@ -172,7 +184,10 @@ class LongColumns:
     def _numbers_steps(self, column: Candidate) -> bool:
         if column.meaning.kind == "step" and column.meaning.rank == CHOSEN:
             return True
-        says_so = column.meaning.role == "position" or column.meaning.kind in ("step", "operation")
+        says_so = column.meaning.role in ("position", "job") or column.meaning.kind in (
+            "step",
+            "operation",
+        )
         varies = not self._settles([self.chosen["job"]], column)
         return says_so and varies and self._is_numbered(column) and bool(self._codes(column).all())
 
@@ -193,4 +208,13 @@ class LongColumns:
         return {column.meaning.role for column in self.all if column.meaning.known_whole}
 
     def ignored(self) -> list[Candidate]:
-        return [column for column in self.all if column not in self.chosen.values()]
+        """The other columns. One that cannot change the answer has lost its role here."""
+        others = [column for column in self.all if column not in self.chosen.values()]
+        return [c._replace(meaning=Meaning("remark")) if self._is_idle(c) else c for c in others]
+
+    def _is_idle(self, column: Candidate) -> bool:
+        if column.meaning.role == "machine" and "machine" in self.chosen:
+            return "" not in topics_of(column.title) and self._settles(
+                [self.chosen["machine"]], column
+            )
+        return {self.grid.texts[code] for code in np.unique(self._codes(column))} <= {"", "0"}

@@ -85,6 +85,13 @@ def _read(columns: LongColumns, context: Context) -> Listing:
             listing.parts.add(part, context.times.add(_time_cells(table, role)), *at)
     if "quantity" in table.columns:
         listing.quantities = (table.cells("quantity", "quantity"), job, machine)
+    elif listing.per_piece:
+        for column in columns.ignored():
+            if column.meaning.role is None and columns.share_numeric(column) == 1:
+                findings.warn(
+                    f"the times are per piece, and {shown(column.title)} is ignored; "
+                    f'--column "{column.title}=quantity" multiplies them by it'
+                )
     if "count" in table.columns:
         listing.copies = _copies(table, machine)
     _refuse_forgotten_times(table, job << 32 | listing.stage_of[machine])

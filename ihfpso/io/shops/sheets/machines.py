@@ -1,10 +1,11 @@
 """The Machines sheet: the machines of each stage, by name or by count."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ihfpso.io.directory import Directory
+from ihfpso.io.headers import meaning
 from ihfpso.io.records import Records
 from ihfpso.io.shops.counts import are_counts
 from ihfpso.io.shops.listing import Context, Listing
@@ -35,6 +36,7 @@ class MachinesSheet:
 
 def read_machines(grid: Grid, listing: Listing, context: Context) -> MachinesSheet | None:
     """Gives the listing its counts. None if the sheet is not about this shop's machines."""
+    grid = _as_list(grid)
     also = ("count", "quantity", "available", "stage", "machine")
     table = (
         records_of(grid, context, ("stage", "machine"), ("count", "quantity"), also=also)
@@ -67,6 +69,18 @@ def read_machines(grid: Grid, listing: Listing, context: Context) -> MachinesShe
             names += [name for name in machines_in(texts["machine"]) if name not in names]
     table.rows = table.rows[known]
     return sheet
+
+
+def _as_list(grid: Grid) -> Grid:
+    """Stages across, above their counts, become a list with a header."""
+    if grid.height != 2 or not all(map(whole_number, grid.row(1)[1:])) or grid.width < 2:
+        return grid
+    if any(meaning(title).role in ("count", "machine", "available") for title in grid.row(0)[1:]):
+        return grid
+    turned, first = grid.transposed(), int(whole_number(grid.text(1, 0)) is None)
+    codes = np.vstack([len(grid.texts) + np.arange(2, dtype=np.int32), turned.codes[first:]])
+    rows = np.append(turned.rows[0], turned.rows[first:])
+    return replace(turned, codes=codes, rows=rows, texts=[*grid.texts, "stage", "count"])
 
 
 def _settle_count_column(table: Records, context: Context) -> None:

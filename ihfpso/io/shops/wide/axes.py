@@ -10,7 +10,15 @@ from ihfpso.io.tables.units import without_unit
 PLAINLY, _PROBABLY, _FROM_THE_CORNER, _PERHAPS = 3, 2, 1.5, 1
 _JOB_TOPICS = {"job", "product"}
 _MACHINE_TOPICS = {"machine", "machines", "stage", "operation", "step", "centre"}
-_LETTERS = {"j": PLAINLY, "m": -PLAINLY, "p": _PERHAPS, "s": -_PERHAPS, "w": -_PERHAPS}
+_SHARES = {-PLAINLY: 0.5, -_PROBABLY: 0.3}  # of the labels that have to agree; otherwise most
+_LETTERS = {
+    "j": PLAINLY,
+    "m": -PLAINLY,
+    "P": _PERHAPS,
+    "p": -_PERHAPS,
+    "s": -_PERHAPS,
+    "w": -_PERHAPS,
+}
 
 
 class Axis(NamedTuple):
@@ -24,8 +32,8 @@ def _sense(label: str) -> float:
         return PLAINLY
     if topics & _MACHINE_TOPICS and not topics & _JOB_TOPICS:
         return -PLAINLY
-    if code := re.fullmatch(r"([a-z])[ _.-]?\d+", without_unit(label)[0].casefold()):
-        return _LETTERS.get(code[1], 0)
+    if code := re.fullmatch(r"([A-Za-z])[ _.-]?\d+,?j?", without_unit(label)[0]):
+        return _LETTERS.get(code[1], _LETTERS.get(code[1].lower(), 0))
     if "trade" in topics or "time" in topics or without_unit(label)[1]:
         return -_PROBABLY
     return _PERHAPS if "task" in topics else 0
@@ -40,14 +48,14 @@ def sense_of_labels(labels: list[str]) -> float:
     of_a_job = [role.role in ("due", "release", "quantity") for role in roles]
     senses = [_sense(label) for label, aside in zip(labels, of_a_job, strict=True) if not aside]
     for strength in (PLAINLY, -PLAINLY, -_PROBABLY, _PERHAPS, -_PERHAPS):
-        share = 0.3 if strength == -_PROBABLY else 0.5
+        share = _SHARES.get(strength, 0.6)
         if senses and senses.count(strength) >= share * len(senses):
             return strength
     return -_PROBABLY if any(of_a_job) else 0
 
 
 def _sense_of_heading(text: str) -> float:
-    topics = set(topics_of(text))
+    topics = set(topics_of({"j": "job", "m": "machine"}.get(text.casefold(), text)))
     return bool(topics & _JOB_TOPICS) - bool(topics & _MACHINE_TOPICS)
 
 

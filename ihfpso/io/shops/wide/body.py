@@ -1,5 +1,6 @@
 """Finding the block of times in a plain table, and the labels above and beside it."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,20 +75,20 @@ def _numbers_head_it(grid: Grid, row: int, options: ReadOptions) -> bool:
     """As in "Job, 1, 2, 3"."""
     corner, *titles = grid.row(row)
     titles = [title for title in titles if title]
-    topics = set(topics_of(corner))
     if not corner:
         return are_identifiers(titles) or is_numbering(titles, 2)
     if len(set(titles)) < len(titles):
         return False
     if is_numbering([corner, *titles]):
         return True
-    if "digit" in topics:
-        return False
-    found = options.meaning(corner)
+    found, names_both = options.meaning(corner), "/" in corner or "\\" in corner
     if found.role == "count" or found.kind == "plural":
         return found.role != "count" and is_numbering(titles, 2)
-    numbered_below = grid.text(row + 1, 0)[-1:].isdigit()
-    return found.role in _AXES or "per" in topics or (numbered_below and is_numbering(titles, 2))
+    if any(map(str.isdigit, corner)):
+        return False
+    numbered_below = any(map(str.isdigit, grid.text(row + 1, 0)))
+    least = 2 if numbered_below or len(corner) != len(grid.text(row + 1, 0)) else 4
+    return found.role in _AXES or names_both or is_numbering(titles, least)
 
 
 def _first_record(grid: Grid, kinds: np.ndarray, dense: int, numeric: list[int]) -> int:
@@ -126,7 +127,7 @@ def _label_column(
     a_corner = "per" in topics or "\\" in title or meanings[first].role in _AXES
     if any(titles) and (not title or topics <= {"number", "name"} or title.startswith("Unnamed")):
         return first, False
-    if a_corner and "digit" not in topics and "trade" not in topics:
+    if title in ("i", "j") or (a_corner and "trade" not in topics and not re.search(r"\d", title)):
         return first, False
     sibling = stem_of(title) and stem_of(title) == stem_of(titles[numeric[1]])
     if sibling or "trade" in topics or not are_identifiers(texts):

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from ihfpso.io.headers import CHOSEN, Meaning, topics_of, words_of
+from ihfpso.io.headers import CHOSEN, Meaning, meaning, topics_of, words_of
 from ihfpso.io.options import ReadOptions
+from ihfpso.io.shops.stage_order import stem_of
 from ihfpso.io.shops.wide.frame import Frame, are_identifiers
 from ihfpso.io.shops.wide.titles import name_and_unit, split_title, subject_of
 from ihfpso.io.tables.numbers import looks_like_time
@@ -12,6 +13,12 @@ from ihfpso.io.tables.units import without_unit
 _OF_THE_JOB = ("release", "quantity")
 _ASIDES = ("total", "remark", "ignore", "due", "weight", "priority")
 _LOOSE_ASIDES = (*_ASIDES, "family", "moment", "rate", "job", "position", "count")
+# The literature's symbols, which count beside titles such as p1 and p2.
+_SYMBOLS = {
+    symbol: role
+    for letter, role in (("d", "due"), ("w", "weight"), ("r", "release"))
+    for symbol in (letter, f"{letter}j", f"{letter}_j", f"{letter}i", f"{letter}_i")
+} | {"DD": "due", "dd": "due"}
 
 
 class Column(NamedTuple):
@@ -38,6 +45,7 @@ class WideColumns:
         self.asides: list[Aside] = []
         self.untitled: list[int] = []
         self._roles = {options.role(frame.title(at)) for at in frame.columns}
+        self._has_series = sum(bool(stem_of(frame.title(at))) for at in frame.columns) > 1
         self._stage = ""
         for at in frame.columns:
             self._sort(at)
@@ -49,7 +57,7 @@ class WideColumns:
         above = "" if frame.stage_row is None else frame.grid.text(frame.stage_row, at)
         if above or frame.grid.merges_known:
             self._stage = above  # otherwise a blank stands for a merged cell, and the stage goes on
-        texts, found = frame.sample(at), self.options.meaning(title or above)
+        texts, found = frame.sample(at), self._meaning(title or above)
         words_only = bool(texts) and not any(map(looks_like_time, texts))
         under_a_stage = bool(title) and above not in ("", title) and found.role != "ignore"
         aside = Aside(at, title or above, found)
@@ -69,6 +77,26 @@ class WideColumns:
             self.untitled.append(at)
         else:
             self.asides.append(aside)
+
+    def _meaning(self, title: str) -> Meaning:
+        found = self.options.meaning(title)
+        if found.role is None and title in _SYMBOLS and self._has_series:
+            return Meaning(_SYMBOLS[title])
+        # "Mold release" and "Order picking" are trades; so is "Delivery", if the user says so.
+        in_part = {"", "trade"} & set(topics_of(title)) and found.role in (
+            *_OF_THE_JOB,
+            "job",
+            "due",
+        )
+        stated = self.options.format in ("wide", "transposed") and found.role == "due"
+        return (
+            Meaning(None)
+            if (in_part or stated)
+            and not found.known_whole
+            and not _is_plainly_aside(title)
+            and found.role != "quantity"
+            else found
+        )
 
     def _is_of_the_job(self, found: Meaning, texts: list[str]) -> bool:
         if found.role not in _OF_THE_JOB or found.role in self.of_the_job:
@@ -127,9 +155,7 @@ class WideColumns:
         if found.rank == CHOSEN:
             return found.role != "time"
         if found.role in ("start", "end", "setup_start"):
-            return {"start", "end"} <= self._roles or len(
-                words_of(title)
-            ) > 1  # "Finish" is a trade
+            return {"start", "end"} <= self._roles or words_of(title) != ["finish"]  # a trade
         if found.role == "moment":
             return bool({"time", "time unit"} & set(topics_of(title))) or "date" in words_of(title)
         return found.role in (*_LOOSE_ASIDES, *_OF_THE_JOB) or _is_plainly_aside(title)
@@ -146,6 +172,9 @@ class WideColumns:
 
 
 def _is_plainly_aside(title: str) -> bool:
-    words = set(words_of(title))
+    words, found = set(words_of(title)), meaning(title)
+    of_a_job = found.role in ("due", "priority", "weight") and "" not in topics_of(title)
+    if of_a_job and not words & {"delivery", "promised", "peso"}:  # those may be stages
+        return True
     marks = {"total", "due", "deadline", "date", "cost", "price", "profit", "makespan", "priority"}
     return bool(words & marks)

@@ -45,7 +45,8 @@ def _roles(grid: Grid, row: int, options: ReadOptions) -> list[str | None]:
 def _is_label(text: str, options: ReadOptions) -> bool:
     """Whether a corner cell names an axis, alone or as in "Job / Machine"."""
     parts = re.split(r"[/\\]", text)
-    return all(options.role(part) in ("job", "stage", "machine") for part in parts)
+    symbols = len(parts) == 2 and set(text.casefold()) <= set("ijkmn/\\")
+    return symbols or all(options.role(part) in ("job", "stage", "machine") for part in parts)
 
 
 def _on_its_side(grid: Grid, options: ReadOptions) -> Frame | None:

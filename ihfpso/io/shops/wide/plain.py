@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ihfpso.io.headers import CHOSEN, topics_of
+from ihfpso.io.headers import CHOSEN, meaning, topics_of
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.shops.choice import Fit, Reading, question
 from ihfpso.io.shops.listing import Context, Listing
@@ -46,7 +46,11 @@ def offer(grid: Grid, context: Context) -> Reading[Listing] | None:
         title = down.heading
         flag = f'--column "{title}=time" makes it times' if title else "a header would settle that"
         assumptions.append(f"the first column is read as names; {flag}")
-    if body.title_row is not None and not down.heading and all(map(looks_like_time, across.labels)):
+    if (
+        body.title_row is not None
+        and not meaning(down.heading).role
+        and all(map(looks_like_time, across.labels))
+    ):
         assumptions.append("the first row only numbers the columns, and is read as a header")
     return Reading("plain", Fit.CLEAR if stated else Fit.LIKELY, read, tuple(assumptions))
 

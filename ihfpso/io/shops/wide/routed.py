@@ -7,6 +7,7 @@ import numpy as np
 from ihfpso.io.headers import topics_of
 from ihfpso.io.records import HEADER_ROWS, Names, find_header
 from ihfpso.io.shops.choice import Fit, Reading
+from ihfpso.io.shops.counts import name_within_stage, numbered_within_stages
 from ihfpso.io.shops.listing import Context, Listing
 from ihfpso.io.shops.routes import Routes, stages_of_machines
 from ihfpso.io.shops.wide.frame import NUMBER, Frame, cell_kinds
@@ -85,6 +86,15 @@ def _machines_beside_times(grid: Grid, context: Context) -> Reading[Listing] | N
     return None
 
 
+def _apart_by_stage(stages: Names, machines: Names, context: Context) -> Names:
+    """Under a stage column, M1 and M2 may be each stage's own first and second machine."""
+    distinct, codes = np.unique(stages.codes << 32 | machines.codes, return_inverse=True)
+    pairs = [(stages.names[pair >> 32], machines.names[pair & 0xFFFFFFFF]) for pair in distinct]
+    if not numbered_within_stages([pair for pair in pairs if pair[1]], context.findings):
+        return machines
+    return Names.of([pair[1] and name_within_stage(*pair) for pair in pairs], codes)
+
+
 def _a_row_an_operation(grid: Grid, context: Context) -> Reading[Listing] | None:
     """Job, Operation, M1, M2, M3, with a time under each machine that can do the operation."""
     options = context.options
@@ -112,6 +122,12 @@ def _a_row_an_operation(grid: Grid, context: Context) -> Reading[Listing] | None
         filled_down = named[named > 0][(named > 0).cumsum() - 1]
         jobs = Names.of(grid.texts, filled_down.repeat(len(columns)))
         machines = Names.of(grid.texts, machine.ravel().astype(np.int64))
+        stage = roles.index("stage")
+        if not options.meaning(titles[stage]).kind:
+            stages = Names.of(
+                grid.texts, grid.codes[rows, stage].repeat(len(columns)).astype(np.int64)
+            )
+            machines = _apart_by_stage(stages, machines, context)
         return routed_listing(jobs, machines, np.repeat(rows, len(columns)), cells, context)
 
     return Reading("operations", Fit.LIKELY, read)

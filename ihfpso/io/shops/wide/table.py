@@ -4,12 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from ihfpso.io.headers import words_of
+from ihfpso.io.headers import topics_of, words_of
 from ihfpso.io.records import HEADER_ROWS
 from ihfpso.io.shops.counts import are_counts, name_within_stage, numbered_within_stages
 from ihfpso.io.shops.doubts import doubt_ignored, doubt_job_names
 from ihfpso.io.shops.listing import Context, Listing
-from ihfpso.io.shops.stage_order import given_order, numbered_order
+from ihfpso.io.shops.stage_order import given_order, numbered_order, stem_of
 from ihfpso.io.shops.wide.columns import Column, WideColumns
 from ihfpso.io.shops.wide.frame import Frame
 from ihfpso.io.shops.wide.titles import counts_in, stages_in
@@ -59,7 +59,17 @@ class WideTable:
         sure = [(aside.title, aside.meaning) for aside in asides if not aside.doubtful]
         doubt_ignored(self._across, sure, self.findings)
         for aside in asides:
-            if aside.doubtful:
+            routes = {"operation", "step", "machine", "machines"} & set(topics_of(aside.title))
+            if (
+                routes
+                and len(set(self.frame.sample(aside.at))) > 1
+                and aside.meaning.role != "ignore"
+            ):
+                self.findings.warn(
+                    f"ignored {self._across} {shown(aside.title)}: all jobs pass the stages in the "
+                    "order of the table. If each has a route of its own, this is a job shop"
+                )
+            elif aside.doubtful:
                 self.findings.warn(
                     f"ignored {self._across} {shown(aside.title)}, which holds numbers; "
                     f'--column "{aside.title}=time" makes it a stage'
@@ -92,7 +102,7 @@ class WideTable:
                 aside = self.options.role(self._name(rows[at])) in asides and (
                     everywhere or at_the_end
                 )
-                worded = self.frame.plain and at_the_end and self._is_remark(rows[at])
+                worded = self.frame.plain and at_the_end and at > 0 and self._is_remark(rows[at])
                 keep[at] &= not (aside or worded)
         dropped = [self._name(row) for row in rows[~keep]]
         self.findings.note_ignored(self._down, [name for name in dropped if name])
@@ -100,7 +110,12 @@ class WideTable:
 
     def _is_remark(self, row: int) -> bool:
         filled = [text for text in self.grid.row(row) if text]
-        return len(filled) == 1 and not looks_like_time(filled[0])
+        name, topics = self._name(row), set(topics_of(self._name(row)))
+        if len(filled) == 1 or topics & {"", "digit", "job", "product", "trade"}:
+            return len(filled) == 1 and not looks_like_time(filled[0])
+        if topics & {"setup", "lag"}:
+            self.findings.warn(f"ignored {self._down} {shown(name)}, which looks like more times")
+        return bool(topics & {"remark", "due", "setup", "lag"})
 
     def _take_counts(self, row: int) -> bool:
         name, texts = self._name(row), self._texts(row)
@@ -128,7 +143,13 @@ class WideTable:
         if len(self.rows) < 3 or len(places) < 2:
             return
         cells = self.grid.block(self.rows, places)
-        if frame.title_row is not None and is_total(self.grid, cells.T):
+        quantity = self.sorted.of_the_job.get("quantity")
+        if quantity and is_total(self.grid, self.grid.block(self.rows, [*places, quantity.at]).T):
+            del self.sorted.of_the_job["quantity"]  # some languages have one word for both
+        in_series = stem_of(frame.title(places[-1])) or "trade" in topics_of(
+            frame.title(places[-1])
+        )
+        if frame.title_row is not None and not in_series and is_total(self.grid, cells.T):
             title = frame.title(self.columns.pop().at)
             self.findings.note(f"ignored {self._across} {shown(title)}, the sum of the others")
         if frame.job_column is not None and is_total(self.grid, cells):
@@ -211,6 +232,9 @@ class WideTable:
         if not self.frame.plain:
             return
         self._doubt_counts()
+        cells = self._texts(self.rows[0])
+        if len(cells) == 1 and cells[0].count(" ") > 1:
+            self.findings.warn(f"{shown(cells[0])} is read as one time: give each its own column")
         for column in self.columns:
             title = self.frame.title(column.at)
             if {"setup", "changeover", "wait", "waiting", "queue", "transport"} & set(
@@ -228,13 +252,17 @@ class WideTable:
 
     def _doubt_counts(self) -> None:
         """A first or last row of very small numbers may count machines, in words unknown to us."""
-        if self.counts or self.options.machines or len(self.rows) < 4:
+        if self.counts or len(self.rows) < 3:
             return
         for edge, others in ((0, self.rows[1:100]), (-1, self.rows[-100:-1])):
             own = [whole_number(text) or _MANY for text in self._texts(self.rows[edge])]
             rest = [whole_number(text) or 0 for row in others for text in self._texts(row)]
-            if max(own) < _MANY and 2 * max(own) < np.percentile(rest, 15):
-                name = self._name(self.rows[edge])
+            name, names = self._name(self.rows[edge]), [self._name(row) for row in others]
+            odd_name = (
+                len(name) > 2 and not stem_of(name) and all(stem_of(n) or len(n) < 3 for n in names)
+            )
+            small = 2 * max(own) < np.percentile(rest, 15) and len(self.rows) > 3
+            if max(own) < _MANY and (small or (odd_name and max(own) < np.mean(rest))):
                 flag = f'--column "{name}=count"' if name else "the label Machines"
                 self.findings.warn(
                     f"{shown(self.jobs[edge])} is read as a job, but its numbers look like counts "
