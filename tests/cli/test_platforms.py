@@ -12,7 +12,8 @@ def without_proc(path, *more, **options):
         raise FileNotFoundError(path)
     return read(path, *more, **options)
 pathlib.Path.read_text = without_proc
-import ihfpso.__main__
+from ihfpso.cli.main import main
+main()
 """
 
 

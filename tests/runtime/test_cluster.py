@@ -172,7 +172,7 @@ def test_solving_through_rays_client(spawn, cluster, valve_file):
 def test_ctrl_c_keeps_the_best_of_an_unfinished_epoch(spawn, cluster, tmp_path):
     cluster.await_no_actors()
     ihfpso.write(SHOP, tmp_path / "shop.json")
-    code = "import ihfpso.islands.search as s; s.EPOCH_SECONDS = 1000; import ihfpso.__main__"
+    code = "import ihfpso.islands.search as s; s.EPOCH_SECONDS = 1000; import ihfpso.cli.main as m; m.main()"
     flags = ("--address", cluster.address, "--iterations", 100_000, "--json", "--out", "run")
     driver = spawn("-c", code, "solve", "shop.json", *flags)
     wait_until(lambda: (tmp_path / "run/checkpoint.npz").exists())
