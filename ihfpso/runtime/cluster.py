@@ -2,7 +2,6 @@
 
 import json
 import logging
-import math
 import socket
 import time
 from collections import Counter
@@ -71,42 +70,35 @@ def _total_cpus() -> int:
     return int(ray.cluster_resources().get("CPU", 0))
 
 
-def _most_cpus_here() -> float:
-    """The CPUs that the autoscaler may bring up: 0 without one, and infinite if it does not say."""
-    import ray
+def _autoscaler_here() -> bool:
+    """Every head reports on its nodes, but names them by type only if it can start more."""
     from ray.experimental import internal_kv
 
-    with suppress(Exception):  # neither way of asking is a stable part of Ray
-        if config := ray._private.state.state.get_cluster_config():
-            groups = [group for group in config.node_group_configs if group.resources.get("CPU")]
-            counts = [math.inf if group.max_count < 0 else group.max_count for group in groups]
-            return sum(g.resources["CPU"] * count for g, count in zip(groups, counts, strict=True))
-        # The older autoscaler tells no limit. Nodes that it does not manage have no type there.
+    with suppress(Exception):  # this is no stable part of Ray; in doubt, let the run ask for more
         status = json.loads(internal_kv._internal_kv_get("__autoscaling_status"))
-        if all(kind.startswith("node_") for kind in status["autoscaler_report"]["active_nodes"]):
-            return 0
-    return math.inf
+        return not all(
+            kind.startswith("node_") for kind in status["autoscaler_report"]["active_nodes"]
+        )
+    return True
 
 
-def _most_cpus() -> float:
+def _can_grow() -> bool:
     import ray
 
-    if not ray.util.client.ray.is_connected():
-        return _most_cpus_here()
-    return float(ray.get(ray.remote(num_cpus=0)(_most_cpus_here).remote()))
+    if ray.util.client.ray.is_connected():
+        return bool(ray.get(ray.remote(num_cpus=0)(_autoscaler_here).remote()))
+    return _autoscaler_here()
 
 
 def workers_on_offer(wanted: int | None) -> int:
     """How many workers to ask for. Those that the cluster has yet to bring up count too."""
     total = _total_cpus()
-    most = total if (wanted or 1) <= total else max(total, _most_cpus())
-    if (wanted or 1) > most:
-        grown = f" and can grow to {most:.0f}" if most > total else ""
-        raise InputError(
-            f"the Ray cluster has {total} CPUs{grown}, too few for {wanted or 1} workers: "
-            "lower --workers, or add nodes"
-        )
     if (wanted or 1) > total:
+        if not _can_grow():
+            raise InputError(
+                f"the Ray cluster has {total} CPUs, too few for {wanted or 1} workers, and no "
+                "autoscaler: lower --workers, or add nodes"
+            )
         log.info("The cluster has %d CPUs; its autoscaler is asked for %d.", total, wanted or 1)
         return wanted or _first_node()
     began, told = time.monotonic(), False
@@ -115,7 +107,7 @@ def workers_on_offer(wanted: int | None) -> int:
         waited = time.monotonic() - began
         if waited > 1 and free:
             return wanted or free
-        if waited > _BUSY_PATIENCE and _most_cpus() <= total:
+        if waited > _BUSY_PATIENCE and not _can_grow():
             raise RunError(f"none of the cluster's {total} CPUs is free: try later")
         if waited > _BUSY_PATIENCE:
             return wanted or 1

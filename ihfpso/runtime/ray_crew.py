@@ -31,7 +31,7 @@ _STRAGGLER_GRACE = 0.3  # how long a timed epoch waits for a late worker
 _DEADLINE_GRACE = 1.0
 _INTERRUPT_GRACE = 1.0  # for islands to hand in their best; `ray job stop` allows 3 s in all
 _START_GRACE = 10.0  # for workers that have a CPU, once the first is ready
-_NOTICE_EVERY = 30.0
+_NOTICE_EVERY, _REMINDER_EVERY = 30.0, 300.0  # with no worker, and with too few
 
 
 class RayCrew:
@@ -87,7 +87,8 @@ class RayCrew:
         self._pool.close()
         if 0 < self.most_workers < self._wanted:
             log.warning(
-                "Warning: the cluster gave only %d of %d workers before the run ended.",
+                "Warning: the cluster gave only %d of %d workers before the run ended. "
+                "It may be at its limit.",
                 self.most_workers,
                 self._wanted,
             )
@@ -118,7 +119,10 @@ class RayCrew:
     def _watch_staffing(self) -> None:
         now = time.monotonic()
         if self._pool.ready:
-            self._staffed_at = self._noticed_at = now
+            self._staffed_at = now
+            if self.workers < len(self._pool.workers) and now - self._noticed_at > _REMINDER_EVERY:
+                log.warning("The cluster has given %d of %d workers.", self.workers, self._wanted)
+                self._noticed_at = now
         elif now - self._staffed_at > NODE_PATIENCE:
             raise RunError(f"the cluster gave no worker for {NODE_PATIENCE:.0f} s")
         elif now - self._noticed_at > _NOTICE_EVERY:

@@ -70,14 +70,12 @@ def growing(local_cluster, tmp_path):
 def test_a_run_starts_on_what_is_there_and_takes_in_new_nodes(growing, spawn, tmp_path):
     ihfpso.write(SHOP, tmp_path / "shop.json")
     solve = ("-m", "ihfpso", "solve", "shop.json", "--address", growing.state["address"], "--json")
-    _, err = spawn(*solve, "--workers", 3).communicate(timeout=100)
-    assert "has 1 CPUs and can grow to 2, too few for 3 workers" in err
-    driver = spawn(*solve, "--workers", 2, "--iterations", 1000, "--out", "run")
+    driver = spawn(*solve, "--workers", 3, "--iterations", 600, "--islands", 3, "--out", "run")
     out, err = driver.communicate(timeout=300)
-    assert "Starting on 1 of 2 workers" in err and json.loads(out)["workers"] == 2, err
+    assert json.loads(out)["workers"] == 2 and "gave only 2 of 3 workers" in err, err
     placements = json.loads((tmp_path / "run/run.json").read_text())["placements"]
-    assert [place["islands"] for place in placements] in ([[0, 1], [1]], [[0, 1], [0]])
-    ihfpso.solve(SHOP, iterations=1000, workers=1, out=tmp_path / "alone")
+    assert all(place["islands"] for place in placements) and len(placements) == 2
+    ihfpso.solve(SHOP, iterations=600, islands=3, workers=1, out=tmp_path / "alone")
     assert (tmp_path / "run/schedule.csv").read_text() == (
         tmp_path / "alone/schedule.csv"
     ).read_text()

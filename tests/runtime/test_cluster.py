@@ -186,9 +186,12 @@ def test_ctrl_c_keeps_the_best_of_an_unfinished_epoch(spawn, cluster, tmp_path):
 
 
 def test_a_node_that_lacks_numba_is_named_for_it(cli, cluster, valve_file, tmp_path):
-    (tmp_path / "numba.py").write_text("raise ModuleNotFoundError(\"No module named 'numba'\")")
+    (tmp_path / "lacking").mkdir()
+    (tmp_path / "lacking/numba.py").write_text(
+        "raise ModuleNotFoundError(\"No module named 'numba'\")"
+    )
     cluster.await_no_actors()
-    cluster.add_nodes(1, cpus=1, PYTHONPATH=str(tmp_path))
+    cluster.add_nodes(1, cpus=1, PYTHONPATH=str(tmp_path / "lacking"))
     try:
         flags = ("--address", cluster.address, "--workers", 3, "--iterations", 5, "--out", "run")
         ran = cli("solve", valve_file, *flags)
