@@ -8,7 +8,7 @@ from common import fastest
 
 import ihfpso
 from ihfpso.kernels.lanes import LANES
-from ihfpso.kernels.orders import batch_for, decode_batch
+from ihfpso.kernels.permutations import batch_for, decode_batch
 from ihfpso.kernels.tables import tables_of
 
 ORDERS = 2048

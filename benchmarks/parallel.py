@@ -7,10 +7,10 @@ from common import fastest, shared_ray
 
 import ihfpso
 from ihfpso.islands.coordinator import Coordinator
-from ihfpso.islands.messages import Order, Pace
+from ihfpso.islands.messages import EpochBudget, EpochRequest
 from ihfpso.islands.search import Run, search
 from ihfpso.islands.settings import settings_for
-from ihfpso.runtime.crews import crew_for
+from ihfpso.runtime.executors import executor_for
 
 
 def throughput(shop, algorithm, **budget):
@@ -28,21 +28,21 @@ def throughput(shop, algorithm, **budget):
 def exchange(shop, islands):
     """An epoch with no work in it: orders out, reports and states back, and the merge."""
     settings = settings_for("hybrid", {}, islands=islands, iterations=4)
-    run, pace = Run.fresh(settings, 0), Pace((0, 0), 0, None, 1e9, None)
-    with crew_for(shop, settings, 2) as crew:
-        crew.start(run.islands, run.bulletin)
-        search(run, crew, settings, shop.visits.size)
-        orders = [Order(pace, 0, None, run.bulletin.best, run.bulletin.leader)] * islands
+    run, budget = Run.fresh(settings, 0), EpochBudget((0, 0), 0, None, 1e9, None)
+    with executor_for(shop, settings, 2) as executor:
+        executor.start(run.islands, run.shared)
+        search(run, executor, settings, shop.visits.size)
+        requests = [EpochRequest(budget, 0, None, run.shared.best, run.shared.leader)] * islands
         whole, merges, driver = [], [], time.process_time()
         for _ in range(100):
             began = time.perf_counter()
-            reports = [report for report, _ in crew.advance(orders, bool)]
+            reports = [report for report, _ in executor.advance(requests, bool)]
             middle = time.perf_counter()
-            crew.merge(reports, pace)
+            executor.merge(reports, budget)
             whole.append(time.perf_counter() - began)
             merges.append(time.perf_counter() - middle)
         driver = (time.process_time() - driver) / 100
-    alone = fastest(lambda: Coordinator(settings, run.bulletin).merge(reports, pace), 50)
+    alone = fastest(lambda: Coordinator(settings, run.shared).merge(reports, budget), 50)
     figures = (statistics.median(whole), statistics.median(merges), alone, driver)
     print(f"| {islands} | " + " | ".join(f"{1000 * seconds:.2f}" for seconds in figures) + " |")
 

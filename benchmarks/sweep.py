@@ -48,8 +48,10 @@ if __name__ == "__main__":
             candidates = [
                 dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())
             ]
-            heats = ranked(pool, algorithm, candidates, runs=1 if len(candidates) > 100 else 2)
-            finals = ranked(pool, algorithm, [choices for _, choices in heats[:8]], runs=10)
-            print(f"{algorithm}: {len(candidates)} combinations, worst {heats[-1][0]:.3f}")
+            temperatures = ranked(
+                pool, algorithm, candidates, runs=1 if len(candidates) > 100 else 2
+            )
+            finals = ranked(pool, algorithm, [choices for _, choices in temperatures[:8]], runs=10)
+            print(f"{algorithm}: {len(candidates)} combinations, worst {temperatures[-1][0]:.3f}")
             for value, choices in finals[:3]:
                 print(f"  {value:.4f} {choices}", flush=True)

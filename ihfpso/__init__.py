@@ -14,7 +14,7 @@ _HOMES = {
     "io.shops.read": ("from_arrow", "read"),
     "io.shops.write": ("write",),
     "shop.build": ("from_arrays",),
-    "shop.errors": ("InputError", "RunError"),
+    "errors": ("InputError", "RunError"),
     "shop.generator": ("random_shop", "valve_shop"),
     "shop.instance": ("Instance",),
     "shop.schedule": ("Schedule",),
@@ -46,11 +46,11 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from ihfpso.errors import InputError, RunError
     from ihfpso.io.plans.read import read_plan
     from ihfpso.io.shops.read import from_arrow, read
     from ihfpso.io.shops.write import write
     from ihfpso.shop.build import from_arrays
-    from ihfpso.shop.errors import InputError, RunError
     from ihfpso.shop.generator import random_shop, valve_shop
     from ihfpso.shop.instance import Instance
     from ihfpso.shop.schedule import Schedule

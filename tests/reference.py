@@ -40,7 +40,7 @@ class PlainShop:
     def start(self):
         return list(self.release), list(self.available), [-1] * len(self.available)
 
-    def decode_order(self, order, pins=None):
+    def decode_permutation(self, order, pins=None):
         (ready, free, last), queue, makespan = self.start(), list(order), 0
         for stage, machines in enumerate(self.stages):
             for job in queue:

@@ -1,7 +1,7 @@
 import time
 
 from ihfpso import InputError
-from ihfpso.io.storage import Place
+from ihfpso.io.storage import Location
 from ihfpso.islands.checkpoint import load_checkpoint
 
 
@@ -16,6 +16,6 @@ def wait_until(condition, seconds=120):
 def searched(folder):
     """The seconds of search in a folder's checkpoint, or 0."""
     try:
-        return load_checkpoint(Place(folder) / "checkpoint.npz")[1].seconds
+        return load_checkpoint(Location(folder) / "checkpoint.npz")[1].seconds
     except InputError:
         return 0

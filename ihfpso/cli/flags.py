@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ihfpso.shop.errors import InputError
+from ihfpso.errors import InputError
 
 if TYPE_CHECKING:
     from ihfpso.shop.instance import Instance

@@ -11,8 +11,8 @@ from ihfpso import __version__
 from ihfpso.cli.shops import check, generate, show
 from ihfpso.cli.solving import report, solve
 from ihfpso.cli.studies import compare, scale
+from ihfpso.errors import InputError, RunError
 from ihfpso.io.uris import without_credentials
-from ihfpso.shop.errors import InputError, RunError
 
 
 @click.group(

@@ -6,14 +6,14 @@ from typing import Any
 import click
 
 from ihfpso.cli import flags
-from ihfpso.shop.errors import InputError
+from ihfpso.errors import InputError, counted
 
 
 def _require_new(out: str) -> None:
-    from ihfpso.io.storage import Place
+    from ihfpso.io.storage import Location
 
-    if Place(out).exists():
-        raise InputError(f"{Place(out)} already exists: give another --out")
+    if Location(out).exists():
+        raise InputError(f"{Location(out)} already exists: give another --out")
 
 
 @click.command()
@@ -24,7 +24,7 @@ def show(file: str, out: str | None, **reading: Any) -> None:
     """Print how the shop in FILE is understood, without solving it."""
     from ihfpso.io.shops.read import read
     from ihfpso.io.shops.write import write
-    from ihfpso.io.storage import Place
+    from ihfpso.io.storage import Location
     from ihfpso.report.overview import overview
 
     shop = read(file, **reading)
@@ -35,7 +35,7 @@ def show(file: str, out: str | None, **reading: Any) -> None:
     if out is not None:
         _require_new(out)
         write(shop, out)
-        click.echo(f"Written to {Place(out)}")
+        click.echo(f"Written to {Location(out)}")
 
 
 @click.command()
@@ -52,10 +52,10 @@ def check(file: str, plan: str, plan_sheet: str | None, **reading: Any) -> int:
     for fault in faults:
         click.echo(fault)
     if faults:
-        click.echo(f"Infeasible: {len(faults)} violation{'s' * (len(faults) > 1)}")
+        click.echo(f"Infeasible: {counted(len(faults), 'violation')}")
     else:
         click.echo(f"Feasible, with makespan {schedule.makespan}")
-    return int(bool(faults))
+    return 1 if faults else 0
 
 
 @click.command()
@@ -80,7 +80,7 @@ def check(file: str, plan: str, plan_sheet: str | None, **reading: Any) -> int:
 def generate(blocks: int | None, seed: int, out: str | None, **general: Any) -> None:
     """Make a seeded shop with generated times."""
     from ihfpso.io.shops.write import shop_bytes, write
-    from ihfpso.io.storage import Place
+    from ihfpso.io.storage import Location
     from ihfpso.shop.generator import random_shop, valve_shop
 
     given = {key: value for key, value in general.items() if value is not None}
@@ -102,4 +102,4 @@ def generate(blocks: int | None, seed: int, out: str | None, **general: Any) -> 
         return
     _require_new(out)
     write(shop, out)
-    flags.log.info("%s: %s", Place(out), shop.describe())
+    flags.log.info("%s: %s", Location(out), shop.describe())

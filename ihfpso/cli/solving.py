@@ -8,10 +8,10 @@ import click
 
 from ihfpso.cli import flags
 from ihfpso.cli.progress import ProgressLine
-from ihfpso.shop.errors import InputError, RunError
+from ihfpso.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from ihfpso.islands.search import Run
+    from ihfpso.islands.run import Run
     from ihfpso.islands.settings import Settings
     from ihfpso.shop.instance import Instance
     from ihfpso.shop.schedule import Schedule
@@ -33,25 +33,25 @@ gantt_flag = click.option(
 
 def _save_gantt(schedule: "Schedule", path: str | None) -> None:
     if path is not None:
-        from ihfpso.io.storage import Place
+        from ihfpso.io.storage import Location
         from ihfpso.report.gantt_image import gantt_image
 
-        Place(path).write(gantt_image(schedule, path[-3:].lower()))
+        Location(path).write(gantt_image(schedule, path[-3:].lower()))
 
 
 def _show(line: ProgressLine, shop: "Instance", run: "Run", settings: "Settings") -> None:
     from ihfpso.shop.ticks import to_text
     from ihfpso.solver.result import gap_between
 
-    if (best := run.bulletin.best) is None:
+    if (best := run.shared.best) is None:
         return
     done = run.share_done(settings)
     left = f"{run.seconds * (1 - done) / done:.0f} s left" if done else "starting"
-    makespan, bound = (
-        to_text(time * shop.grain, shop.decimals) for time in (best.makespan, run.bound)
+    makespan, bound = (to_text(time * shop.grain, shop.decimals) for time in (best.cost, run.bound))
+    gap = gap_between(best.cost, run.bound)
+    line.show(
+        f"best {makespan}  bound {bound}  gap {gap:.2%}  phase {run.shared.phase}  {left}", done
     )
-    gap = gap_between(best.makespan, run.bound)
-    line.show(f"best {makespan}  bound {bound}  gap {gap:.2%}  phase {run.phase}  {left}", done)
 
 
 @click.command()
@@ -119,17 +119,17 @@ def solve(
 def report(folder: str, gantt: str | None) -> None:
     """Rebuild report.html from the run or study in DIR."""
     from ihfpso.io import run_folder
-    from ihfpso.io.storage import Place
+    from ihfpso.io.storage import Location
 
-    place = Place(folder)
-    if (place / run_folder.STUDY).exists():
+    location = Location(folder)
+    if (location / run_folder.STUDY).exists():
         from ihfpso.study.rebuild import rebuild_study
 
         if gantt is not None:
-            raise InputError(f"{place} holds a study, which has no Gantt chart")
-        rebuild_study(place)
+            raise InputError(f"{location} holds a study, which has no Gantt chart")
+        rebuild_study(location)
     else:
         from ihfpso.solver.outputs import rebuild_report
 
-        _save_gantt(rebuild_report(place), gantt)
-    click.echo(place / run_folder.REPORT)
+        _save_gantt(rebuild_report(location), gantt)
+    click.echo(location / run_folder.REPORT)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ihfpso.study.runner import Study
 
 
-def _carry_out(study: "Study", address: str | None, as_json: bool) -> int:
+def _carry_out(study: "Study[Any, Any]", address: str | None, as_json: bool) -> int:
     from ihfpso.runtime.signals import StopRequest
 
     with StopRequest() as stop:
@@ -32,7 +32,9 @@ def _carry_out(study: "Study", address: str | None, as_json: bool) -> int:
             "table": study.table(),
         }
         click.echo(json.dumps(summary) if as_json else f"{study}\nResults in {study.folder}")
-    return 128 + stop.signal if stop.signal and study.unfinished else int(bool(study.failures()))
+    if stop.signal and study.unfinished:
+        return 128 + stop.signal
+    return 1 if study.failures() else 0
 
 
 @click.command()

@@ -4,12 +4,12 @@ import codecs
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ihfpso.errors import InputError
 from ihfpso.io.headers import CHOSEN, FINER_ROLES, ROLES, Meaning, meaning
 from ihfpso.io.tables.grid import folded
 from ihfpso.shop.build import SETUP_RULES, ZERO_MEANINGS
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.limits import MAX_MACHINES
-from ihfpso.shop.options import require_choice, require_count, require_known
+from ihfpso.validation import require_choice, require_count, require_known
 
 TABLE_LAYOUTS = ("long", "wide", "transposed")
 CLASSIC_LAYOUTS = ("job-rows", "stage-rows", "fjsplib", "taillard", "pairs")

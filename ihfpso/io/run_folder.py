@@ -7,14 +7,14 @@ from importlib import metadata
 from typing import Any, NamedTuple
 
 from ihfpso import __version__
+from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.read import parse_plan
 from ihfpso.io.shops.read import parse_shop
 from ihfpso.io.sources import reading
-from ihfpso.io.storage import Place
+from ihfpso.io.storage import Location
 from ihfpso.io.tables.arrow import parquet_table
 from ihfpso.io.versions import require_version
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.schedule import Schedule
 
 FORMAT, VERSION = "ihfpso-run", 1
@@ -40,7 +40,7 @@ class SavedRun(NamedTuple):
     history: dict[str, list[Any]]
 
 
-def claim(folder: Place, resume: bool, also: Iterable[str] = ()) -> None:
+def claim(folder: Location, resume: bool, also: Iterable[str] = ()) -> None:
     """Make sure that results can be written to `folder`, and that nothing there would be lost."""
     folder.require_writable()
     taken = [] if resume else [name for name in (*_OURS, *also) if (folder / name).exists()]
@@ -55,15 +55,15 @@ def versions() -> dict[str, str]:
     return {"ihfpso": __version__, "python": platform.python_version(), **packages}
 
 
-def write_record(place: Place, kind: str, version: int, body: dict[str, Any]) -> None:
+def write_record(location: Location, kind: str, version: int, body: dict[str, Any]) -> None:
     record = {"format": kind, "format_version": version, **body, "versions": versions()}
-    place.write(json.dumps(record, indent=1, ensure_ascii=False) + "\n")
+    location.write(json.dumps(record, indent=1, ensure_ascii=False) + "\n")
 
 
-def read_record(place: Place, kind: str, version: int) -> dict[str, Any]:
-    with reading(place):
+def read_record(location: Location, kind: str, version: int) -> dict[str, Any]:
+    with reading(location):
         try:
-            record: dict[str, Any] = json.loads(place.read())
+            record: dict[str, Any] = json.loads(location.read())
         except json.JSONDecodeError as error:
             raise InputError(f"the file is damaged ({error})") from None
         except UnicodeError:
@@ -72,7 +72,7 @@ def read_record(place: Place, kind: str, version: int) -> dict[str, Any]:
     return record
 
 
-def open_run(folder: Place) -> SavedRun:
+def open_run(folder: Location) -> SavedRun:
     record = read_record(folder / RECORD, FORMAT, VERSION)
     instance, plan, history = folder / INSTANCE, folder / SCHEDULE, folder / HISTORY
     shop = parse_shop(str(instance), instance.read(limit=2**40), "shop", ReadOptions())

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Context, localcontext
 
+from ihfpso.errors import InputError
 from ihfpso.io.headers import is_header
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.tables.arrow import arrow_grid, parquet_table
@@ -14,7 +15,6 @@ from ihfpso.io.tables.ods import OdsWorkbook
 from ihfpso.io.tables.workbook import Workbook
 from ihfpso.io.tables.xls import XlsWorkbook
 from ihfpso.io.tables.xlsx import XlsxWorkbook
-from ihfpso.shop.errors import InputError
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ZIP_INDEX = 2**16  # a zip file ends with the names of its parts

@@ -8,15 +8,15 @@ import uuid
 from pathlib import Path
 from typing import Any
 
+from ihfpso.errors import InputError, RunError
 from ihfpso.io.uris import Uri, without_credentials
-from ihfpso.shop.errors import InputError, RunError
 
 PathLike = str | os.PathLike[str]
 MAX_FILE_BYTES = 512 * 2**20
 _WAITS_FOR_A_READER = (0.05, 0.2, 0.5)  # seconds
 
 
-class Place:
+class Location:
     """A file or folder."""
 
     def __init__(self, location: PathLike) -> None:
@@ -48,9 +48,9 @@ class Place:
     def __str__(self) -> str:
         return self._label
 
-    def __truediv__(self, name: str) -> "Place":
+    def __truediv__(self, name: str) -> "Location":
         if self._remote is None:
-            return Place(os.path.join(self._path, name))
+            return Location(os.path.join(self._path, name))
         child = copy.copy(self)
         child._label, child._path = (f"{t.rstrip('/')}/{name}" for t in (self._label, self._path))
         return child

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ihfpso.shop.errors import InputError
-from ihfpso.shop.options import require_count
+from ihfpso.errors import InputError
+from ihfpso.validation import require_count
 
 
 def require_version(document: Any, kind: str, newest: int) -> None:

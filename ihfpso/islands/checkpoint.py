@@ -6,42 +6,63 @@ import logging
 import threading
 import time
 import zipfile
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ihfpso.io.storage import Place
+from ihfpso.errors import InputError, RunError
+from ihfpso.io.plain import from_plain, to_plain
+from ihfpso.io.storage import Location
 from ihfpso.io.versions import require_version
-from ihfpso.islands.messages import State
-from ihfpso.islands.search import Run
-from ihfpso.shop.errors import InputError, RunError
+from ihfpso.islands.method import Method
+from ihfpso.islands.run import Run
 
 log = logging.getLogger("ihfpso")
-FORMAT, VERSION = "ihfpso-checkpoint", 1
+FORMAT, VERSION = "ihfpso-checkpoint", 2  # format 1 differs in names: see `formerly`
 _SHORTEST_GAP, _LONGEST_GAP = 1.0, 4.0  # seconds of search between two checkpoints
+_GAP_PER_WRITE = 200  # between those, writing takes about a two-hundredth of the time
 
 
-def checkpoint_bytes(about: State, state: State) -> bytes:
+@dataclass(frozen=True)
+class RunIdentity:
+    """What a resumed run has to agree with."""
+
+    instance: str  # its digest
+    baseline: str | None  # its cost, as text, to stay exact
+    settings: dict[str, Any]  # as `Settings.to_dict` gives them
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    identity: RunIdentity
+    stored: dict[str, Any]  # the run, in plain values
+
+    def run(self, method: Method) -> Run:
+        """Only the method knows its islands' states, and the identity says which that is."""
+        run = from_plain(Run, {**self.stored, "islands": []})
+        run.islands = [state and method.state_from(state) for state in self.stored["islands"]]
+        return run
+
+
+def checkpoint_bytes(identity: RunIdentity, run: Run) -> bytes:
     arrays: dict[str, Any] = {}
 
     def set_aside(value: Any) -> Any:
-        if isinstance(value, np.generic):
-            return value.item()
         arrays[name := f"a{len(arrays)}"] = value
         return {"$array": name}
 
-    header = {"format": FORMAT, "format_version": VERSION, "about": about, "run": state}
-    text = json.dumps(header, default=set_aside).encode()
+    header = {"format": FORMAT, "format_version": VERSION, "about": identity, "run": run}
+    text = json.dumps(to_plain(header), default=set_aside).encode()
     file = io.BytesIO()
     np.savez(file, header=np.frombuffer(text, np.uint8), **arrays)
     return file.getvalue()
 
 
-def load_checkpoint(place: Place) -> tuple[State, Run]:
-    """What the run is about (its instance, settings and baseline), and where it stood."""
-    if not place.exists():
-        raise InputError(f"{place}: there is no checkpoint to resume from")
-    data = place.read(limit=2**40)
+def load_checkpoint(location: Location) -> Checkpoint:
+    if not location.exists():
+        raise InputError(f"{location}: there is no checkpoint to resume from")
+    data = location.read(limit=2**40)
     try:
         if (broken := zipfile.ZipFile(io.BytesIO(data)).testzip()) is not None:
             raise ValueError(f"the checksum of {broken} is wrong")
@@ -51,37 +72,39 @@ def load_checkpoint(place: Place) -> tuple[State, Run]:
                 object_hook=lambda item: archive[item["$array"]] if "$array" in item else item,
             )
         require_version(header, FORMAT, VERSION)
-        return header["about"], Run.restored(header["run"])
+        return Checkpoint(from_plain(RunIdentity, header["about"]), header["run"])
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{location}: {error}") from None
     except Exception as error:  # damage can surface as nearly any error of zipfile or NumPy
-        raise InputError(f"{place}: the checkpoint is damaged ({error})") from None
+        raise InputError(f"{location}: the checkpoint is damaged ({error})") from None
 
 
 class Checkpointer:
     """Writes in the background, so that a slow or absent store does not hold up the islands."""
 
-    def __init__(self, place: Place, about: State) -> None:
-        self._place, self._about = place, about
+    def __init__(self, location: Location, identity: RunIdentity) -> None:
+        self._location, self._identity = location, identity
         self._writing: threading.Thread | None = None
         self._due, self._failing = 0.0, False
         self.seconds = 0.0  # spent writing, in all
 
     def offer(self, run: Run) -> None:
         if run.seconds >= self._due and not (self._writing and self._writing.is_alive()):
-            self._writing = threading.Thread(target=self._try, args=(run.state(),), daemon=True)
+            # The loop changes these two lists in place, and replaces all else.
+            frozen = replace(run, islands=list(run.islands), history=list(run.history))
+            self._writing = threading.Thread(target=self._try, args=(frozen,), daemon=True)
             self._writing.start()
 
     def last(self, run: Run) -> bytes:
         """The final checkpoint, once no earlier one can land on top of it."""
         if self._writing is not None:
             self._writing.join()
-        return checkpoint_bytes(self._about, run.state())
+        return checkpoint_bytes(self._identity, run)
 
-    def _try(self, state: State) -> None:
+    def _try(self, run: Run) -> None:
         began = time.perf_counter()
         try:
-            self._place.write(checkpoint_bytes(self._about, state))
+            self._location.write(checkpoint_bytes(self._identity, run))
         except RunError as error:
             if not self._failing:
                 log.warning("Warning: %s. The search goes on, and will try again.", error)
@@ -92,4 +115,4 @@ class Checkpointer:
             self._failing = False
         took = time.perf_counter() - began
         self.seconds += took
-        self._due = state["seconds"] + min(_LONGEST_GAP, max(_SHORTEST_GAP, 200 * took))
+        self._due = run.seconds + min(_LONGEST_GAP, max(_SHORTEST_GAP, _GAP_PER_WRITE * took))

@@ -1,29 +1,49 @@
-"""An island. An epoch is a function of its state, random stream included, and of its order."""
+"""An island. An epoch is a function of its state, random stream included, and of its request."""
 
+import copy
 import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from ihfpso.islands.messages import Order, Pace, Report, State
+from ihfpso.islands.messages import EpochBudget, EpochReport, EpochRequest
 from ihfpso.islands.settings import Settings
-from ihfpso.islands.state import own
 from ihfpso.kernels.tables import Solution
 from ihfpso.swarm.particles import UNKNOWN, Particles
+
+
+@dataclass
+class IslandState:
+    """All that an island needs to go on, anywhere. A method adds its own fields."""
+
+    rng: dict[str, Any]  # NumPy's own record of the random stream
+    particles: Particles
+
+
+State = TypeVar("State", bound=IslandState)
+
+
+def first_state(settings: Settings, index: int, dimensions: int) -> IslandState:
+    rng = np.random.default_rng(np.random.SeedSequence(settings.seed, spawn_key=(index,)))
+    particles = Particles.scatter(settings.swarm, dimensions, rng)
+    return IslandState(dict(rng.bit_generator.state), particles)
 
 
 class Clock:
     """An epoch's view of real time."""
 
-    def __init__(self, pace: Pace, began: float, stopped: Callable[[], bool] = bool) -> None:
-        """`began` is when this process got the order, by `time.perf_counter`."""
+    def __init__(
+        self, budget: EpochBudget, began: float, stopped: Callable[[], bool] = bool
+    ) -> None:
+        """`began` is when this process got the request, by `time.perf_counter`."""
         self._stopped = stopped
-        self._deadline = began + pace.seconds_left
-        self._slice_ends = time.perf_counter() + (
-            math.inf if pace.seconds is None else pace.seconds
-        )
+        self._deadline = began + budget.seconds_left
+        slice_seconds = math.inf if budget.seconds is None else budget.seconds
+        self._slice_ends = time.perf_counter() + slice_seconds
 
     def slice_left(self) -> float:
         return 0.0 if self._stopped() else self._slice_ends - time.perf_counter()
@@ -32,32 +52,31 @@ class Clock:
         return self._deadline - time.perf_counter()
 
 
-class Island(ABC):
-    def __init__(self, settings: Settings, index: int, dimensions: int) -> None:
+class Island(ABC, Generic[State]):
+    def __init__(self, settings: Settings, index: int, state: State) -> None:
         self.settings, self.index = settings, index
-        self.rng = np.random.default_rng(np.random.SeedSequence(settings.seed, spawn_key=(index,)))
-        self.particles = Particles.scatter(settings.swarm, dimensions, self.rng)
-        self.curve: list[int] = []
+        self.state = copy.deepcopy(state)  # arrays that come from Ray are read-only
+        self.rng = np.random.default_rng()
+        self.rng.bit_generator.state = state.rng
+        self.curve: list[int] = []  # of this epoch, as is the count below
         self.evaluations = 0
 
-    def run_epoch(self, order: Order, clock: Clock) -> Report:
+    def run_epoch(self, request: EpochRequest, clock: Clock) -> EpochReport:
+        particles = self.state.particles
         self.curve, self.evaluations = [], 0
-        if order.migrant is not None and self.particles.fitness.min() < UNKNOWN:
-            self.particles.welcome(order.migrant)
-        best = self.search(order, clock)
-        if best and order.best and best.makespan >= order.best.makespan:
+        if request.migrant is not None and particles.fitness.min() < UNKNOWN:
+            particles.welcome(request.migrant)
+        best = self.search(request, clock)
+        if best and request.best and best.cost >= request.best.cost:
             best = None
-        leader = self.particles.best()
+        leader = particles.best()
         known = leader if leader.fitness < UNKNOWN else None
-        return Report(self.index, best, known, self.curve, self.evaluations)
+        return EpochReport(self.index, best, known, self.curve, self.evaluations)
 
     @abstractmethod
-    def search(self, order: Order, clock: Clock) -> Solution | None:
+    def search(self, request: EpochRequest, clock: Clock) -> Solution | None:
         """Do an epoch's work, and give the best solution that the island knows."""
 
     def snapshot(self) -> State:
-        return {"rng": self.rng.bit_generator.state, "particles": own(vars(self.particles))}
-
-    def restore(self, state: State) -> None:
-        self.rng.bit_generator.state = state["rng"]
-        self.particles = Particles(**own(state["particles"]))
+        self.state.rng = dict(self.rng.bit_generator.state)
+        return copy.deepcopy(self.state)

@@ -1,48 +1,50 @@
 """What passes between the search loop, the islands and the coordinator."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 from ihfpso.kernels.tables import Solution
 from ihfpso.swarm.particles import Point
 from ihfpso.swarm.switch import PhaseSwitch
 
-State = dict[str, Any]  # nested dicts and lists of arrays and plain values: nothing needs a pickle
-
 
 @dataclass(frozen=True)
-class Pace:
-    """How much an epoch does."""
+class EpochBudget:
+    """How much an epoch does. An epoch is the work between two exchanges."""
 
     progress: tuple[float, float]  # the share of the run's budget used at its start and its end
     generations: int | None  # a paper algorithm stops after this many
     seconds: float | None  # each island's slice of time; None where work is counted
     seconds_left: float  # of the whole run, which no step may outlast
-    island_budget: float | None  # the seconds that an island gets over a whole timed run
+    island_seconds: float | None  # what an island gets over a whole timed run
 
 
 @dataclass(frozen=True)
-class Order:
-    pace: Pace
-    bound: int
+class EpochRequest:
+    """What an island is told before an epoch."""
+
+    budget: EpochBudget
+    bound: int  # no cost can be lower
     switched_at: float | None = None
     best: Solution | None = None
-    leader: Point | None = None
+    leader: Point | None = None  # the global best
     migrant: Point | None = None
 
 
 @dataclass(frozen=True)
-class Report:
+class EpochReport:
+    """What an island tells after it."""
+
     island: int
-    best: Solution | None  # only if it beats the order's
+    best: Solution | None  # only if it beats the request's
     leader: Point | None  # its best personal best
     curve: list[int]  # that one's fitness after each generation of the epoch
     evaluations: int
 
 
 @dataclass
-class Bulletin:
-    """All that the coordinator knows."""
+class CoordinatorState:
+    """What the islands share."""
 
     switch: PhaseSwitch
     best: Solution | None = None
@@ -51,13 +53,26 @@ class Bulletin:
     generations: int = 0
     evaluations: int = 0
 
+    @property
+    def phase(self) -> int:
+        return 1 if self.switch.switched_at is None else 2
 
-@dataclass(frozen=True)
-class Milestone:
-    """A new best makespan, or the phase switch."""
+
+class HistoryRow(NamedTuple):
+    """A new best cost, the phase switch, or the end of a run."""
+
+    seconds: float
+    generation: int
+    evaluations: int
+    cost: float
+    phase: int
+
+
+class Milestone(NamedTuple):
+    """A row of the history, before the loop has timed it."""
 
     share: float  # of the epoch gone by
     generation: int
     evaluations: int
-    makespan: int
+    cost: int
     phase: int

@@ -1,11 +1,11 @@
-"""Annealing the job order: each step decodes LANES neighbours and weighs the best of them."""
+"""Annealing a permutation of the jobs: each step decodes LANES neighbours and weighs the best of them."""
 
 import numpy as np
 
 from ihfpso.kernels.chance import Stream, below, bits, exponential
 from ihfpso.kernels.jit import helper, kernel
 from ihfpso.kernels.lanes import LANES, load, maximum, minimum, store, where
-from ihfpso.kernels.orders import NO_PIN, Batch, decode_batch
+from ihfpso.kernels.permutations import NO_PIN, Batch, decode_batch
 from ihfpso.kernels.tables import Floats, Indices, Tables
 
 NEAR = 8  # half of all moves stay within this many places
@@ -16,89 +16,93 @@ def _draw_moves(shop: Tables, batch: Batch, moves: Indices, pinning: bool, strea
     """Choose for each lane a swap or an insertion, a change of one pin, or both."""
     stages, jobs = shop.visits.shape
     for lane in range(LANES):
-        dice = bits(stream)
+        random_bits = bits(stream)
         source, target = below(stream, jobs), below(stream, jobs)
-        if dice & 1 and jobs > 2 * NEAR:
-            target = source + (1 + (dice >> 8) % NEAR) * (1 if dice & 2 else -1)
+        if random_bits & 1 and jobs > 2 * NEAR:
+            target = source + (1 + (random_bits >> 8) % NEAR) * (1 if random_bits & 2 else -1)
             target = min(max(target, 0), jobs - 1)
         batch.repin[0, lane] = -1
-        if pinning and dice & 16:
+        if pinning and random_bits & 16:
             stage, job = below(stream, stages), below(stream, jobs)
             first = shop.first_machine[stage]
             machine = first + below(stream, shop.first_machine[stage + 1] - first)
-            if batch.pins[stage, job] != NO_PIN and dice & 32:
+            if batch.pins[stage, job] != NO_PIN and random_bits & 32:
                 machine = NO_PIN
             if machine == NO_PIN or shop.duration[machine, job] < batch.barred:
                 batch.repin[0, lane], batch.repin[1, lane] = stage, job
                 batch.repin[2, lane] = machine
-                target = target if dice & 192 == 0 else source
-        moves[0, lane], moves[1, lane], moves[2, lane] = source, target, dice & 4
+                target = target if random_bits & 192 == 0 else source
+        moves[0, lane], moves[1, lane], moves[2, lane] = source, target, random_bits & 4
 
 
 @helper
-def _lay_out(order: Indices, moves: Indices, batch: Batch) -> None:
+def _lay_out(permutation: Indices, moves: Indices, batch: Batch) -> None:
     source, target, swap = load(moves, 0), load(moves, LANES), load(moves, 2 * LANES) != 0
     for lane in range(LANES):
-        moves[3, lane], moves[4, lane] = order[moves[0, lane]], order[moves[1, lane]]
+        moves[3, lane], moves[4, lane] = permutation[moves[0, lane]], permutation[moves[1, lane]]
     mover, displaced = load(moves, 3 * LANES), load(moves, 4 * LANES)
     low, high, forward = minimum(source, target), maximum(source, target), source < target
-    for place in range(len(order)):
-        here = order[place]
-        shifted = where(forward, low * 0 + order[min(place + 1, len(order) - 1)], order[place - 1])
+    for place in range(len(permutation)):
+        here = permutation[place]
+        shifted = where(
+            forward,
+            low * 0 + permutation[min(place + 1, len(permutation) - 1)],
+            permutation[place - 1],
+        )
         inserted = where((low <= place) & (high >= place), shifted, here)
         job = where(swap, where(source == place, displaced, here), inserted)
         store(batch.job, place * LANES, where(target == place, mover, job))
 
 
 @helper
-def _apply(order: Indices, source: int, target: int, swap: int) -> None:
-    mover = order[source]
+def _apply(permutation: Indices, source: int, target: int, swap: int) -> None:
+    mover = permutation[source]
     if swap:
-        order[source] = order[target]
+        permutation[source] = permutation[target]
     else:
         step = 1 if source < target else -1
         for place in range(source, target, step):
-            order[place] = order[place + step]
-    order[target] = mover
+            permutation[place] = permutation[place + step]
+    permutation[target] = mover
 
 
 @kernel
-def anneal_order(
+def anneal_permutation(
     shop: Tables,
     batch: Batch,
     pinning: bool,
-    order: Indices,
+    permutation: Indices,
     makespan: int,
     best: tuple[Indices, Indices],
     record: int,
-    heats: Floats,
+    temperatures: Floats,
     stream: Stream,
 ) -> tuple[int, int]:
-    """Take a step for each heat from `order` and `batch.pins`, and give (makespan, record).
+    """Take a step for each temperature from `permutation` and `batch.pins`, and give (makespan, record).
 
-    An order and pins that beat `record` are copied to `best`.
+    A permutation and pins that beat `record` are copied to `best`.
     """
     moves = np.empty((5, LANES), np.int32)
     stages, jobs = shop.visits.shape
-    for heat in heats:
+    for temperature in temperatures:
         _draw_moves(shop, batch, moves, pinning, stream)
-        _lay_out(order, moves, batch)
+        _lay_out(permutation, moves, batch)
         decode_batch(shop, batch, pinning)
         lane = -1
         for other in range(LANES):
             moved = moves[0, other] != moves[1, other] or batch.repin[0, other] >= 0
             if moved and (lane < 0 or batch.makespan[other] < batch.makespan[lane]):
                 lane = other
-        if lane < 0 or batch.makespan[lane] - makespan > heat * exponential(stream):
+        if lane < 0 or batch.makespan[lane] - makespan > temperature * exponential(stream):
             continue
         makespan = batch.makespan[lane]
-        _apply(order, moves[0, lane], moves[1, lane], moves[2, lane])
+        _apply(permutation, moves[0, lane], moves[1, lane], moves[2, lane])
         if batch.repin[0, lane] >= 0:
             batch.pins[batch.repin[0, lane], batch.repin[1, lane]] = batch.repin[2, lane]
         if makespan < record:
             record = makespan
             for job in range(jobs):
-                best[0][job] = order[job]
+                best[0][job] = permutation[job]
                 for stage in range(stages):
                     best[1][stage, job] = batch.pins[stage, job]
     return makespan, record

@@ -1,5 +1,5 @@
 """The moves of a sweep, and their prices. Each gives its change to the sum over all paths, and is
-made only if that is within `slack`. `dice` holds the random bits that pick its variant."""
+made only if that is within `slack`. `random_bits` holds the random bits that pick its variant."""
 
 from typing import Any, NamedTuple
 
@@ -101,22 +101,24 @@ def _relink(soft: Soft, front: Front, machine: int, row: Slots, count: int, rest
 
 
 @helper
-def _depth(dice: int, far: bool) -> int:
+def _depth(random_bits: int, far: bool) -> int:
     """Mostly 0, and now and then more."""
     if far:
-        return (dice & 15) * (dice >> 4 & 15) // 10
-    return (dice & 3 == 0) + (dice & 15 == 0) + (dice & 63 == 0)
+        return (random_bits & 15) * (random_bits >> 4 & 15) // 10
+    return (random_bits & 3 == 0) + (random_bits & 15 == 0) + (random_bits & 63 == 0)
 
 
 @helper
-def reorder(soft: Soft, front: Front, machine: int, row: Slots, dice: int, slack: float) -> float:
+def reorder(
+    soft: Soft, front: Front, machine: int, row: Slots, random_bits: int, slack: float
+) -> float:
     """Try to push the next job back, pull a later one forward, or swap the two."""
-    depth = _depth(dice, soft.changeover_of[machine] >= 0)
+    depth = _depth(random_bits, soft.changeover_of[machine] >= 0)
     count, rest = _take(front, machine, row, 2 + depth)
     if count < 2:
         return 0.0
     before = _paths(soft, front, machine, row, count, rest)
-    first, final, kind = row[0], row[count - 1], (dice >> 8 & 255) % 3
+    first, final, kind = row[0], row[count - 1], (random_bits >> 8 & 255) % 3
     if kind == 0:
         for index in range(count - 1):
             row[index] = row[index + 1]
@@ -142,15 +144,15 @@ def trade(
     other: int,
     rows: Slots,
     alike: bool,
-    dice: int,
+    random_bits: int,
     slack: float,
 ) -> float:
     """Try to trade up to two jobs each between two machines, or all that they have left."""
     mine, theirs, new_mine, new_theirs = rows[0], rows[1], rows[2], rows[3]
-    kept = _depth(dice, soft.changeover_of[one] >= 0 and dice >> 20 & 1 == 0)
-    kind = dice >> 8 & 15
+    kept = _depth(random_bits, soft.changeover_of[one] >= 0 and random_bits >> 20 & 1 == 0)
+    kind = random_bits >> 8 & 15
     give, take = _GIVEN[kind], _TAKEN[kind]
-    cross = alike and dice >> 12 & 3 == 0
+    cross = alike and random_bits >> 12 & 3 == 0
     if cross:
         give, take, kept = give >> 1, take >> 1, kept & 1
     give, my_rest = _take(front, one, mine, give)

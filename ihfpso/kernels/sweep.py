@@ -95,7 +95,7 @@ def _sweep_stage(
     paths: Paths,
     stage: int,
     total: float,
-    heat: float,
+    temperature: float,
     stream: Stream,
 ) -> float:
     """Pass the stage's operations from early to late, trying moves. Gives the new sum."""
@@ -118,13 +118,13 @@ def _sweep_stage(
             if upcoming[candidate] != jobs and not start > soonest:
                 machine, soonest = candidate, start
         for _ in range(TRIES):
-            dice = bits(stream)
-            slack = total * heat * _ALLOWANCE[dice >> 24 & 1023]
-            other = first + ((dice >> 40 & 0xFFFF) * count >> 16)
+            random_bits = bits(stream)
+            slack = total * temperature * _ALLOWANCE[random_bits >> 24 & 1023]
+            other = first + ((random_bits >> 40 & 0xFFFF) * count >> 16)
             if other == machine:
-                total += reorder(soft, front, machine, rows[0], dice, slack)
+                total += reorder(soft, front, machine, rows[0], random_bits, slack)
             else:
-                total += trade(soft, front, machine, other, rows, alike, dice, slack)
+                total += trade(soft, front, machine, other, rows, alike, random_bits, slack)
         job = upcoming[machine]
         if job != jobs:
             held = factor(soft, machine, last[machine], job)
@@ -144,18 +144,18 @@ def sweep(
     plan: Plan,
     best: Plan,
     record: int,
-    heats: Floats,
+    temperatures: Floats,
     stream: Stream,
 ) -> int:
-    """Sweep `plan` once for each heat, a temperature over the softness.
+    """Sweep `plan` once for each temperature, a temperature over the softness.
 
     A plan shorter than `record` is copied to `best`. Gives the new record.
     """
     stages, jobs = shop.visits.shape
-    for heat in heats:
+    for temperature in temperatures:
         total = _find_tails(shop, soft, plan, paths)
         for stage in range(stages):
-            total = _sweep_stage(shop, soft, plan, paths, stage, total, heat, stream)
+            total = _sweep_stage(shop, soft, plan, paths, stage, total, temperature, stream)
         makespan = time_plan(shop, plan)
         if makespan < record:
             record = makespan

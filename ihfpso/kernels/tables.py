@@ -39,7 +39,7 @@ class Plan(NamedTuple):
 
 
 class Solution(NamedTuple):
-    makespan: int
+    cost: int  # what the search minimises, in the shop's grain
     plan: Plan
 
 

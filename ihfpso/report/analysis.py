@@ -25,14 +25,14 @@ def critical_path(schedule: Schedule) -> list[int]:
     """A chain of operations with no wait between them that ends last: each delays the finish."""
     before = []
     needs_job = schedule.start if schedule.instance.early_setups else schedule.setup_start
-    for order, owner, begin in (
+    for in_turn, owner, begin in (
         (schedule.by_machine(), schedule.machine, schedule.setup_start),
         (np.lexsort((schedule.stage, schedule.job)), schedule.job, needs_job),
     ):
         previous = np.full(len(schedule), -1)
-        same = owner[order[1:]] == owner[order[:-1]]
-        tight = same & (schedule.end[order[:-1]] == begin[order[1:]])
-        previous[order[1:][tight]] = order[:-1][tight]
+        same = owner[in_turn[1:]] == owner[in_turn[:-1]]
+        tight = same & (schedule.end[in_turn[:-1]] == begin[in_turn[1:]])
+        previous[in_turn[1:][tight]] = in_turn[:-1][tight]
         before.append(previous)
     link = np.where(before[0] >= 0, before[0], before[1])
     path = [int(schedule.end.argmax())]

@@ -50,6 +50,6 @@ def gantt_image(schedule: Schedule, kind: str) -> bytes:
         axes.set(xlim=(0, span * 1.005), ylim=(row[-1] + 0.7, -0.7))
         axes.set_xlabel(f"time ({shop.unit})" if shop.unit else "time")
         axes.grid(axis="x", color="#e3e7ed")
-        legend = " (hatched: setup)" * bool((start > begin).any())
+        legend = " (hatched: setup)" if (start > begin).any() else ""
         axes.set_title(f"{shop.name}: makespan {schedule.makespan}{legend}", loc="left")
         return rendered(figure, kind)

@@ -72,7 +72,7 @@ def _headline(record: dict[str, Any], unit: str) -> Markup:
 
 
 def _gantt(schedule: Schedule) -> Markup:
-    shop, order = schedule.instance, schedule.by_machine()
+    shop, in_turn = schedule.instance, schedule.by_machine()
     data = {
         "jobs": shop.jobs,
         "stages": shop.stages,
@@ -80,9 +80,9 @@ def _gantt(schedule: Schedule) -> Markup:
         "machineStage": shop.machine_stage.tolist(),
         "scale": 10**schedule.decimals,
         "unit": shop.unit,
-        "critical": order.argsort()[critical_path(schedule)].tolist(),
+        "critical": in_turn.argsort()[critical_path(schedule)].tolist(),
         **{
-            name: getattr(schedule, name)[order].tolist()
+            name: getattr(schedule, name)[in_turn].tolist()
             for name in ("job", "machine", *TIME_COLUMNS)
         },
     }
@@ -197,13 +197,13 @@ def _work_lists(schedule: Schedule) -> Markup:
         return tag(
             "section", heading, tag("p", "The lists are too long for a page: see schedule.csv.")
         )
-    shop, order = schedule.instance, schedule.by_machine()
+    shop, in_turn = schedule.instance, schedule.by_machine()
     rows = list(zip(schedule.names()["job"], *map(schedule.texts, TIME_COLUMNS), strict=True))
-    edges = np.searchsorted(schedule.machine[order], np.arange(len(shop.machines) + 1))
+    edges = np.searchsorted(schedule.machine[in_turn], np.arange(len(shop.machines) + 1))
     shown = {"open": ""} if len(schedule) <= _OPEN_UP_TO else {}
     lists = []
     for machine, name in enumerate(shop.machines):
-        queue = order[edges[machine] : edges[machine + 1]].tolist()
+        queue = in_turn[edges[machine] : edges[machine + 1]].tolist()
         numbered = ((place, *rows[row]) for place, row in enumerate(queue, 1))
         title = tag("summary", tag("b", name), f" ({shop.stages[shop.machine_stage[machine]]})")
         body = table(("#", "Job", "Setup from", "Start", "End"), numbered, 2)

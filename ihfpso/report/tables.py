@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from rich.cells import cell_len
 
@@ -28,9 +28,9 @@ def _shown(column: str, value: Any) -> str:
     return str(value)
 
 
-def cells_of(rows: Sequence[dict[str, Any]]) -> Cells:
-    header = [column.replace("_", " ") for column in (rows[0] if rows else ())]
-    return [header, *([_shown(*item) for item in row.items()] for row in rows)]
+def cells_of(rows: Sequence[NamedTuple]) -> Cells:
+    header = [column.replace("_", " ") for column in (rows[0]._fields if rows else ())]
+    return [header, *([_shown(*item) for item in row._asdict().items()] for row in rows)]
 
 
 def as_text(cells: Cells, names: int) -> str:

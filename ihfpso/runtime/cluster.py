@@ -8,9 +8,9 @@ from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
+from ihfpso.errors import InputError, RunError
 from ihfpso.io.uris import without_credentials
 from ihfpso.runtime.machine import in_ray_job, usable_cores
-from ihfpso.shop.errors import InputError, RunError
 
 log = logging.getLogger("ihfpso")
 _BUSY_PATIENCE = 30.0

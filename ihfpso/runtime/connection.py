@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from unittest import mock
 
+from ihfpso.errors import RunError
 from ihfpso.runtime.cluster import join, workers_on_offer
 from ihfpso.runtime.embedded import UnfamiliarRayError, start_embedded
 from ihfpso.runtime.machine import usable_cores
-from ihfpso.shop.errors import RunError
 
 log = logging.getLogger("ihfpso")
 RAY_PAYS_AFTER = 8.0  # seconds of search; a shorter run is over before Ray has repaid its start

@@ -50,7 +50,7 @@ def _on_ray(
     running: dict[Any, Item] = {}
 
     # Where Ray's own CPU count holds us to `workers`, a queued task spares each the wait for us.
-    in_flight = workers * (1 + (ray.cluster_resources().get("CPU", 0) <= workers))
+    in_flight = 2 * workers if ray.cluster_resources().get("CPU", 0) <= workers else workers
 
     def top_up() -> None:
         while waiting and len(running) < in_flight:

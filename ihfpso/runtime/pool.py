@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import ray
 from ray.exceptions import RayError, RayTaskError
 
-from ihfpso.islands.crew import Outcome
-from ihfpso.islands.settings import Settings
+from ihfpso.errors import RunError
+from ihfpso.islands.executor import Outcome
+from ihfpso.islands.method import Method
 from ihfpso.runtime.actors import IslandActor
 from ihfpso.runtime.faults import describe_fault
-from ihfpso.shop.errors import RunError
 from ihfpso.shop.instance import Instance
 
 log = logging.getLogger("ihfpso")
@@ -43,8 +43,8 @@ class Failure(NamedTuple):
 
 
 class Pool:
-    def __init__(self, shop: Instance, settings: Settings, size: int) -> None:
-        self._shop, self._settings = ray.put(shop), settings
+    def __init__(self, shop: Instance, method: Method, size: int) -> None:
+        self._shop, self._method = ray.put(shop), method
         self._kind: Any = ray.remote(IslandActor).options(
             num_cpus=1, max_concurrency=2, scheduling_strategy="SPREAD"
         )
@@ -58,7 +58,7 @@ class Pool:
 
     def _new_worker(self, failed_starts: int = 0) -> RemoteWorker:
         actor = self._kind.remote()
-        return RemoteWorker(actor, actor.prepare.remote(self._shop, self._settings), failed_starts)
+        return RemoteWorker(actor, actor.prepare.remote(self._shop, self._method), failed_starts)
 
     def close(self) -> None:
         for worker in self.workers:

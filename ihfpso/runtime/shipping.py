@@ -6,7 +6,7 @@ import sysconfig
 from types import FunctionType, ModuleType
 from typing import Any
 
-from ihfpso.shop.errors import InputError
+from ihfpso.errors import InputError
 
 
 def _is_the_users(module: ModuleType | None) -> bool:

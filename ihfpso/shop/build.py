@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ihfpso.shop.errors import InputError
+from ihfpso.errors import InputError
 from ihfpso.shop.instance import CANNOT, Instance, Ints
 from ihfpso.shop.limits import MAX_MACHINES, MAX_TICKS, require_size
-from ihfpso.shop.options import require_choice, require_count
 from ihfpso.shop.ticks import decimals_of, tidy, to_ticks
+from ihfpso.validation import require_choice, require_count
 
 SETUP_RULES = ("on-arrival", "early")
 ZERO_MEANINGS = ("free", "impossible")

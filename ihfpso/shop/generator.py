@@ -5,7 +5,7 @@ import numpy as np
 from ihfpso.shop.build import from_arrays
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.limits import require_size
-from ihfpso.shop.options import require_count, require_number
+from ihfpso.validation import require_count, require_number
 
 # The paper's stages and machines, with the range of a block's minutes at each.
 VALVE_STAGES = {
@@ -70,7 +70,7 @@ def random_shop(
     for count in counts:
         require_count("machines", count)
     stages = len(counts)
-    require_size(jobs, stages, sum(counts), stages * bool(changeover))
+    require_size(jobs, stages, sum(counts), stages if changeover else 0)
     rng = np.random.default_rng(seed)
     work = np.repeat(rng.integers(1, 100, (jobs, stages)), counts, axis=1)
     times = np.rint(work * rng.uniform(1 - unrelated, 1 + unrelated, work.shape)).clip(1)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ihfpso.shop.errors import InputError
+from ihfpso.errors import InputError
 from ihfpso.shop.limits import MAX_TICKS, require_size
 
 Ints = NDArray[np.int64]

@@ -1,6 +1,6 @@
 """How large a shop may be. Readers ask before they allocate."""
 
-from ihfpso.shop.errors import InputError
+from ihfpso.errors import InputError
 
 MAX_JOBS = 100_000
 MAX_STAGES = 500

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 
-from ihfpso.shop.errors import InputError
+from ihfpso.errors import InputError
 from ihfpso.shop.limits import MAX_DECIMALS, MAX_TICKS
 
 # Our own context, so that a caller's decimal settings cannot round anything.

@@ -1,47 +1,49 @@
-"""A search by any algorithm, on a started crew. `solve` and the studies share it."""
+"""A search by any algorithm, on a started executor. `solve` and the studies share it."""
 
 import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from ihfpso.improve.construct import quick_solution
-from ihfpso.improve.convert import schedule_of, solution_of
-from ihfpso.improve.exact import solve_exactly
-from ihfpso.islands.crew import Crew
-from ihfpso.islands.search import Run, search
-from ihfpso.islands.settings import Settings
+from ihfpso.errors import RunError
+from ihfpso.exact.cpsat import solve_exactly
+from ihfpso.islands.executor import Executor
+from ihfpso.islands.method import Method
+from ihfpso.islands.run import Run
+from ihfpso.islands.search import search
+from ihfpso.kernels.convert import schedule_of, solution_of
+from ihfpso.kernels.quick import quick_solution
 from ihfpso.kernels.tables import tables_of
 from ihfpso.runtime.machine import usable_cores
 from ihfpso.shop.checker import violations
-from ihfpso.shop.errors import RunError
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Schedule
 
 _HEAD_START = 0.2  # the share of cpsat's time in which the hybrid finds its starting schedule
+_TICK = 0.25  # seconds between two reports of progress while CP-SAT runs
 _LONGEST_HEAD_START = 10.0
 
 
 def run_search(
     shop: Instance,
-    settings: Settings,
+    method: Method,
     run: Run,
-    crew: Crew,
+    executor: Executor,
     threads: int = 1,
     after_epoch: Callable[[Run], None] = lambda run: None,
     stopped: Callable[[], bool] = bool,
 ) -> str:
     """Take `run` to its end, and say why it stopped."""
-    cells, limit = shop.visits.size, settings.time_limit or 0.0
+    settings, limit = method.settings, method.settings.time_limit or 0.0
     if settings.algorithm != "cpsat":
-        return search(run, crew, settings, cells, after_epoch, stopped)
+        return search(run, executor, method, after_epoch, stopped)
     opening = replace(settings, time_limit=min(_HEAD_START * limit, _LONGEST_HEAD_START))
-    reason = search(run, crew, opening, cells, after_epoch, stopped)
+    reason = search(run, executor, replace(method, settings=opening), after_epoch, stopped)
     if reason in ("optimal", "interrupted"):
         return reason
     origin = time.perf_counter() - run.seconds
 
     def tick() -> bool:
-        if time.perf_counter() - origin > run.seconds + 0.25:
+        if time.perf_counter() - origin > run.seconds + _TICK:
             run.seconds = time.perf_counter() - origin
             after_epoch(run)
         return stopped()
@@ -53,9 +55,9 @@ def run_search(
     )
     run.seconds, run.bound = time.perf_counter() - origin, verdict.bound // shop.grain
     if verdict.schedule is not None and verdict.schedule.makespan_ticks < start.makespan_ticks:
-        run.bulletin.best = solution_of(verdict.schedule)
-        run.mark()
-    if run.bulletin.best and run.bulletin.best.makespan <= run.bound:
+        run.shared.best = solution_of(verdict.schedule)
+        run.note_best()
+    if run.shared.best and run.shared.best.cost <= run.bound:
         return "optimal"
     return "interrupted" if stopped() else "time_limit"
 
@@ -65,7 +67,7 @@ def checked_schedule(shop: Instance, run: Run) -> Schedule:
     best = run.best or quick_solution(tables_of(shop))
     schedule = schedule_of(shop, best.plan)
     faults = violations(schedule)
-    if not run.bound <= best.makespan == schedule.makespan_ticks // shop.grain:
+    if not run.bound <= best.cost == schedule.makespan_ticks // shop.grain:
         faults.append("its makespan is not the one searched for, or is below the lower bound")
     if faults:
         raise RunError(f"a bug in ihfpso gave a wrong schedule, so none is written: {faults[0]}")

@@ -8,26 +8,26 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
+from ihfpso.errors import InputError, RunError
 from ihfpso.io import run_folder
 from ihfpso.io.plans.write import schedule_csv, schedule_xlsx
 from ihfpso.io.shops.shop_json import shop_json
-from ihfpso.io.storage import Place
+from ihfpso.io.storage import Location
 from ihfpso.io.tables.arrow import parquet_bytes
 from ihfpso.io.tables.writing import SHEET_ROWS
 from ihfpso.islands.checkpoint import Checkpointer
-from ihfpso.islands.search import Run
+from ihfpso.islands.run import Run
 from ihfpso.islands.settings import Settings
 from ihfpso.report.run_page import run_page
 from ihfpso.runtime.machine import in_ray_job
 from ihfpso.shop.checker import violations
-from ihfpso.shop.errors import InputError, RunError
 from ihfpso.shop.schedule import Schedule
 from ihfpso.solver.result import Result
 
 log = logging.getLogger("ihfpso")
 
 
-def prepare_folder(folder: Place, resume: bool, also: Iterable[str] = ()) -> None:
+def prepare_folder(folder: Location, resume: bool, also: Iterable[str] = ()) -> None:
     run_folder.claim(folder, resume, also)
     path = folder.local_path
     if path is not None and in_ray_job() and "runtime_resources" in path.resolve().parts:
@@ -38,7 +38,9 @@ def prepare_folder(folder: Place, resume: bool, also: Iterable[str] = ()) -> Non
         )
 
 
-def save_somewhere(folder: Place, save: Callable[[Place], None]) -> tuple[Place | None, str]:
+def save_somewhere(
+    folder: Location, save: Callable[[Location], None]
+) -> tuple[Location | None, str]:
     """Save to `folder`, or failing that to a local one. Gives the folder, and what went wrong."""
     try:
         save(folder)
@@ -51,7 +53,7 @@ def save_somewhere(folder: Place, save: Callable[[Place], None]) -> tuple[Place 
     for parent in map(os.path.expanduser, parents):
         with suppress(OSError, RunError):
             os.makedirs(parent, exist_ok=True)
-            refuge = Place(os.path.abspath(tempfile.mkdtemp(prefix="rescued-", dir=parent)))
+            refuge = Location(os.path.abspath(tempfile.mkdtemp(prefix="rescued-", dir=parent)))
             save(refuge)
             return (
                 refuge,
@@ -61,7 +63,7 @@ def save_somewhere(folder: Place, save: Callable[[Place], None]) -> tuple[Place 
 
 
 def save_results(
-    folder: Place,
+    folder: Location,
     result: Result,
     settings: Settings,
     placements: list[dict[str, Any]],
@@ -100,7 +102,7 @@ def save_results(
         log.warning("The schedule has too many rows for a workbook, so schedule.xlsx is left out.")
 
 
-def rebuild_report(folder: Place) -> Schedule:
+def rebuild_report(folder: Location) -> Schedule:
     saved = run_folder.open_run(folder)
     if violations(saved.schedule) or saved.schedule.makespan != saved.record["makespan"]:
         raise InputError(f"{folder / run_folder.SCHEDULE}: this is no longer the run's schedule")

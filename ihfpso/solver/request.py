@@ -4,11 +4,12 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+from ihfpso.errors import InputError
 from ihfpso.io.sources import reading
-from ihfpso.io.storage import PathLike, Place
-from ihfpso.islands.settings import MAX_ISLANDS, Settings, settings_for
-from ihfpso.shop.errors import InputError
-from ihfpso.shop.options import require_count, require_known
+from ihfpso.io.storage import Location, PathLike
+from ihfpso.islands.settings import MAX_ISLANDS, Settings
+from ihfpso.solver.methods import settings_for
+from ihfpso.validation import require_count, require_known
 
 DEFAULT_TIME_LIMIT = 10.0
 Config = PathLike | Mapping[str, Any] | None
@@ -20,10 +21,10 @@ def _load_config(config: Config, keys: tuple[str, ...]) -> dict[str, Any]:
     if config is None or isinstance(config, Mapping):
         require_known("setting", config or {}, keys)
         return dict(config or {})
-    place = Place(config)
-    with reading(place):
+    location = Location(config)
+    with reading(location):
         try:
-            loaded = tomllib.loads(place.read(limit=2**20).decode("utf-8-sig"))
+            loaded = tomllib.loads(location.read(limit=2**20).decode("utf-8-sig"))
         except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
             raise InputError(f"not valid TOML in UTF-8: {error}") from None
         require_known("setting", loaded, keys)
@@ -53,7 +54,8 @@ class Request:
         if "iterations" not in budget:
             budget.setdefault("time_limit", DEFAULT_TIME_LIMIT)
         # Counted work gets two islands at least, so that one core repeats what two have found.
-        budget.setdefault("islands", min(MAX_ISLANDS, max(workers, 1 + ("iterations" in budget))))
+        least = 2 if "iterations" in budget else 1
+        budget.setdefault("islands", min(MAX_ISLANDS, max(workers, least)))
         return settings_for(given.get("algorithm", "hybrid"), given, **budget)
 
     def continue_from(self, stored: dict[str, Any]) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
+from ihfpso.errors import counted
 from ihfpso.shop.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -48,12 +49,13 @@ class Result:
             lines.append(
                 f"Saving {self.saving} ({share:.1%}) on the baseline's {self.baseline_makespan}"
             )
-        islands = f"{self.islands} island{'s' * (self.islands != 1)}"
-        workers = f"{self.workers} worker{'s' * (self.workers != 1)}"
+        islands, workers = counted(self.islands, "island"), counted(self.workers, "worker")
         lines += [
             f"{self.algorithm}, seed {self.seed}, {islands} on {workers}: "
             f"{self.evaluations:,} evaluations",
             f"Search {self.search_seconds:.2f} s (stopped: {self.stop_reason.replace('_', ' ')}), "
             f"start-up {self.startup_seconds:.2f} s, total {self.total_seconds:.2f} s",
         ]
-        return "\n".join(lines + [f"Results in {self.out}"] * bool(self.out))
+        if self.out:
+            lines.append(f"Results in {self.out}")
+        return "\n".join(lines)

@@ -1,4 +1,4 @@
-"""`solve`: check the request, start the crew, search, and save what was found."""
+"""`solve`: check the request, start the executor, search, and save what was found."""
 
 import logging
 import math
@@ -10,27 +10,30 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from ihfpso.improve.convert import solution_of
-from ihfpso.improve.exact import require_cpsat
+from ihfpso.errors import InputError, RunError
+from ihfpso.exact.cpsat import require_cpsat
 from ihfpso.io import run_folder
 from ihfpso.io.plans.read import read_plan
-from ihfpso.io.storage import PathLike, Place
-from ihfpso.islands.checkpoint import Checkpointer, load_checkpoint
-from ihfpso.islands.crew import Crew
-from ihfpso.islands.search import HISTORY_COLUMNS, Run, expected_seconds, reason_to_stop
+from ihfpso.io.storage import Location, PathLike
+from ihfpso.islands.checkpoint import Checkpointer, RunIdentity, load_checkpoint
+from ihfpso.islands.executor import Executor
+from ihfpso.islands.method import Method
+from ihfpso.islands.run import Run
+from ihfpso.islands.search import reason_to_stop
 from ihfpso.islands.settings import Settings
-from ihfpso.islands.warm_up import warm_up
+from ihfpso.kernels.convert import solution_of
 from ihfpso.runtime.connection import has_cluster, warn_of_one_process, workers_for
-from ihfpso.runtime.crews import crew_for
+from ihfpso.runtime.executors import executor_for
 from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.bounds import lower_bound
 from ihfpso.shop.checker import violations
-from ihfpso.shop.errors import InputError, RunError
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import to_number, to_text
 from ihfpso.solver.engine import checked_schedule, run_search
+from ihfpso.solver.history import history_table, in_users_unit
+from ihfpso.solver.methods import method_for
 from ihfpso.solver.outputs import prepare_folder, save_results, save_somewhere
 from ihfpso.solver.request import Config, Request
 from ihfpso.solver.result import Result, gap_between
@@ -100,7 +103,7 @@ class Solve:
             raise InputError("solve takes a shop from ihfpso.read, from_arrays or from_arrow")
         self._began = began or time.perf_counter()
         self._shop, self._request = shop, request
-        self._folder = None if out is None else Place(out)
+        self._folder = None if out is None else Location(out)
         self._baseline = None if baseline is None else _schedule_for(shop, baseline)
         self._baseline_makespan: str | None = None  # as text, to stay exact in the checkpoint
         self._resumed: Run | None = None
@@ -115,66 +118,72 @@ class Solve:
 
     def _accept_baseline(self, baseline: Schedule) -> None:
         if faults := violations(baseline):
-            more = [f"... and {len(faults) - 10} more"] * (len(faults) > 10)
+            more = [f"... and {len(faults) - 10} more"] if len(faults) > 10 else []
             raise InputError("\n".join(["the baseline plan is not feasible:", *faults[:10], *more]))
         self._baseline_makespan = to_text(baseline.makespan_ticks, baseline.decimals)
 
     def _load(self) -> Run:
         if self._folder is None:
             raise InputError("resume needs the run's folder, as out")
-        place = self._folder / run_folder.CHECKPOINT
-        about, run = load_checkpoint(place)
-        if about["instance"] != self._shop.digest:
-            raise InputError(f"{place}: this checkpoint is of a different instance")
-        if self._baseline_makespan not in (None, about["baseline"]):
-            raise InputError(f"{place}: this run began from a different baseline")
-        self._baseline_makespan = about["baseline"]
-        self._request.continue_from(about["settings"])
-        return run
+        location = self._folder / run_folder.CHECKPOINT
+        checkpoint = load_checkpoint(location)
+        stored = checkpoint.identity
+        if stored.instance != self._shop.digest:
+            raise InputError(f"{location}: this checkpoint is of a different instance")
+        if self._baseline_makespan not in (None, stored.baseline):
+            raise InputError(f"{location}: this run began from a different baseline")
+        self._baseline_makespan = stored.baseline
+        self._request.continue_from(stored.settings)
+        return checkpoint.run(self._method(1))
+
+    def _method(self, workers: int) -> Method:
+        return method_for(self._request.settings(workers), self._shop)
 
     def run(self, address: str | None, stop: StopRequest, watch: Watcher | None = None) -> Result:
-        shop, run, draft = self._shop, self._resumed, self._request.settings(1)
-        warm_up(shop, draft.is_hybrid)
-        seconds, asked = expected_seconds(draft, shop.visits.size, run), self._request.workers
-        if run is not None and reason_to_stop(run, draft, shop.visits.size):
+        shop, run, draft = self._shop, self._resumed, self._method(1)
+        draft.warm_up(shop)
+        seconds, asked = (
+            draft.expected_seconds() - (run.seconds if run else 0),
+            self._request.workers,
+        )
+        if run is not None and reason_to_stop(run, draft):
             asked = 1  # only the files are left to write
         optional = asked is None and not has_cluster(address)
         with ExitStack() as stack:
             workers = stack.enter_context(workers_for(asked, address, seconds))
             try:
-                run, settings, crew = self._start(workers, stack)
+                run, method, executor = self._start(workers, stack)
             except RunError as error:
                 if not optional:
                     raise
                 warn_of_one_process(error)
                 stack.close()
-                run, settings, crew = self._start(None, stack)
+                run, method, executor = self._start(None, stack)
             stop.listen()
-            return self._search(run, settings, crew, workers or 1, stop, watch)
+            return self._search(run, method, executor, workers or 1, stop, watch)
 
-    def _start(self, workers: int | None, stack: ExitStack) -> tuple[Run, Settings, Crew]:
-        shop, settings, run = self._shop, self._request.settings(workers or 1), self._resumed
+    def _start(self, workers: int | None, stack: ExitStack) -> tuple[Run, Method, Executor]:
+        shop, method, run = self._shop, self._method(workers or 1), self._resumed
         if run is None:
             start = None if self._baseline is None else solution_of(self._baseline)
-            run = Run.fresh(settings, lower_bound(shop) // shop.grain, start)
-        crew = stack.enter_context(crew_for(shop, settings, workers))
-        crew.start(run.islands, run.bulletin)
-        return run, settings, crew
+            run = Run.fresh(method.settings, lower_bound(shop) // shop.grain, start)
+        executor = stack.enter_context(executor_for(shop, method, workers))
+        executor.start(run.islands, run.shared)
+        return run, method, executor
 
     def _search(
         self,
         run: Run,
-        settings: Settings,
-        crew: Crew,
+        method: Method,
+        executor: Executor,
         threads: int,
         stop: StopRequest,
         watch: Watcher | None,
     ) -> Result:
-        startup, saver = time.perf_counter() - self._began, None
+        settings, startup, saver = method.settings, time.perf_counter() - self._began, None
         if self._folder is not None:
-            about = {"instance": self._shop.digest, "baseline": self._baseline_makespan}
-            place = self._folder / run_folder.CHECKPOINT
-            saver = Checkpointer(place, {**about, "settings": settings.to_dict()})
+            identity = RunIdentity(self._shop.digest, self._baseline_makespan, settings.to_dict())
+            saver = Checkpointer(self._folder / run_folder.CHECKPOINT, identity)
 
         def after_epoch(run: Run) -> None:
             if saver is not None:
@@ -185,14 +194,14 @@ class Solve:
         failure: Exception | None = None
         try:
             after_epoch(run)
-            reason = run_search(self._shop, settings, run, crew, threads, after_epoch, stop)
+            reason = run_search(self._shop, method, run, executor, threads, after_epoch, stop)
         except Exception as error:
             reason, failure = "error", error
-        result = self._result(run, settings, reason, crew.most_workers, startup)
+        result = self._result(run, settings, reason, executor.most_workers, startup)
         if self._folder is not None and saver is not None:
             save = partial(save_results, result=result, settings=settings, saver=saver, run=run)
             folder, trouble = save_somewhere(
-                self._folder, partial(save, placements=crew.placements)
+                self._folder, partial(save, placements=executor.placements)
             )
             if trouble:
                 cause = trouble if failure is None else f"{failure}\n{trouble}"
@@ -210,13 +219,9 @@ class Solve:
     def _result(
         self, run: Run, settings: Settings, reason: str, workers: int, startup: float
     ) -> Result:
-        import pyarrow as pa
-
         shop = self._shop
         schedule, bound = checked_schedule(shop, run), run.bound * shop.grain
-        rows = [*run.history, run.milestone(schedule.makespan_ticks // shop.grain)]
-        history = dict(zip(HISTORY_COLUMNS, map(list, zip(*rows, strict=True)), strict=True))
-        history["makespan"] = [m * shop.grain / 10**shop.decimals for m in history["makespan"]]
+        rows = [*run.history, run.row_for(schedule.makespan_ticks // shop.grain)]
         before = saving = None
         if self._baseline_makespan is not None:
             exact = Decimal(self._baseline_makespan)
@@ -234,7 +239,7 @@ class Solve:
             seed=settings.seed,
             islands=settings.islands,
             workers=workers,
-            evaluations=run.bulletin.evaluations,
+            evaluations=run.shared.evaluations,
             search_seconds=run.seconds,
             startup_seconds=startup,
             total_seconds=time.perf_counter() - self._began,
@@ -242,5 +247,5 @@ class Solve:
             saving=saving,
             out=None if self._folder is None else str(self._folder),
             schedule=schedule,
-            history=pa.table(history),
+            history=history_table(in_users_unit(rows, shop)),
         )

@@ -1,29 +1,30 @@
 """`compare`: several algorithms, several runs each, on the same shops and the same budget."""
 
-from collections import Counter
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ihfpso.improve.exact import require_cpsat
-from ihfpso.io.storage import PathLike, Place
-from ihfpso.islands.search import expected_seconds
-from ihfpso.islands.settings import MAX_ISLANDS, PAPER_ALGORITHMS, settings_for
-from ihfpso.islands.warm_up import warm_up
+from ihfpso.errors import InputError
+from ihfpso.exact.cpsat import require_cpsat
+from ihfpso.io.storage import Location, PathLike
+from ihfpso.islands.settings import MAX_ISLANDS
 from ihfpso.report.tables import as_text, cells_of
 from ihfpso.runtime.connection import workers_for
 from ihfpso.runtime.fan_out import fan_out
 from ihfpso.runtime.shipping import ship_by_value
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.bounds import lower_bound
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance
-from ihfpso.shop.options import require_count
+from ihfpso.solver.methods import PAPER_ALGORITHMS, method_for
 from ihfpso.solver.request import GROUPS, Config, flags_over_config
-from ihfpso.study.runner import Calls, Study, curves_table, runs_table
+from ihfpso.study.records import ComparisonDesign, RunRecord
+from ihfpso.study.run_tables import curves_table, runs_table
+from ihfpso.study.runner import Calls, Study, checked_rivals, warm_up
 from ihfpso.study.statistics import summary
-from ihfpso.study.trial import Row, Subject, Trial, run_trial, seed_for
+from ihfpso.study.trial import Subject, Trial, run_trial, seed_for
 from ihfpso.swarm.protocol import ForceRule
+from ihfpso.validation import require_count
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -36,27 +37,27 @@ _PAPERS_GENERATIONS = 500
 class Comparison:
     """What `compare` gives back. Printing it shows the summary."""
 
-    def __init__(self, rows: list[Row]) -> None:
-        self._rows = rows
+    def __init__(self, records: list[RunRecord]) -> None:
+        self._records = records
 
     @property
     def runs(self) -> "pa.Table":
         """A row a run. A run that failed has its cause in `error`, and no makespan."""
-        return runs_table(self._rows)
+        return runs_table(self._records)
 
     @property
     def curves(self) -> "pa.Table":
         """A row for each new best of each run."""
-        return curves_table(self._rows)
+        return curves_table(self._records)
 
     @property
     def summary(self) -> "pa.Table":
         import pyarrow as pa
 
-        return pa.Table.from_pylist(summary(self._rows))
+        return pa.Table.from_pylist([row._asdict() for row in summary(self._records)])
 
     def __str__(self) -> str:
-        return as_text(cells_of(summary(self._rows)), names=2)
+        return as_text(cells_of(summary(self._records)), names=2)
 
 
 def compare(
@@ -83,11 +84,11 @@ def compare(
     with StopRequest() as stop:
         study.run(address, stop)
     stop.pass_on()
-    return Comparison(study.rows)
+    return Comparison(study.records)
 
 
-class ComparisonStudy(Study):
-    kind = "compare"
+class ComparisonStudy(Study[ComparisonDesign, RunRecord]):
+    kind, design_type, record_type = "compare", ComparisonDesign, RunRecord
 
     def __init__(
         self,
@@ -104,73 +105,71 @@ class ComparisonStudy(Study):
         given = {**_PAPERS, **self.stored, **asked}
         self._workers = asked.get("workers")
         require_count("workers", 1 if self._workers is None else self._workers, most=MAX_ISLANDS)
-        require_count("runs", given["runs"], most=100_000)
-        require_count("seed", given["seed"], least=0)
         budget = {key: asked[key] for key in _BUDGETS if key in asked}
         budget = budget or self.stored.get("budget") or {"iterations": _PAPERS_GENERATIONS}
         if len(budget) > 1:
             raise InputError(f"give one budget, not {' and '.join(budget)}")
-        if not isinstance(given["algorithms"], list | tuple) or not given["algorithms"]:
-            raise InputError("algorithms must be a list of one or more")
-        rivals = [settings_for(algorithm, given, **budget) for algorithm in given["algorithms"]]
+        self._rivals = rivals = checked_rivals(given, budget)
         names = [settings.algorithm for settings in rivals]
         if len(set(names)) < len(names):
             raise InputError(f"an algorithm is listed twice in {', '.join(names)}")
-        for shop in shops if "cpsat" in names else ():
-            require_cpsat(shop)
-        labels = _distinct_names(shops)
-        self.design = {
-            "instances": [[label, shop.digest] for label, shop in zip(labels, shops, strict=True)],
-            "algorithms": names,
-            "runs": int(given["runs"]),
-            "seed": int(given["seed"]),
-            "budget": {key: getattr(rivals[0], key) for key in budget},
+        if "cpsat" in names:
+            for shop in shops:
+                require_cpsat(shop)
+        labelled = dict(zip(_distinct_names(shops), shops, strict=True))
+        self.design = ComparisonDesign(
+            instances=[(label, shop.digest) for label, shop in labelled.items()],
+            algorithms=names,
+            runs=int(given["runs"]),
+            seed=int(given["seed"]),
+            budget={key: getattr(rivals[0], key) for key in budget},
+            settings={settings.algorithm: settings.to_dict()["swarm"] for settings in rivals},
             **{group: given.get(group, {}) for group in GROUPS},
-            "settings": {settings.algorithm: settings.to_dict()["swarm"] for settings in rivals},
-        }
+        )
         self.claim_folder()
-        self.calls = []
-        for place, (label, shop) in enumerate(zip(labels, shops, strict=True)):
-            subject = Subject(shop, lower_bound(shop))
-            for rival, settings in enumerate(rivals):
-                for run in range(1, given["runs"] + 1):
-                    seed = seed_for(self.design["seed"], label, settings.algorithm, run)
-                    which = {"instance": label, "algorithm": settings.algorithm, "run": run}
-                    trial = Trial(f"{place}-{rival}-{run}", which, replace(settings, seed=seed))
-                    self.calls.append((subject, trial))
+        for index, (label, shop) in enumerate(labelled.items()):
+            self.calls += self._calls_on(index, label, Subject(shop, lower_bound(shop)))
+
+    def _calls_on(
+        self, index: int, label: str, subject: Subject
+    ) -> Iterator[tuple[Subject, Trial]]:
+        for rival, settings in enumerate(self._rivals):
+            for run in range(1, self.design.runs + 1):
+                seed = seed_for(self.design.seed, label, settings.algorithm, run)
+                record = RunRecord(instance=label, algorithm=settings.algorithm, run=run, seed=seed)
+                yield subject, Trial(f"{index}-{rival}-{run}", record, replace(settings, seed=seed))
 
     def carry_out(
         self, calls: Calls, address: str | None, stop: StopRequest
-    ) -> Iterator[tuple[Trial, Row | str]]:
-        seconds = sum(
-            expected_seconds(t.settings, subject.shop.visits.size) for subject, t in calls
-        )
-        for hybrid in {trial.settings.is_hybrid for _, trial in calls}:
-            warm_up(calls[0][0].shop, hybrid)
-        with workers_for(self._workers, address, seconds) as workers:
-            rules = {trial.settings.algorithm: trial.settings.rule for _, trial in calls}
-            for rule in rules.values() if workers else ():
-                ship_by_value(rule)
+    ) -> Iterator[tuple[Trial, RunRecord | str]]:
+        methods = [method_for(trial.settings, subject.shop) for subject, trial in calls]
+        warm_up(self._rivals, calls[0][0].shop)
+        with workers_for(
+            self._workers, address, sum(m.expected_seconds() for m in methods)
+        ) as workers:
+            if workers is not None:
+                ship_by_value([settings.rule for settings in self._rivals])
             self.begin(stop)
             yield from fan_out(run_trial, calls, workers, stop)
 
     @staticmethod
-    def publish(folder: Place, design: Row, rows: list[Row]) -> None:
+    def publish(folder: Location, design: ComparisonDesign, records: list[RunRecord]) -> None:
         from ihfpso.study.comparison_page import publish_comparison
 
-        publish_comparison(folder, design, rows)
+        publish_comparison(folder, design, records)
 
-    def table(self) -> list[Row]:
-        return summary(self.rows)
+    def table(self) -> list[dict[str, object]]:
+        return [row._asdict() for row in summary(self.records)]
 
     def __str__(self) -> str:
-        return str(Comparison(self.rows))
+        return str(Comparison(self.records))
 
 
 def _distinct_names(shops: list[Instance]) -> list[str]:
-    seen: Counter[str] = Counter()
-    names = []
+    names: dict[str, None] = {}
     for shop in shops:
-        seen[shop.name] += 1
-        names.append(shop.name if seen[shop.name] == 1 else f"{shop.name} ({seen[shop.name]})")
-    return names
+        numbered = (f"{shop.name} ({number})" for number in itertools.count(2))
+        names[
+            next(name for name in itertools.chain([shop.name], numbered) if name not in names)
+        ] = None
+    return list(names)

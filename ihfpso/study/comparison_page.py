@@ -7,26 +7,28 @@ from typing import Any
 import numpy as np
 
 from ihfpso.io import run_folder
-from ihfpso.io.storage import Place
+from ihfpso.io.storage import Location
 from ihfpso.io.tables.writing import csv_text
-from ihfpso.islands.search import HISTORY_COLUMNS
+from ihfpso.islands.messages import HistoryRow
 from ihfpso.report.figure import drawing
 from ihfpso.report.html import Markup, page, table, tag
 from ihfpso.report.tables import as_latex, as_markdown, cells_of
 from ihfpso.study.figures import colour, publish_figure
-from ihfpso.study.statistics import Pair, Tests, grouped, rank_tests, summary
-from ihfpso.study.trial import Row
+from ihfpso.study.records import ComparisonDesign, RunRecord
+from ihfpso.study.statistics import Pair, Tests, by_shop, rank_tests, summary
 
 _AXIS_OF = {"iterations": "generation", "evaluations": "evaluations", "time_limit": "seconds"}
 _MOST_PANELS = 60
 _SIGNIFICANT = 0.05
-Runs = dict[str, list[Row]]  # one shop's, by algorithm
+Runs = dict[str, list[RunRecord]]  # one shop's, by algorithm
 
 
-def publish_comparison(folder: Place, design: Row, rows: list[Row]) -> None:
-    figures, tests = summary(rows), rank_tests(rows)
+def publish_comparison(
+    folder: Location, design: ComparisonDesign, records: list[RunRecord]
+) -> None:
+    figures, tests = summary(records), rank_tests(records)
     cells = cells_of(figures)
-    (folder / "table.csv").write(csv_text([cells[0], *(list(row.values()) for row in figures)]))
+    (folder / "table.csv").write(csv_text([cells[0], *figures]))
     (folder / "table.md").write(as_markdown(cells, 2))
     (folder / "table.tex").write(as_latex(cells, 2))
     listed = [
@@ -35,15 +37,11 @@ def publish_comparison(folder: Place, design: Row, rows: list[Row]) -> None:
     (folder / "tests.csv").write(
         csv_text([("scope", "method", "overall_p", *Pair._fields), *listed])
     )
-    ((budget, amount),) = design["budget"].items()
+    ((budget, amount),) = design.budget.items()
     size = f"{amount:,} {'seconds' if budget == 'time_limit' else budget}"
     body = [
-        tag("p", f"{design['runs']} runs of each algorithm, each with its own seed and {size}."),
-        *(
-            tag("p", f"Failed: {r['algorithm']} on {r['instance']}, run {r['run']}: {r['error']}")
-            for r in rows
-            if "error" in r
-        ),
+        tag("p", f"{design.runs} runs of each algorithm, each with its own seed and {size}."),
+        *(tag("p", f"Failed: {record.failure()}") for record in records if record.error),
         tag("h2", "Makespans"),
         table(cells[0], cells[1:], 2),
         tag(
@@ -53,7 +51,7 @@ def publish_comparison(folder: Place, design: Row, rows: list[Row]) -> None:
         ),
     ]
     if figures:
-        body += _charts(folder, design, rows)
+        body += _charts(folder, design, records)
     if tests:
         explanation = (
             "Two-sided, with Holm's correction within each table. The effect is the rank-biserial "
@@ -68,7 +66,7 @@ def _test_table(tests: Tests) -> Markup:
         winner = pair.first if pair.effect > 0 else pair.second
         return f"{winner} is better" if pair.adjusted < _SIGNIFICANT else "no clear difference"
 
-    rows = [
+    records = [
         (p.first, p.second, verdict(p), f"{p.p:.2g}", f"{p.adjusted:.2g}", f"{p.effect:+.2f}")
         for p in tests.pairs
     ]
@@ -78,16 +76,14 @@ def _test_table(tests: Tests) -> Markup:
         "div",
         tag("h3", tests.scope),
         tag("p", tests.method + overall, class_="quiet"),
-        table(header, rows, 3),
+        table(header, records, 3),
     )
 
 
-def _charts(folder: Place, design: Row, rows: list[Row]) -> list[Markup]:
-    shops: dict[str, Runs] = {}
-    for (shop, algorithm), runs in grouped(rows, "instance", "algorithm").items():
-        shops.setdefault(str(shop), {})[str(algorithm)] = runs
-    colours = {name: colour(index) for index, name in enumerate(design["algorithms"])}
-    axis = _AXIS_OF[next(iter(design["budget"]))]
+def _charts(folder: Location, design: ComparisonDesign, records: list[RunRecord]) -> list[Markup]:
+    shops = by_shop(records)
+    colours = {name: colour(index) for index, name in enumerate(design.algorithms)}
+    axis = _AXIS_OF[next(iter(design.budget))]
     if axis == "generation" and "hybrid" in colours:
         axis = "seconds"  # its iterations are not generations
 
@@ -104,7 +100,8 @@ def _charts(folder: Place, design: Row, rows: list[Row]) -> list[Markup]:
                 axes.grid(axis="y", color="#e3e7ed")
             if name == "convergence":
                 figure.axes[0].legend(figure.axes[0].lines, list(shown[0][1]), frameon=False)
-            title += f" (the first {_MOST_PANELS} shops)" * (len(shops) > _MOST_PANELS)
+            if len(shops) > _MOST_PANELS:
+                title += f" (the first {_MOST_PANELS} shops)"
             return [tag("h2", title), publish_figure(folder, name, figure, title)]
 
     return [
@@ -118,10 +115,8 @@ def _charts(folder: Place, design: Row, rows: list[Row]) -> list[Markup]:
 
 
 def _curves(axes: Any, runs: Runs, colours: dict[str, str], axis: str) -> None:
-    column, value = HISTORY_COLUMNS.index(axis), HISTORY_COLUMNS.index("makespan")
-    curves = {
-        name: [np.array(run["curve"], float) for run in group] for name, group in runs.items()
-    }
+    column, value = HistoryRow._fields.index(axis), HistoryRow._fields.index("cost")
+    curves = {name: [np.array(run.curve, float) for run in group] for name, group in runs.items()}
     end = max(curve[-1, column] for group in curves.values() for curve in group)
     for name, group in curves.items():
         steps = np.linspace(max(curve[0, column] for curve in group), end, 500)
@@ -131,7 +126,7 @@ def _curves(axes: Any, runs: Runs, colours: dict[str, str], axis: str) -> None:
 
 
 def _boxes(axes: Any, runs: Runs, colours: dict[str, str]) -> None:
-    samples = [[run["makespan"] for run in group] for group in runs.values()]
+    samples = [[run.makespan for run in group] for group in runs.values()]
     axes.boxplot(samples, tick_labels=list(runs), showfliers=False, medianprops={"color": "black"})
     for place, (name, sample) in enumerate(zip(runs, samples, strict=True), 1):
         spread = place + np.linspace(-0.12, 0.12, len(sample))

@@ -4,7 +4,7 @@ import base64
 
 from matplotlib.figure import Figure
 
-from ihfpso.io.storage import Place
+from ihfpso.io.storage import Location
 from ihfpso.report.figure import rendered
 from ihfpso.report.html import Markup, escape
 
@@ -16,7 +16,7 @@ def colour(index: int) -> str:
     return _COLOURS[index % len(_COLOURS)]
 
 
-def publish_figure(folder: Place, name: str, figure: Figure, caption: str) -> Markup:
+def publish_figure(folder: Location, name: str, figure: Figure, caption: str) -> Markup:
     png = rendered(figure, "png")
     (folder / f"{name}.png").write(png)
     figure.set_layout_engine("none")  # laid out once is enough

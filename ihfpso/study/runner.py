@@ -1,138 +1,141 @@
-"""What `compare` and `scale` share: keeping each run as it arrives, and doing only the rest."""
+"""What `compare` and `scale` share: their checks, keeping each run, and doing only the rest."""
 
 import json
 import logging
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, Generic, TypeVar
 
+from ihfpso.errors import InputError, RunError
+from ihfpso.exact.cpsat import require_cpsat
 from ihfpso.io import run_folder
-from ihfpso.io.storage import PathLike, Place
+from ihfpso.io.plain import from_plain, to_plain
+from ihfpso.io.storage import Location, PathLike
 from ihfpso.io.tables.arrow import parquet_bytes
-from ihfpso.islands.search import HISTORY_COLUMNS
+from ihfpso.islands.settings import Settings
 from ihfpso.runtime.signals import StopRequest
-from ihfpso.shop.errors import InputError, RunError
+from ihfpso.shop.instance import Instance
+from ihfpso.solver.methods import method_for, settings_for
 from ihfpso.solver.outputs import prepare_folder, save_somewhere
 from ihfpso.solver.request import differences
-from ihfpso.study.trial import Row, Subject, Trial
-
-if TYPE_CHECKING:
-    import pyarrow as pa
+from ihfpso.study.records import Design, RunRecord
+from ihfpso.study.run_tables import curves_table, runs_table
+from ihfpso.study.trial import Subject, Trial
+from ihfpso.validation import require_count
 
 log = logging.getLogger("ihfpso")
-_RETRY_AFTER = 30.0  # seconds
 FORMAT, VERSION = "ihfpso-study", 1
 RUNS, CURVES, FINISHED = "runs.parquet", "curves.parquet", "finished"
+_MOST_RUNS = 100_000
+_RETRY_AFTER = 30.0  # seconds
 Calls = list[tuple[Subject, Trial]]
-_FIGURES = {
-    "makespan": "double",
-    "lower_bound": "double",
-    "optimal": "bool",
-    "evaluations": "int64",
-    "seconds": "double",
-    "peak_mb": "double",
-    "error": "string",
-}
+Watcher = Callable[[int, int], None]  # takes the runs that are done, and their total
+AnyDesign = TypeVar("AnyDesign", bound=Design)
+AnyRecord = TypeVar("AnyRecord", bound=RunRecord)
 
 
-def stored_design(folder: Place | None, kind: str, resume: bool) -> Row:
-    """The design of the study to be resumed; empty for a new one."""
-    if not resume:
-        return {}
-    if folder is None or not (folder / run_folder.STUDY).exists():
-        raise InputError(f"{folder or 'out'}: there is no study to resume")
-    record = run_folder.read_record(folder / run_folder.STUDY, FORMAT, VERSION)
-    if record.get("kind") != kind:
-        raise InputError(f"{folder} holds a study by `{record.get('kind')}`, not by `{kind}`")
-    return record["design"]
+def checked_rivals(given: Mapping[str, Any], budget: Mapping[str, float]) -> list[Settings]:
+    """Check what every study is given. Returns the settings of each algorithm."""
+    require_count("runs", given["runs"], most=_MOST_RUNS)
+    require_count("seed", given["seed"], least=0)
+    if not isinstance(given["algorithms"], list | tuple) or not given["algorithms"]:
+        raise InputError("algorithms must be a list of one or more")
+    return [settings_for(algorithm, given, **budget) for algorithm in given["algorithms"]]
 
 
-def load_rows(folder: Place) -> dict[str, Row]:
-    rows = {}
+def warm_up(rivals: Sequence[Settings], shop: Instance) -> None:
+    """Compile here once, and not on every worker of this machine."""
+    for settings in rivals:
+        method_for(settings, shop).warm_up(shop)
+        if settings.algorithm == "cpsat":
+            require_cpsat(shop)
+
+
+def load_records(folder: Location, kind: type[AnyRecord]) -> dict[str, AnyRecord]:
+    records = {}
     for name in (folder / FINISHED).names():
         try:
             if name.endswith(".json"):
-                rows[name.removesuffix(".json")] = json.loads((folder / FINISHED / name).read())
-        except ValueError:
+                stored = json.loads((folder / FINISHED / name).read())
+                records[name.removesuffix(".json")] = from_plain(kind, stored)
+        except (ValueError, TypeError):
             continue  # a damaged run is simply done again
-    return rows
+    return records
 
 
-def runs_table(rows: list[Row]) -> "pa.Table":
-    import pyarrow as pa
-
-    labels = [key for key in (rows[0] if rows else ()) if key not in (*_FIGURES, "curve")]
-    columns = {key: pa.array([row.get(key) for row in rows]) for key in labels}
-    figures = {
-        key: pa.array([row.get(key) for row in rows], kind) for key, kind in _FIGURES.items()
-    }
-    return pa.table(columns | figures)
+def write_tables(folder: Location, records: Sequence[RunRecord]) -> None:
+    (folder / RUNS).write(parquet_bytes(runs_table(records)))
+    (folder / CURVES).write(parquet_bytes(curves_table(records)))
 
 
-def curves_table(rows: list[Row]) -> "pa.Table":
-    import pyarrow as pa
-
-    points = [(row, point) for row in rows for point in row.get("curve", ())]
-    keys = [key for key in ("instance", "algorithm", "run", "seed") if rows and key in rows[0]]
-    labels = {key: [row[key] for row, _ in points] for key in keys}
-    figures = {key: [point[at] for _, point in points] for at, key in enumerate(HISTORY_COLUMNS)}
-    return pa.table(labels | figures)
-
-
-def write_tables(folder: Place, rows: list[Row]) -> None:
-    (folder / RUNS).write(parquet_bytes(runs_table(rows)))
-    (folder / CURVES).write(parquet_bytes(curves_table(rows)))
-
-
-class Study(ABC):
-    kind: str
-    design: Row  # all that decides the results
-    calls: Calls
+class Study(ABC, Generic[AnyDesign, AnyRecord]):
+    kind: ClassVar[str]
+    design_type: type[AnyDesign]
+    record_type: type[AnyRecord]
+    design: AnyDesign
 
     def __init__(self, out: PathLike | None, resume: bool) -> None:
-        self.folder, self._resume = None if out is None else Place(out), resume
-        self.stored = stored_design(self.folder, self.kind, resume)
-        self._rows: dict[str, Row] = {}
+        self.folder, self._resume = None if out is None else Location(out), resume
+        self.stored = self._stored_design() if resume else {}  # as settings, for flags to override
+        self.calls: Calls = []
+        self._records: dict[str, Any] = {}
         self._unsaved: list[str] = []
         self._retry_at = 0.0
 
+    def _stored_design(self) -> dict[str, Any]:
+        folder = self.folder
+        if folder is None or not (folder / run_folder.STUDY).exists():
+            raise InputError(f"{folder or 'out'}: there is no study to resume")
+        stored = run_folder.read_record(folder / run_folder.STUDY, FORMAT, VERSION)
+        if stored.get("kind") != self.kind:
+            raise InputError(
+                f"{folder} holds a study by `{stored.get('kind')}`, not by `{self.kind}`"
+            )
+        return dict(stored["design"])
+
+    @classmethod
+    def rebuild(cls, folder: Location, design: object, keys: list[str]) -> None:
+        """Write the tables and the page anew, from the runs that a folder has kept."""
+        kept = load_records(folder, cls.record_type)  # type: ignore[misc]
+        records = [kept[key] for key in keys if key in kept]
+        if records:
+            write_tables(folder, records)
+        cls.publish(folder, from_plain(cls.design_type, design), records)  # type: ignore[misc]
+
     def claim_folder(self) -> None:
-        if changes := differences(self.stored, json.loads(json.dumps(self.design))):
+        if changes := differences(self.stored, to_plain(self.design)):
             raise InputError(f"cannot resume a different study: {changes}")
         if self.folder is not None:
             prepare_folder(self.folder, self._resume, also=(RUNS, FINISHED))
-            self._rows = load_rows(self.folder) if self._resume else {}
+            self._records = load_records(self.folder, self.record_type) if self._resume else {}
 
     @property
-    def rows(self) -> list[Row]:
-        return [self._rows[trial.key] for _, trial in self.calls if trial.key in self._rows]
+    def records(self) -> list[AnyRecord]:
+        return [self._records[trial.key] for _, trial in self.calls if trial.key in self._records]
 
     @property
     def unfinished(self) -> int:
-        return len(self.calls) - len(self.rows)
+        return len(self.calls) - len(self.records)
 
     def failures(self) -> list[str]:
-        failed = [row for row in self.rows if "error" in row]
-        return [
-            f"{r['algorithm']} on {r['instance']}, run {r['run']}: {r['error']}" for r in failed
-        ]
+        return [record.failure() for record in self.records if record.error]
 
-    def run(
-        self,
-        address: str | None,
-        stop: StopRequest,
-        watch: Callable[[int, int], None] = lambda done, total: None,
-    ) -> None:
-        self._rows = {key: row for key, row in self._rows.items() if "error" not in row}
-        waiting = [call for call in self.calls if call[1].key not in self._rows]
-        for count, (trial, outcome) in enumerate(
-            self.carry_out(waiting, address, stop) if waiting else ()
-        ):
-            figures = {"error": outcome} if isinstance(outcome, str) else outcome
-            self._rows[trial.key] = {**trial.labels, "seed": trial.settings.seed, **figures}
+    def run(self, address: str | None, stop: StopRequest, watch: Watcher | None = None) -> None:
+        self._records = {key: record for key, record in self._records.items() if not record.error}
+        waiting = [
+            (subject, trial) for subject, trial in self.calls if trial.key not in self._records
+        ]
+        outcomes = self.carry_out(waiting, address, stop) if waiting else ()
+        for done, (trial, outcome) in enumerate(outcomes, len(self.calls) - len(waiting) + 1):
+            failed = isinstance(outcome, str)
+            self._records[trial.key] = (
+                replace(trial.record, error=str(outcome)) if failed else outcome
+            )
             self._keep(trial.key)
-            watch(len(self.calls) - len(waiting) + count + 1, len(self.calls))
+            if watch is not None:
+                watch(done, len(self.calls))
         if self.folder is not None:
             _, trouble = save_somewhere(self.folder, self._save)
             if trouble:
@@ -145,27 +148,27 @@ class Study(ABC):
             return
         try:
             while self._unsaved:
-                self._write_row(self.folder, self._unsaved[-1])
+                self._write_record(self.folder, self._unsaved[-1])
                 self._unsaved.pop()
         except RunError as error:
             log.warning("Warning: %s. The study goes on, and will try again.", error)
             self._retry_at = time.monotonic() + _RETRY_AFTER
 
-    def _write_row(self, folder: Place, key: str) -> None:
-        (folder / FINISHED / f"{key}.json").write(json.dumps(self._rows[key]))
+    def _write_record(self, folder: Location, key: str) -> None:
+        (folder / FINISHED / f"{key}.json").write(json.dumps(to_plain(self._records[key])))
 
-    def _save(self, folder: Place) -> None:
+    def _save(self, folder: Location) -> None:
         if folder is not self.folder:
             self._write_design(folder)
-        for key in self._unsaved if folder is self.folder else self._rows:
-            self._write_row(folder, key)
-        write_tables(folder, self.rows)
+        for key in self._unsaved if folder is self.folder else self._records:
+            self._write_record(folder, key)
+        write_tables(folder, self.records)
         if not self.unfinished:
-            self.publish(folder, self.design, self.rows)
+            self.publish(folder, self.design, self.records)
 
-    def _write_design(self, folder: Place) -> None:
+    def _write_design(self, folder: Location) -> None:
         keys = [trial.key for _, trial in self.calls]
-        body: dict[str, Any] = {"kind": self.kind, "design": self.design, "runs": keys}
+        body = {"kind": self.kind, "design": to_plain(self.design), "runs": keys}
         run_folder.write_record(folder / run_folder.STUDY, FORMAT, VERSION, body)
 
     def begin(self, stop: StopRequest) -> None:
@@ -177,13 +180,14 @@ class Study(ABC):
     @abstractmethod
     def carry_out(
         self, calls: Calls, address: str | None, stop: StopRequest
-    ) -> Iterator[tuple[Trial, Row | str]]:
-        """Yield each run's figures, or the cause of its failure."""
+    ) -> Iterator[tuple[Trial, RunRecord | str]]:
+        """Yield each run's record, or the cause of its failure."""
 
     @staticmethod
     @abstractmethod
-    def publish(folder: Place, design: Row, rows: list[Row]) -> None:
+    def publish(folder: Location, design: AnyDesign, records: list[AnyRecord]) -> None:
         """Write the tables, the figures and the page."""
 
     @abstractmethod
-    def table(self) -> list[Row]: ...
+    def table(self) -> list[dict[str, object]]:
+        """The summary, as `--json` prints it."""

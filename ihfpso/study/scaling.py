@@ -3,15 +3,13 @@
 Runs are counted in iterations, so their makespans repeat. Those that are timed run one by one.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from ihfpso.io.storage import PathLike, Place
-from ihfpso.islands.settings import MAX_ISLANDS, Settings, settings_for
-from ihfpso.islands.warm_up import warm_up
+from ihfpso.io.storage import Location, PathLike
+from ihfpso.islands.settings import MAX_ISLANDS, Settings
 from ihfpso.report.tables import as_text, cells_of
 from ihfpso.runtime.cluster import cores_in_reach
 from ihfpso.runtime.connection import workers_for
@@ -19,13 +17,14 @@ from ihfpso.runtime.fan_out import fan_out
 from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.bounds import lower_bound
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.generator import valve_shop
-from ihfpso.shop.options import require_count
+from ihfpso.shop.limits import MAX_JOBS
 from ihfpso.solver.request import GROUPS, Config, flags_over_config
-from ihfpso.study.runner import Calls, Study
-from ihfpso.study.statistics import grouped
-from ihfpso.study.trial import Row, Subject, Trial, run_trial, seed_for
+from ihfpso.study.records import RunRecord, ScalingDesign, ScalingRecord
+from ihfpso.study.runner import Calls, Study, Watcher, checked_rivals, warm_up
+from ihfpso.study.scaling_tables import scaling_tables
+from ihfpso.study.trial import Subject, Trial, run_trial, seed_for
+from ihfpso.validation import require_count
 
 _DEFAULTS = {
     "sizes": [2**power for power in range(3, 11)],
@@ -48,74 +47,85 @@ def _ladder(most: int) -> list[int]:
     return sorted({most, *(2**power for power in range(most.bit_length()))})
 
 
-class ScalingStudy(Study):
-    kind = "scale"
+def _worker_counts(given: Any) -> list[int] | None:
+    if given is None:
+        return None
+    counts = _counts("workers", given, MAX_ISLANDS)
+    return _ladder(counts[0]) if len(counts) == 1 else sorted({1, *counts})
+
+
+class ScalingStudy(Study[ScalingDesign, ScalingRecord]):
+    kind, design_type, record_type = "scale", ScalingDesign, ScalingRecord
 
     def __init__(self, out: PathLike | None, resume: bool, config: Config, **flags: Any) -> None:
         super().__init__(out, resume)
-        asked = flags_over_config(config, (*flags, *GROUPS), flags)
-        self.design = design = {**_DEFAULTS, "workers": None, **self.stored, **asked}
-        design["sizes"] = _counts("sizes", design["sizes"], 100_000)
-        design["islands"] = _counts("islands", design["islands"], MAX_ISLANDS)
-        if design["workers"] is not None:
-            workers = _counts("workers", design["workers"], MAX_ISLANDS)
-            design["workers"] = _ladder(workers[0]) if len(workers) == 1 else sorted({1, *workers})
-        require_count("blocks", design["blocks"], most=100_000)
-        require_count("runs", design["runs"], most=1000)
-        require_count("seed", design["seed"], least=0)
-        if not isinstance(design["algorithms"], list) or not design["algorithms"]:
-            raise InputError("algorithms must be a list of one or more")
-        budget = {"iterations": design["iterations"]}
-        self._rivals = [
-            settings_for(name, design, **budget) for name in dict.fromkeys(design["algorithms"])
-        ]
+        given = {**_DEFAULTS, **self.stored, **flags_over_config(config, (*flags, *GROUPS), flags)}
+        require_count("blocks", given["blocks"], most=MAX_JOBS)
+        rivals = checked_rivals(given, {"iterations": given["iterations"]})
+        self._rivals = list({settings.algorithm: settings for settings in rivals}.values())
+        self.design = ScalingDesign(
+            algorithms=[settings.algorithm for settings in rivals],
+            sizes=_counts("sizes", given["sizes"], MAX_JOBS),
+            islands=_counts("islands", given["islands"], MAX_ISLANDS),
+            workers=_worker_counts(given.get("workers")),
+            **{name: given[name] for name in ("blocks", "runs", "iterations", "seed")},
+            **{group: given.get(group, {}) for group in GROUPS},
+        )
         self.claim_folder()
-        self._subjects: dict[int, Subject] = {}
-        self._plan()
 
-    def _plan(self) -> None:
-        design, blocks = self.design, self.design["blocks"]
-        ladder = design["workers"] or []
-        points = [("size", size, 1, 1) for size in design["sizes"]]
-        points += [("islands", blocks, islands, 1) for islands in design["islands"]]
+    def run(self, address: str | None, stop: StopRequest, watch: Watcher | None = None) -> None:
+        """The runs are planned once it is known how many workers there are."""
+        design = self.design
+        warm_up(self._rivals, valve_shop(design.blocks, seed=design.seed))
+        most = max(design.workers) if design.workers else None
+        with workers_for(most, address, math.inf, always_ray=True) as workers:
+            self._workers = workers or 1
+            design.workers = design.workers or _ladder(self._workers)
+            self.calls = self._plan(design.workers)
+            super().run(address, stop, watch)
+
+    def _plan(self, ladder: list[int]) -> Calls:
+        design, blocks = self.design, self.design.blocks
+        points = [("size", size, 1, 1) for size in design.sizes]
+        points += [("islands", blocks, islands, 1) for islands in design.islands]
         points += [("strong", blocks, max(ladder), workers) for workers in ladder]
         points += [("weak", blocks, workers, workers) for workers in ladder]
-        self.calls = [
-            self._call(settings, run, *point)
-            for point in points
+        shops = {size: valve_shop(size, seed=design.seed) for size in {blocks, *design.sizes}}
+        subjects = {size: Subject(shop, lower_bound(shop)) for size, shop in shops.items()}
+        return [
+            (subjects[size], self._trial(settings, shops[size].name, run, study, size, *counts))
+            for study, size, *counts in points
             for settings in self._rivals
-            for run in range(1, design["runs"] + 1)
+            for run in range(1, design.runs + 1)
         ]
 
-    def _call(
-        self, settings: Settings, run: int, study: str, blocks: int, islands: int, workers: int
-    ) -> tuple[Subject, Trial]:
-        if blocks not in self._subjects:
-            shop = valve_shop(blocks, seed=self.design["seed"])
-            self._subjects[blocks] = Subject(shop, lower_bound(shop))
-        subject, name = self._subjects[blocks], settings.algorithm
-        point = {"study": study, "algorithm": name, "blocks": blocks, "islands": islands}
-        labels = {**point, "workers": workers, "instance": subject.shop.name, "run": run}
+    def _trial(
+        self,
+        settings: Settings,
+        instance: str,
+        run: int,
+        study: str,
+        blocks: int,
+        islands: int,
+        workers: int,
+    ) -> Trial:
+        point: Any = {
+            "study": study,
+            "algorithm": settings.algorithm,
+            "blocks": blocks,
+            "islands": islands,
+        }
         # The seed leaves out the workers, so that strong scaling times the very same search.
-        seeded = replace(settings, islands=islands, seed=seed_for(self.design["seed"], point, run))
+        seed = seed_for(self.design.seed, point, run)
+        record = ScalingRecord(**point, workers=workers, instance=instance, run=run, seed=seed)
         key = "-".join(map(str, (*point.values(), workers, run)))
-        return subject, Trial(key, {**labels, "oversubscribed": False}, seeded, stops_early=False)
-
-    def run(self, address: str | None, stop: StopRequest, *watch: Any) -> None:
-        for hybrid in {settings.is_hybrid for settings in self._rivals}:
-            warm_up(self.calls[0][0].shop, hybrid)
-        most = self.design["workers"] and max(self.design["workers"])
-        with workers_for(most, address, seconds=float("inf"), always_ray=True) as workers:
-            self._workers = workers or 1
-            self.design["workers"] = self.design["workers"] or _ladder(self._workers)
-            self._plan()
-            super().run(address, stop, *watch)
+        return Trial(key, record, replace(settings, islands=islands, seed=seed), stops_early=False)
 
     def carry_out(
         self, calls: Calls, address: str | None, stop: StopRequest
-    ) -> Iterator[tuple[Trial, Row | str]]:
+    ) -> Iterator[tuple[Trial, RunRecord | str]]:
         def of(*studies: str) -> Calls:
-            return [call for call in calls if call[1].labels["study"] in studies]
+            return [(subject, trial) for subject, trial in calls if _point(trial).study in studies]
 
         self.begin(stop)
         cores = cores_in_reach()
@@ -125,57 +135,29 @@ class ScalingStudy(Study):
         for subject, trial in of("strong", "weak"):
             if stop():
                 return
-            trial.labels["oversubscribed"] = trial.labels["workers"] > cores
+            point = _point(trial)
+            point.oversubscribed = point.workers > cores
             try:
-                outcome: Row | str = run_trial(subject, trial, trial.labels["workers"])
+                outcome: RunRecord | str = run_trial(subject, trial, point.workers)
             except Exception as error:
                 outcome = describe_fault(error)
             yield trial, outcome
 
     @staticmethod
-    def publish(folder: Place, design: Row, rows: list[Row]) -> None:
+    def publish(folder: Location, design: ScalingDesign, records: list[ScalingRecord]) -> None:
         from ihfpso.study.scaling_page import publish_scaling
 
-        publish_scaling(
-            folder, design, scaling_tables(rows), [row for row in rows if "error" in row]
-        )
+        publish_scaling(folder, design, records)
 
-    def table(self) -> list[Row]:
-        tables = scaling_tables(self.rows)
-        return [{"study": study, **row} for study, rows in tables.items() for row in rows]
+    def table(self) -> list[dict[str, object]]:
+        tables = scaling_tables(self.records).items()
+        return [{"study": study, **row._asdict()} for study, rows in tables for row in rows]
 
     def __str__(self) -> str:
-        tables = scaling_tables(self.rows).items()
+        tables = scaling_tables(self.records).items()
         return "\n\n".join(f"{study}\n{as_text(cells_of(rows), 1)}" for study, rows in tables)
 
 
-def scaling_tables(rows: list[Row]) -> dict[str, list[Row]]:
-    """Mean makespans and median times, by study."""
-    tables: dict[str, list[Row]] = {}
-    alone: dict[tuple[str, str], float] = {}
-    groups = grouped(rows, "study", "algorithm", "blocks", "islands", "workers")
-    for runs in sorted(groups.values(), key=lambda runs: runs[0]["algorithm"]):
-        first, study = runs[0], runs[0]["study"]
-        makespan = float(np.mean([run["makespan"] for run in runs]))
-        seconds = float(np.median([run["seconds"] for run in runs]))
-        row = {"algorithm": first["algorithm"]}
-        quality = {"makespan": makespan, "gap": makespan / first["lower_bound"] - 1}
-        if study == "size":
-            peak = max(run["peak_mb"] for run in runs)
-            row |= {"blocks": first["blocks"], **quality, "seconds": seconds, "peak_mb": peak}
-        elif study == "islands":
-            row |= {"islands": first["islands"], **quality}
-        else:
-            workers = first["workers"]
-            ratio = (
-                alone.setdefault(
-                    (study, first["algorithm"]), seconds * workers ** (study == "strong")
-                )
-                / seconds
-            )
-            speed_up = ratio if study == "strong" else ratio * workers
-            row |= {"workers": workers, "islands": first["islands"], "seconds": seconds}
-            row |= {"speed_up": speed_up, "efficiency": speed_up / workers}
-            row["oversubscribed"] = any(run["oversubscribed"] for run in runs)
-        tables.setdefault(study, []).append(row)
-    return tables
+def _point(trial: Trial) -> ScalingRecord:
+    assert isinstance(trial.record, ScalingRecord)
+    return trial.record

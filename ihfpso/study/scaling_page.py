@@ -5,13 +5,14 @@ from typing import Any
 from matplotlib.ticker import NullLocator, PercentFormatter
 
 from ihfpso.io import run_folder
-from ihfpso.io.storage import Place
+from ihfpso.io.storage import Location
 from ihfpso.io.tables.writing import csv_text
 from ihfpso.report.figure import drawing
 from ihfpso.report.html import page, table, tag
 from ihfpso.report.tables import cells_of
 from ihfpso.study.figures import colour, publish_figure
-from ihfpso.study.trial import Row
+from ihfpso.study.records import ScalingDesign, ScalingRecord
+from ihfpso.study.scaling_tables import ScalingRow, scaling_tables
 
 # Each study's title, what it varies, what it shows, and how to read it.
 _SECTIONS = {
@@ -33,46 +34,43 @@ _SECTIONS = {
 _AXES = {"gap": "gap to the lower bound", "peak_mb": "peak memory (MB)", "speed_up": "speed-up"}
 
 
-def publish_scaling(
-    folder: Place, design: Row, tables: dict[str, list[Row]], failed: list[Row]
-) -> None:
+def publish_scaling(folder: Location, design: ScalingDesign, records: list[ScalingRecord]) -> None:
+    tables = scaling_tables(records)
     introduction = (
-        f"Generated valve shops; {design['runs']} runs a point, of {design['iterations']} "
-        f"iterations an island. Islands and workers are varied on {design['blocks']} blocks. "
+        f"Generated valve shops; {design.runs} runs a point, of {design.iterations} "
+        f"iterations an island. Islands and workers are varied on {design.blocks} blocks. "
         "Makespans are means, and times are medians of the search alone. A hollow marker is a "
         "point with more workers than cores, which says nothing about scaling."
     )
     body = [tag("p", introduction)]
-    body += [
-        tag("p", f"Failed: {row['algorithm']}, {row['study']}: {row['error']}") for row in failed
-    ]
+    body += [tag("p", f"Failed: {record.failure()}") for record in records if record.error]
     for study, (title, varied, shown, remark) in _SECTIONS.items():
         if not (rows := tables.get(study)):
             continue
         cells = cells_of(rows)
-        (folder / f"{study}.csv").write(
-            csv_text([list(rows[0]), *(list(r.values()) for r in rows)])
-        )
+        (folder / f"{study}.csv").write(csv_text([rows[0]._fields, *rows]))
         with drawing("", max(5.5, 4.2 * len(shown)), 3.3) as figure:
             for axes, column in zip(
                 figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True
             ):
-                _plot(axes, rows, varied, column, design["algorithms"])
+                _plot(axes, rows, varied, column, design.algorithms)
             figure.axes[0].legend(frameon=False)
             picture = publish_figure(folder, study, figure, title)
         body += [tag("h2", title), tag("p", remark), picture, table(cells[0], cells[1:])]
     (folder / run_folder.REPORT).write(page("Scaling study", *body))
 
 
-def _plot(axes: Any, rows: list[Row], varied: str, column: str, algorithms: list[str]) -> None:
-    steps = sorted({row[varied] for row in rows})
+def _plot(
+    axes: Any, rows: list[ScalingRow], varied: str, column: str, algorithms: list[str]
+) -> None:
+    steps = sorted({getattr(row, varied) for row in rows})
     if column in ("speed_up", "efficiency"):
         ideal = steps if column == "speed_up" else [1] * len(steps)
         axes.plot(steps, ideal, ":", color="#8c8c8c", label="ideal")
     for index, name in enumerate(algorithms):
-        own = [row for row in rows if row["algorithm"] == name]
-        xs, ys = [row[varied] for row in own], [row[column] for row in own]
-        fills = ["white" if row.get("oversubscribed") else colour(index) for row in own]
+        own = [row for row in rows if row.algorithm == name]
+        xs, ys = [getattr(row, varied) for row in own], [getattr(row, column) for row in own]
+        fills = ["white" if getattr(row, "oversubscribed", False) else colour(index) for row in own]
         axes.plot(xs, ys, color=colour(index), label=name)
         axes.scatter(xs, ys, facecolors=fills, edgecolors=colour(index), zorder=3, clip_on=False)
     if varied != "workers":

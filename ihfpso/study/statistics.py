@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ihfpso.study.rank_tests import all_alike, mann_whitney, wilcoxon
-from ihfpso.study.trial import Row
+from ihfpso.study.records import RunRecord
 
 Samples = dict[str, list[float]]  # by algorithm
 
@@ -32,47 +32,54 @@ class Tests(NamedTuple):
     pairs: list[Pair]
 
 
-def grouped(rows: Sequence[Row], *keys: str) -> dict[tuple[object, ...], list[Row]]:
-    groups = defaultdict(list)
-    for row in rows:
-        if "error" not in row:
-            groups[tuple(row[key] for key in keys)].append(row)
-    return groups
+class SummaryRow(NamedTuple):
+    """A row of the paper's Table 2."""
+
+    instance: str
+    algorithm: str
+    runs: int
+    best: float
+    mean: float
+    worst: float
+    deviation: float
+    gap: float  # from the lower bound to the mean
+    evaluations: int
+    seconds: float
 
 
-def samples_by_shop(rows: Sequence[Row]) -> dict[str, Samples]:
-    shops: dict[str, Samples] = defaultdict(dict)
-    for (shop, algorithm), runs in grouped(rows, "instance", "algorithm").items():
-        shops[str(shop)][str(algorithm)] = [run["makespan"] for run in runs]
+def by_shop(records: Sequence[RunRecord]) -> dict[str, dict[str, list[RunRecord]]]:
+    """The runs that did not fail, by shop and then by algorithm."""
+    shops: dict[str, dict[str, list[RunRecord]]] = defaultdict(lambda: defaultdict(list))
+    for record in records:
+        if not record.error:
+            shops[record.instance][record.algorithm].append(record)
     return shops
 
 
-def summary(rows: Sequence[Row]) -> list[Row]:
-    """The paper's Table 2. `gap` is the mean's distance from the lower bound."""
-    table = []
-    for (shop, algorithm), runs in grouped(rows, "instance", "algorithm").items():
-        makespans, bound = np.array([run["makespan"] for run in runs]), runs[0]["lower_bound"]
-        table.append(
-            {
-                "instance": shop,
-                "algorithm": algorithm,
-                "runs": len(runs),
-                "best": float(makespans.min()),
-                "mean": float(makespans.mean()),
-                "worst": float(makespans.max()),
-                "deviation": float(makespans.std(ddof=1)) if len(runs) > 1 else 0.0,
-                "gap": float((makespans.mean() - bound) / (bound or 1)),
-                "evaluations": round(np.mean([run["evaluations"] for run in runs])),
-                "seconds": float(np.mean([run["seconds"] for run in runs])),
-            }
-        )
-    return table
+def summary(records: Sequence[RunRecord]) -> list[SummaryRow]:
+    return [_summed_up(runs) for shop in by_shop(records).values() for runs in shop.values()]
+
+
+def _summed_up(runs: list[RunRecord]) -> SummaryRow:
+    makespans, bound = np.array([run.makespan for run in runs]), runs[0].lower_bound
+    return SummaryRow(
+        instance=runs[0].instance,
+        algorithm=runs[0].algorithm,
+        runs=len(runs),
+        best=float(makespans.min()),
+        mean=float(makespans.mean()),
+        worst=float(makespans.max()),
+        deviation=float(makespans.std(ddof=1)) if len(runs) > 1 else 0.0,
+        gap=float((makespans.mean() - bound) / (bound or 1)),
+        evaluations=round(np.mean([run.evaluations for run in runs])),
+        seconds=float(np.mean([run.seconds for run in runs])),
+    )
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    order, adjusted = np.argsort(p_values), np.empty(len(p_values))
-    scaled = np.asarray(p_values)[order] * np.arange(len(p_values), 0, -1)
-    adjusted[order] = np.minimum(1, np.maximum.accumulate(scaled))
+    in_turn, adjusted = np.argsort(p_values), np.empty(len(p_values))
+    scaled = np.asarray(p_values)[in_turn] * np.arange(len(p_values), 0, -1)
+    adjusted[in_turn] = np.minimum(1, np.maximum.accumulate(scaled))
     return adjusted.tolist()
 
 
@@ -95,8 +102,11 @@ def _tests(scope: str, samples: Samples, paired: bool) -> Tests:
     return Tests(scope, method, overall, pairs)
 
 
-def rank_tests(rows: Sequence[Row]) -> list[Tests]:
-    shops = samples_by_shop(rows)
+def rank_tests(records: Sequence[RunRecord]) -> list[Tests]:
+    shops = {
+        shop: {algorithm: [run.makespan for run in runs] for algorithm, runs in rivals.items()}
+        for shop, rivals in by_shop(records).items()
+    }
     tests = [_tests(shop, samples, False) for shop, samples in shops.items() if len(samples) > 1]
     everywhere = [a for a in next(iter(shops.values()), {}) if all(a in s for s in shops.values())]
     if len(shops) > 1 and len(everywhere) > 1:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.kernels.tables import Floats
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 from ihfpso.swarm.protocol import ForceRule, Generation
 from ihfpso.swarm.settings import SwarmSettings
@@ -85,9 +85,9 @@ class Particles:
         inside = np.minimum(np.maximum(self.position, -0.5), 0.5)
         hit = inside != self.position
         if walls == "clip":
-            self.position, self.velocity = inside, self.velocity * ~hit
+            self.position, self.velocity = inside, np.where(hit, 0.0, self.velocity)
         elif walls == "wrap":
             self.position -= np.rint(self.position)
         else:
             self.position = np.minimum(np.maximum(2 * inside - self.position, -0.5), 0.5)
-            self.velocity *= 1.0 - 2.0 * hit
+            self.velocity = np.where(hit, -self.velocity, self.velocity)

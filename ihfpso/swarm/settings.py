@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ihfpso.shop.options import require_choice, require_count, require_number
+from ihfpso.validation import require_choice, require_count, require_number
 
 # Where the best of benchmarks/sweep.py differs from the defaults below, which are PSO's.
 _OPEN_CHOICES: dict[str, dict[str, Any]] = {

@@ -10,7 +10,7 @@ from ihfpso import InputError, read
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.read import parse_plan
 from ihfpso.io.plans.write import schedule_csv
-from ihfpso.io.storage import Place
+from ihfpso.io.storage import Location
 
 SQUARE = ihfpso.from_arrays([[1, 2], [3, 4]], [1, 2])
 TEXTS = {
@@ -69,7 +69,7 @@ def test_a_huge_header_is_refused_in_little_memory(saved, text):
 
 def test_a_file_past_the_limit_is_not_read(saved):
     with pytest.raises(InputError, match="larger than the limit"):
-        Place(saved(b"x" * 11)).read(limit=10)
+        Location(saved(b"x" * 11)).read(limit=10)
 
 
 def test_json_holds_the_whole_model(tmp_path):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import ihfpso
-from ihfpso.io.storage import Place
+from ihfpso.io.storage import Location
 from ihfpso.io.uris import Uri
 
 SHOP = ihfpso.random_shop(40, 8)
@@ -42,7 +42,7 @@ def test_no_message_shows_a_credential(cli, arguments):
 @pytest.mark.parametrize("name", ["line#2.csv", "my shop.csv", "阀块?.csv", "50%.csv", "a%20b.csv"])
 def test_a_file_uri_as_people_type_it(saved, name):
     path = saved("x", name)
-    assert Place(f"file://{path}").read() == Place(path.as_uri()).read() == b"x"
+    assert Location(f"file://{path}").read() == Location(path.as_uri()).read() == b"x"
 
 
 def test_a_windows_file_uri():
@@ -58,17 +58,17 @@ def test_a_file_that_is_open_elsewhere_is_waited_for(tmp_path, monkeypatch):
         return replace(draft, target)
 
     monkeypatch.setattr(Path, "replace", as_on_windows)
-    Place(tmp_path / "a").write("new")
+    Location(tmp_path / "a").write("new")
     refusals += [PermissionError(13, "Access is denied")] * 9
     with pytest.raises(ihfpso.RunError, match="is it open in a program"):
-        Place(tmp_path / "a").write("newer")
+        Location(tmp_path / "a").write("newer")
     assert os.listdir(tmp_path) == ["a"] and (tmp_path / "a").read_text() == "new"
 
 
 @pytest.fixture
 def outage(monkeypatch):
     """Has the folder "store" refuse so many writes, once it has been tested."""
-    write = Place.write
+    write = Location.write
 
     def begin(writes):
         left = iter(range(writes))
@@ -79,7 +79,7 @@ def outage(monkeypatch):
                 raise ihfpso.RunError(f"{place}: cannot be written: no answer")
             write(place, data)
 
-        monkeypatch.setattr(Place, "write", unreliable)
+        monkeypatch.setattr(Location, "write", unreliable)
 
     ihfpso.write(SHOP, "shop.json")
     return begin

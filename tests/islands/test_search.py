@@ -4,7 +4,7 @@ from reference import any_shop
 
 import ihfpso
 from ihfpso.islands.coordinator import Coordinator
-from ihfpso.islands.messages import Bulletin, Pace, Report
+from ihfpso.islands.messages import CoordinatorState, EpochBudget, EpochReport
 from ihfpso.islands.settings import PAPER_ALGORITHMS, Settings
 from ihfpso.kernels.tables import Solution
 from ihfpso.swarm.particles import Point
@@ -12,20 +12,20 @@ from ihfpso.swarm.switch import PhaseSwitch
 
 
 def test_the_coordinator_merges_migrates_and_switches():
-    coordinator = Coordinator(Settings("ihfpso", islands=2), Bulletin(PhaseSwitch(limit=2)))
+    coordinator = Coordinator(Settings("ihfpso", islands=2), CoordinatorState(PhaseSwitch(limit=2)))
     reports = [
-        Report(0, Solution(8, "first"), Point(np.zeros(1), 8), [10, 8, 8], 60),
-        Report(1, Solution(9, "second"), Point(np.ones(1), 9), [9, 9, 9], 60),
+        EpochReport(0, Solution(8, "first"), Point(np.zeros(1), 8), [10, 8, 8], 60),
+        EpochReport(1, Solution(9, "second"), Point(np.ones(1), 9), [9, 9, 9], 60),
     ]
-    news, marks = coordinator.merge(reports, Pace((0, 0.3), 3, None, 1, None))
-    assert (news.best.plan, news.leader.fitness, news.evaluations) == ("first", 8, 120)
-    assert {island: point.fitness for island, point in news.migrants.items()} == {1: 8, 0: 9}
+    shared, marks = coordinator.merge(reports, EpochBudget((0, 0.3), 3, None, 1, None))
+    assert (shared.best.plan, shared.leader.fitness, shared.evaluations) == ("first", 8, 120)
+    assert {island: point.fitness for island, point in shared.migrants.items()} == {1: 8, 0: 9}
     assert [(mark.generation, mark.makespan) for mark in marks] == [(1, 9), (2, 8)]
-    assert (news.switch.stagnation, news.switch.switched_at) == (1, None)
-    news, marks = coordinator.merge(
-        [Report(0, None, None, [8], 20)], Pace((0.3, 0.4), 1, None, 1, None)
+    assert (shared.switch.stagnation, shared.switch.switched_at) == (1, None)
+    shared, marks = coordinator.merge(
+        [EpochReport(0, None, None, [8], 20)], EpochBudget((0.3, 0.4), 1, None, 1, None)
     )
-    assert (news.switch.switched_at, marks[0].phase, marks[0].generation) == (0.4, 2, 4)
+    assert (shared.switch.switched_at, marks[0].phase, marks[0].generation) == (0.4, 2, 4)
 
 
 @pytest.mark.parametrize("islands", [1, 3])

@@ -5,9 +5,9 @@ import pytest
 from reference import PlainShop, any_shop
 
 import ihfpso
-from ihfpso.improve.convert import schedule_of
+from ihfpso.kernels.convert import schedule_of
 from ihfpso.kernels.lanes import LANES
-from ihfpso.kernels.orders import batch_for, decode_batch, decode_order
+from ihfpso.kernels.permutations import batch_for, decode_batch, decode_permutation
 from ihfpso.kernels.tables import (
     blank_plan,
     can_mirror,
@@ -33,10 +33,10 @@ def assert_orders_agree(shop, seed, wide=False, pinned=False):
             batch.repin[:, lane] = stage, job, machine
     batch.job[:] = orders.T
     decode_batch(narrow, batch, pinned)
-    expected = [plain.decode_order(o, p.tolist()) for o, p in zip(orders, pins, strict=True)]
+    expected = [plain.decode_permutation(o, p.tolist()) for o, p in zip(orders, pins, strict=True)]
     assert [int(makespan) * shop.grain for makespan in batch.makespan] == expected
     plan = blank_plan(tables)
-    assert decode_order(tables, orders[0], pins[0], plan) * shop.grain == expected[0]
+    assert decode_permutation(tables, orders[0], pins[0], plan) * shop.grain == expected[0]
     assert time_plan(tables, plan) * shop.grain == expected[0]
 
 
@@ -64,7 +64,7 @@ def test_more_jobs_than_sixteen_bits_count():
     narrow, batch = batch_for(tables_of(shop), shop.horizon)
     batch.job[:] = np.arange(70_000)[:, None]
     decode_batch(narrow, batch, False)
-    assert set(batch.makespan) == {PlainShop(shop).decode_order(range(70_000))}
+    assert set(batch.makespan) == {PlainShop(shop).decode_permutation(range(70_000))}
 
 
 def test_a_plan_found_in_the_mirror_is_as_long_in_the_shop():
@@ -76,7 +76,7 @@ def test_a_plan_found_in_the_mirror_is_as_long_in_the_shop():
         order, plan = np.arange(len(shop.jobs), dtype=np.int32), blank_plan(mirror)
         batch.job[:] = order[:, None]
         decode_batch(narrow, batch, False)
-        assert decode_order(mirror, order, batch.pins, plan) == batch.makespan[0]
+        assert decode_permutation(mirror, order, batch.pins, plan) == batch.makespan[0]
         schedule = schedule_of(shop, mirrored_plan(mirror, plan))
         assert schedule.makespan_ticks == batch.makespan[0] * shop.grain
         assert ihfpso.check(shop, schedule) == []

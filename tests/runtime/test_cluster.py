@@ -11,7 +11,7 @@ import pytest
 from waiting import searched, wait_until
 
 import ihfpso
-from ihfpso.improve.construct import quick_solution
+from ihfpso.kernels.quick import quick_solution
 from ihfpso.kernels.tables import tables_of
 
 SHOP = ihfpso.random_shop(40, 8, unrelated=0.3)

@@ -15,7 +15,7 @@ from pyarrow import fs
 from waiting import searched, wait_until
 
 import ihfpso
-from ihfpso.io.storage import Place
+from ihfpso.io.storage import Location
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def test_input_results_and_resume_on_s3(cli, bucket, valve):
         assert ihfpso.read(bucket(key)).name == key.removesuffix(".csv")
     assert (
         b"hush"
-        not in Place(bucket("run/run.json")).read() + Place(bucket("run/report.html")).read()
+        not in Location(bucket("run/run.json")).read() + Location(bucket("run/report.html")).read()
     )
     refused = cli("solve", bucket("in.csv"), "--out", bucket("run", name="no-such-bucket"))
     assert (refused.status, "cannot be written" in refused.err) == (2, True)

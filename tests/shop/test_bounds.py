@@ -1,7 +1,7 @@
 from reference import PlainShop, any_shop
 
 import ihfpso
-from ihfpso.improve.exact import solve_exactly
+from ihfpso.exact.cpsat import solve_exactly
 from ihfpso.shop.bounds import lower_bound
 
 

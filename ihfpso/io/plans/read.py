@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.directory import Directory
 from ihfpso.io.headers import is_header, role_of, sheet_kind
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.records import HEADER_ROWS, Records, find_header
 from ihfpso.io.sources import open_content, reading
-from ihfpso.io.storage import PathLike, Place
+from ihfpso.io.storage import Location, PathLike
 from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.grid import Grid, shown
 from ihfpso.io.tables.numbers import DASHES
@@ -18,7 +19,6 @@ from ihfpso.io.tables.text import text_grid
 from ihfpso.io.tables.times import TimeReader
 from ihfpso.io.tables.workbook import Workbook
 from ihfpso.shop.checker import violations
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.limits import MAX_TICKS
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule, earliest_schedule
@@ -42,8 +42,8 @@ def read_plan(
     options = ReadOptions(
         sheet=sheet, encoding=encoding, decimal=decimal, durations=durations, columns=columns or {}
     )
-    place = Place(path)
-    return parse_plan(str(place), place.read(), instance, options)
+    location = Location(path)
+    return parse_plan(str(location), location.read(), instance, options)
 
 
 def parse_plan(source: str, data: bytes, shop: Instance, options: ReadOptions) -> Schedule:
@@ -184,7 +184,8 @@ class _PlanReader:
             stage = np.where(named >= 0, named, stage)
         filled = [r for r, at in table.columns.items() if table.grid.codes[table.rows, at].any()]
         roles = [role for role in TIME_COLUMNS if role in filled]
-        roles = roles or ["position"] * ("position" in filled)
+        if not roles and "position" in filled:
+            roles = ["position"]
         reader = TimeReader(self.findings, self.options.decimal, self.options.durations)
         cells = {role: reader.add(table.cells(role)) for role in roles}
         reader.settle(shop.unit if shop.unit in ("s", "min", "h", "d") else "", shop.decimals)
@@ -207,9 +208,9 @@ class _PlanReader:
         shop, scale = self.shop, 10 ** (decimals - self.shop.decimals)
         if shop.horizon * scale >= MAX_TICKS:
             raise InputError("the plan's times have too many decimals for a shop this long")
-        order = np.lexsort((*reversed(times.values()), machine))
-        job, stage, machine = job[order], stage[order], machine[order]
-        times = {role: ticks[order] for role, ticks in times.items()}
+        in_turn = np.lexsort((*reversed(times.values()), machine))
+        job, stage, machine = job[in_turn], stage[in_turn], machine[in_turn]
+        times = {role: ticks[in_turn] for role, ticks in times.items()}
         work = shop.processing[job, machine].clip(0) * scale
         setup = shop.setups_along(machine, job) * scale
         if "start" in times:

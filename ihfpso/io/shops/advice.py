@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.records import HEADER_ROWS
 from ihfpso.io.shops.long.columns import LongColumns
 from ihfpso.io.shops.wide.frame import NUMBER, WORD, cell_kinds
 from ihfpso.io.tables.grid import Grid, column_letters, listed
-from ihfpso.shop.errors import InputError
 
 _LAYOUTS = (
     "A shop is a table of jobs by machines, or has a row for each operation with its job, its "

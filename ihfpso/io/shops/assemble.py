@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.shops.draft import Draft
 from ihfpso.io.shops.listing import Context, Parts
 from ihfpso.io.shops.quantities import for_whole_jobs, take_quantities, with_fewest_decimals
 from ihfpso.io.tables.grid import shown
 from ihfpso.shop.build import ZERO_ADVICE, settle_zeros
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import CANNOT, Instance, Ints
 from ihfpso.shop.limits import MAX_TICKS, require_size
 

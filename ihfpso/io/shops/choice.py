@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Generic, TypeVar
 
+from ihfpso.errors import InputError
 from ihfpso.io.tables.findings import Findings
-from ihfpso.shop.errors import InputError
 
 T = TypeVar("T")
 

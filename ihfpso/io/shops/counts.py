@@ -4,11 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from ihfpso.errors import InputError
 from ihfpso.io.headers import CHOSEN, Meaning, topics_of
 from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.grid import shown
 from ihfpso.io.tables.numbers import whole_number
-from ihfpso.shop.errors import InputError
 
 _USUAL_MOST = 50  # a larger number under "machines" is a machine's code
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.shops.listing import EVERY_MACHINE, Listing
 from ihfpso.io.shops.routes import group_names
 from ihfpso.io.shops.stage_order import natural_key
 from ihfpso.io.tables.findings import Findings
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.limits import require_size
 
 

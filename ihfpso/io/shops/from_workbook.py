@@ -1,5 +1,6 @@
 """Which sheet of a workbook holds the times, and what the others are for."""
 
+from ihfpso.errors import InputError
 from ihfpso.io.headers import meaning, sheet_kind, topics_of
 from ihfpso.io.shops.advice import no_layout_fits
 from ihfpso.io.shops.choice import Fit, Reading, carry_out
@@ -10,7 +11,6 @@ from ihfpso.io.shops.wide.routed import with_machine_cells
 from ihfpso.io.shops.wide.table import WideTable
 from ihfpso.io.tables.grid import Grid, listed, shown
 from ihfpso.io.tables.workbook import Workbook
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.shops.draft import Draft
 from ihfpso.io.shops.listing import Context
 from ihfpso.io.tables.grid import shown
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import CANNOT, Ints
 from ihfpso.shop.limits import MAX_DECIMALS, MAX_TICKS
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.headers import is_header
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.shops.advice import no_layout_fits
@@ -20,13 +21,12 @@ from ihfpso.io.shops.from_workbook import WorkbookReader
 from ihfpso.io.shops.listing import Context
 from ihfpso.io.shops.shop_json import read_json
 from ihfpso.io.sources import open_content, reading
-from ihfpso.io.storage import PathLike, Place
+from ihfpso.io.storage import Location, PathLike
 from ihfpso.io.tables.arrow import arrow_grid
 from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.grid import Grid, clean
 from ihfpso.io.tables.text import text_grid
 from ihfpso.io.tables.workbook import Workbook
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance
 
 
@@ -64,14 +64,16 @@ def read(
         machines=machines,
         columns=columns or {},
     )
-    place = Place(path)
-    return parse_shop(str(place), place.read(), _name_of(place), options)
+    location = Location(path)
+    return parse_shop(str(location), location.read(), _name_of(location), options)
 
 
 def read_all(path: PathLike, **options: Any) -> list[Instance]:
     """Like `read`, but every instance of a file that has several."""
-    place = Place(path)
-    return _parse(str(place), place.read(), _name_of(place), ReadOptions(**options), several=True)
+    location = Location(path)
+    return _parse(
+        str(location), location.read(), _name_of(location), ReadOptions(**options), several=True
+    )
 
 
 def from_arrow(
@@ -105,8 +107,8 @@ def parse_shop(source: str, data: bytes, name: str, options: ReadOptions) -> Ins
     return _parse(source, data, name, options, several=False)[0]
 
 
-def _name_of(place: Place) -> str:
-    return clean(PurePath(place.name).stem) or "shop"
+def _name_of(location: Location) -> str:
+    return clean(PurePath(location.name).stem) or "shop"
 
 
 def _parse(

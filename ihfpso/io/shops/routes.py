@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.records import Names
 from ihfpso.io.shops.stage_order import first_contradiction, flow_order, stem_of
 from ihfpso.io.tables.grid import shown
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 
 Step = tuple[int, int]  # a stage, and the next one that a job goes to
@@ -24,9 +24,9 @@ class JobShopError(InputError):
 
 def stages_of_machines(jobs: Names, machines: Names, place: Ints) -> Names:
     """Each record's stage. Machines that share a place in a job's route make one stage."""
-    order = np.lexsort((place, jobs.codes))
-    together = (np.diff(jobs.codes[order]) == 0) & (np.diff(place[order]) == 0)
-    machine = machines.codes[order]
+    in_turn = np.lexsort((place, jobs.codes))
+    together = (np.diff(jobs.codes[in_turn]) == 0) & (np.diff(place[in_turn]) == 0)
+    machine = machines.codes[in_turn]
     leader = list(range(len(machines.names)))
 
     def find(member: int) -> int:
@@ -74,10 +74,10 @@ class Routes:
     @cached_property
     def _visits(self) -> Ints:
         """The record of each job's first visit to each stage, along its route."""
-        order = self._in_order
-        pairs = self.jobs.codes[order] << 32 | self.stages.codes[order]
+        in_turn = self._in_order
+        pairs = self.jobs.codes[in_turn] << 32 | self.stages.codes[in_turn]
         changes = np.flatnonzero(np.diff(pairs, prepend=-1))
-        return order[np.sort(changes[np.unique(pairs[changes], return_index=True)[1]])]
+        return in_turn[np.sort(changes[np.unique(pairs[changes], return_index=True)[1]])]
 
     @cached_property
     def steps(self) -> dict[Step, int]:
@@ -101,8 +101,8 @@ class Routes:
             np.minimum.at(lowest, self.stages.codes, self.place)
         preferred = lowest.argsort(kind="stable")
         rank = preferred.argsort().tolist()
-        order = flow_order(count, [(rank[before], rank[after]) for before, after in self.steps])
-        return None if order is None else preferred[order].tolist()
+        in_turn = flow_order(count, [(rank[before], rank[after]) for before, after in self.steps])
+        return None if in_turn is None else preferred[in_turn].tolist()
 
     def crossing(self) -> str:
         """Jobs that show that the routes cross."""
@@ -131,9 +131,9 @@ class Routes:
 
     def returns(self, to: Ints) -> Ints:
         """The records in which a job comes again, at a later place, to the same one of `to`."""
-        order = np.lexsort((self.place, to, self.jobs.codes))
-        same = (np.diff(self.jobs.codes[order]) == 0) & (np.diff(to[order]) == 0)
-        return np.sort(order[1:][same & (np.diff(self.place[order]) > 0)])
+        in_turn = np.lexsort((self.place, to, self.jobs.codes))
+        same = (np.diff(self.jobs.codes[in_turn]) == 0) & (np.diff(to[in_turn]) == 0)
+        return np.sort(in_turn[1:][same & (np.diff(self.place[in_turn]) > 0)])
 
     def returning(self, records: Ints) -> str:
         """Jobs that show that routes return."""

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.versions import require_version
 from ihfpso.shop.build import SETUP_RULES, exact_ticks, from_arrays, settle_zeros
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.limits import require_size
-from ihfpso.shop.options import require_choice, require_known
 from ihfpso.shop.ticks import to_text
+from ihfpso.validation import require_choice, require_known
 
 FORMAT, VERSION = "ihfpso-shop", 1
 

@@ -4,8 +4,8 @@ import heapq
 import re
 from collections.abc import Iterable, Sequence
 
+from ihfpso.errors import InputError
 from ihfpso.io.tables.grid import folded
-from ihfpso.shop.errors import InputError
 
 
 def natural_key(name: str) -> tuple[list[tuple[str, int, str]], str]:
@@ -40,14 +40,14 @@ def flow_order(count: int, steps: Iterable[tuple[int, int]]) -> list[int] | None
     for before, after in steps:
         later[before].append(after)
         waiting[after] += 1
-    order, ready = [], [stage for stage in range(count) if not waiting[stage]]
+    in_turn, ready = [], [stage for stage in range(count) if not waiting[stage]]
     while ready:
-        order.append(heapq.heappop(ready))
-        for after in later[order[-1]]:
+        in_turn.append(heapq.heappop(ready))
+        for after in later[in_turn[-1]]:
             waiting[after] -= 1
             if not waiting[after]:
                 heapq.heappush(ready, after)
-    return order if len(order) == count else None
+    return in_turn if len(in_turn) == count else None
 
 
 def first_contradiction(count: int, steps: Sequence[tuple[int, int]]) -> tuple[int, int]:

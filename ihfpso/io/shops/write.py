@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.records import Names
 from ihfpso.io.shops.long.machine_lists import machines_in
 from ihfpso.io.shops.routes import Routes
 from ihfpso.io.shops.shop_json import shop_json
 from ihfpso.io.shops.stage_order import numbered_order
-from ihfpso.io.storage import PathLike, Place
+from ihfpso.io.storage import Location, PathLike
 from ihfpso.io.tables.arrow import parquet_bytes
 from ihfpso.io.tables.writing import Rows, csv_text, rows_of, workbook_bytes
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.ticks import to_exact
 
@@ -47,8 +47,8 @@ def _long_columns(shop: Instance) -> dict[str, list[Any]]:
 def _rows_show_the_flow(shop: Instance, job: Ints, stage: Ints) -> bool:
     stages = Names.of(shop.stages, stage)
     routes = Routes(Names(list(shop.jobs), job), stages, stage)
-    order = numbered_order(stages.names) or routes.flow() or []
-    return tuple(stages.names[at] for at in order) == shop.stages
+    in_turn = numbered_order(stages.names) or routes.flow() or []
+    return tuple(stages.names[at] for at in in_turn) == shop.stages
 
 
 def _machine_title(shop: Instance) -> str:
@@ -81,8 +81,8 @@ def _further_sheets(shop: Instance) -> dict[str, Rows]:
 
 def write(instance: Instance, path: PathLike) -> None:
     """Save a shop as .json or .xlsx, which hold everything, or as one table: .csv or .parquet."""
-    place = Place(path)
-    place.write(shop_bytes(instance, PurePath(place.name).suffix.lower()))
+    location = Location(path)
+    location.write(shop_bytes(instance, PurePath(location.name).suffix.lower()))
 
 
 def shop_bytes(shop: Instance, suffix: str) -> bytes | str:

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.tables.numbers import looks_like_time
 from ihfpso.io.tables.units import unit_of
-from ihfpso.shop.errors import InputError
 
 Row = list[str]
 _RULE = re.compile(r"[-=+_\s]*[-=_]{3}[-=+_\s]*")

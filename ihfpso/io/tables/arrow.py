@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.tables.grid import Grid, Number, require_cells
 from ihfpso.io.tables.sheet import MAX_UNPACKED_BYTES, cell_text
-from ihfpso.shop.errors import InputError
 
 FORMAT_KEY = b"ihfpso_format_version"
 
@@ -44,7 +44,7 @@ def _grid(source: str, table: Any) -> Grid:
         codes[1:, index] = np.asarray(encoded.indices.fill_null(-len(texts))) + len(texts)
         for value in encoded.dictionary.to_pylist():
             # NaN is how NumPy and pandas write an empty cell.
-            texts.append(Number(value * (value != "nan")) if numeric else cell_text(value))
+            texts.append(Number("" if value == "nan" else value) if numeric else cell_text(value))
     return Grid.of(source, codes, texts)
 
 

@@ -4,9 +4,9 @@ import codecs
 import re
 from collections.abc import Callable
 
+from ihfpso.errors import InputError
 from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.grid import shown
-from ihfpso.shop.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),

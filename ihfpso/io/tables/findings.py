@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from ihfpso.errors import InputError
 from ihfpso.io.tables.grid import Grid, listed
-from ihfpso.shop.errors import InputError
 
 MAX_FAULTS = 10
 

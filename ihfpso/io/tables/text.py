@@ -7,11 +7,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from ihfpso.errors import InputError
 from ihfpso.io.tables.aligned import aligned_rows
 from ihfpso.io.tables.arrow import rectangular_grid
 from ihfpso.io.tables.encodings import IsHeader
 from ihfpso.io.tables.grid import Grid, encode_rows
-from ihfpso.shop.errors import InputError
 
 _SAMPLE, _SAMPLE_ROWS = 200_000, 60
 _LARGE = 2_000_000  # characters, from which PyArrow repays the time to load it

@@ -6,9 +6,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ihfpso.errors import InputError
 from ihfpso.io.tables.grid import Grid, folded, listed, shown
 from ihfpso.io.tables.sheet import MAX_UNPACKED_BYTES
-from ihfpso.shop.errors import InputError
 
 
 class Workbook(ABC):

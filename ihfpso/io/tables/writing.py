@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
-from ihfpso.shop.errors import InputError
+from ihfpso.errors import InputError
 
 Rows = list[Sequence[Any]]  # names are str, and times int or Decimal
 SHEET_ROWS = 1_048_575

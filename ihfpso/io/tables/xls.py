@@ -3,11 +3,11 @@
 import io
 from typing import Any
 
+from ihfpso.errors import InputError
 from ihfpso.io.tables.grid import Grid
 from ihfpso.io.tables.number_formats import BUILT_IN, PLAIN, style_of
 from ihfpso.io.tables.sheet import ERROR, UNCALCULATED, Merge, Sheet, Spot, cell_text
 from ihfpso.io.tables.workbook import Workbook
-from ihfpso.shop.errors import InputError
 
 
 class XlsWorkbook(Workbook):

@@ -8,12 +8,12 @@ from functools import cached_property
 from typing import Any
 from xml.etree import ElementTree
 
+from ihfpso.errors import InputError
 from ihfpso.io.tables import xlsx_marks
 from ihfpso.io.tables.grid import DoubtfulZero, Grid, encode_rows
 from ihfpso.io.tables.number_formats import BUILT_IN, PLAIN, CellStyle, style_of
 from ihfpso.io.tables.sheet import ERROR, UNCALCULATED, Merge, Sheet, Spot, cell_text
 from ihfpso.io.tables.workbook import Workbook
-from ihfpso.shop.errors import InputError
 
 
 class XlsxWorkbook(Workbook):

@@ -4,13 +4,13 @@ from decimal import Decimal
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.records import Names
 from ihfpso.io.shops.choice import Fit, Reading
 from ihfpso.io.shops.classic.lines import Block, Line
 from ihfpso.io.shops.listing import Context
 from ihfpso.io.shops.routes import Routes, stages_of_machines
 from ihfpso.shop.build import from_arrays
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.limits import require_size
 
@@ -77,8 +77,8 @@ def _stages_of(routes: list[Route]) -> list[list[int]]:
 def read(block: Block, context: Context) -> Instance:
     routes = _routes(block)
     stages = _stages_of(routes)
-    order = [machine for stage in stages for machine in stage]
+    in_turn = [machine for stage in stages for machine in stage]
     merged = [{m: time for times in route for m, time in times.items()} for route in routes]
-    table = np.array([[times.get(machine) for machine in order] for times in merged], object)
-    names = [str(machine + (0 in order)) for machine in order]
+    table = np.array([[times.get(machine) for machine in in_turn] for times in merged], object)
+    names = [str(machine + (0 in in_turn)) for machine in in_turn]
     return from_arrays(table, list(map(len, stages)), machines=names, zero=context.options.zero)

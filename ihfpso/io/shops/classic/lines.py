@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.tables.grid import shown
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.limits import require_size
 
 CAPTION = re.compile(r"(number|nb|no\.?|#) *(of )?jobs.*machines", re.IGNORECASE)

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
+from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.shops.choice import Fit, Reading, best_of, question
 from ihfpso.io.shops.classic import fjsplib, hybrid_rows, pairs, taillard
 from ihfpso.io.shops.classic.lines import CAPTION, NAMED, NUMBER, Block, blocks_of, is_comment
 from ihfpso.io.shops.listing import Context
 from ihfpso.io.tables.grid import Grid, folded, listed, shown
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Instance
 
 _OFFERS = (

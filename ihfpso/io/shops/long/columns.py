@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.headers import BY_WORDS, CHOSEN, Meaning, topics_of
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.records import rivalry
 from ihfpso.io.tables.grid import Grid
 from ihfpso.io.tables.numbers import looks_like_time, without_counting_word
 from ihfpso.io.tables.units import SECONDS_IN, unit_of
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 
 _SAMPLE = 20_000  # rows; enough to tell what a column is for

@@ -19,7 +19,7 @@ _OUT_OF_ORDER = "if the rows are just out of order, give --stages FIRST,SECOND,.
 
 class Flow(NamedTuple):
     stages: Names
-    order: list[int]
+    in_turn: list[int]
 
 
 class FlowFinder:
@@ -80,9 +80,9 @@ class FlowFinder:
         stages = stages_of_machines(self.jobs, self.machines, place)
         routes = Routes(self.jobs, stages, place)
         if steps is not None:
-            order = routes.require_flow()
+            in_turn = routes.require_flow()
             self.table.findings.note("the stages follow from the machines and the steps")
-            return Flow(stages, self._given(stages) or order)
+            return Flow(stages, self._given(stages) or in_turn)
         if len(again := routes.returns(stages.codes)):
             raise JobShopError(routes.returning(again))
         if self.options.stages is None:
@@ -108,10 +108,10 @@ class FlowFinder:
         return None if given is None else given_order(stages.names, given)
 
     def _order_of_rows(self, routes: Routes) -> list[int]:
-        order = routes.flow()
-        if order is None:
+        in_turn = routes.flow()
+        if in_turn is None:
             raise JobShopError(routes.crossing(), "" if self.in_runs else _OUT_OF_ORDER)
-        return order
+        return in_turn
 
     def _from_stages(self, stages: Names) -> Flow:
         self.table.findings.stop_on_faults()
@@ -119,8 +119,8 @@ class FlowFinder:
             routes = Routes(self.jobs, stages, self.steps)
             if len(again := routes.returns(self._machine_of_stage(stages))):
                 raise JobShopError(routes.returning(again))
-            order = Routes(self.jobs, stages, self._runs(stages, self.steps)).require_flow()
-            return Flow(stages, self._given(stages) or order)
+            in_turn = Routes(self.jobs, stages, self._runs(stages, self.steps)).require_flow()
+            return Flow(stages, self._given(stages) or in_turn)
         routes = Routes(self.jobs, stages, self.rows)
         self._doubt_returns(stages)
         if given := self._given(stages):
@@ -138,11 +138,11 @@ class FlowFinder:
 
     def _runs(self, stages: Names, place: Ints) -> Ints:
         """Places in which a job's successive records at one stage count as one."""
-        order = np.lexsort((stages.codes, place, self.jobs.codes))
-        pairs = self.jobs.codes[order] << 32 | stages.codes[order]
+        in_turn = np.lexsort((stages.codes, place, self.jobs.codes))
+        pairs = self.jobs.codes[in_turn] << 32 | stages.codes[in_turn]
         fresh = np.diff(pairs, prepend=-1) != 0
         merged = np.empty_like(place)
-        merged[order] = place[order][fresh][fresh.cumsum() - 1]
+        merged[in_turn] = place[in_turn][fresh][fresh.cumsum() - 1]
         return merged
 
     def _doubt_returns(self, stages: Names) -> None:
@@ -183,8 +183,8 @@ def _ranks(steps: Names) -> Ints:
     if all(numbers):
         values = [float(name.replace(",", ".")) for name in steps.names]
         return np.unique(values, return_inverse=True)[1][steps.codes]
-    order = sorted(range(len(steps.names)), key=lambda step: natural_key(steps.names[step]))
-    return np.argsort(order)[steps.codes]
+    in_turn = sorted(range(len(steps.names)), key=lambda step: natural_key(steps.names[step]))
+    return np.argsort(in_turn)[steps.codes]
 
 
 def _are_step_numbers(names: list[str], meaning: Meaning) -> bool:

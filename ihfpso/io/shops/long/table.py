@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.headers import CHOSEN
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.records import HEADER_ROWS, Names, Records
@@ -21,7 +22,6 @@ from ihfpso.io.tables.grid import Grid, column_letters, folded, shown
 from ihfpso.io.tables.numbers import looks_like_time, whole_number
 from ihfpso.io.tables.times import Cells
 from ihfpso.io.tables.units import unit_of
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.limits import require_size
 
@@ -132,15 +132,15 @@ def _outline(table: Records, options: ReadOptions) -> tuple[Listing, Ints, Ints]
         machines = _apart_by_stage(jobs, stages, machines, findings)
     jobs = unified(jobs, machines.codes if stages is None else _pairs(stages, machines), findings)
     doubt_job_names(jobs.names, findings)
-    stages, order = FlowFinder(table, jobs, machines, options).find(stages)
+    stages, in_turn = FlowFinder(table, jobs, machines, options).find(stages)
     findings.stop_on_faults()
     distinct, machine = np.unique(_pairs(stages, machines), return_inverse=True)
     stage, named = np.divmod(distinct, len(machines.names))
     listing = Listing(
         jobs=jobs.names,
-        stages=[stages.names[stage] for stage in order],
+        stages=[stages.names[stage] for stage in in_turn],
         machines=[machines.names[at] for at in named],
-        stage_of=np.argsort(order)[stage],
+        stage_of=np.argsort(in_turn)[stage],
     )
     return listing, jobs.codes, machine
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.directory import Directory
 from ihfpso.io.records import Records, find_header
 from ihfpso.io.shops.draft import Draft
 from ihfpso.io.shops.listing import Context
 from ihfpso.io.tables.grid import Grid
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 
 

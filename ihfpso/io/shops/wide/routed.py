@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.headers import topics_of
 from ihfpso.io.records import HEADER_ROWS, Names, find_header
 from ihfpso.io.shops.choice import Fit, Reading
@@ -15,7 +16,6 @@ from ihfpso.io.shops.wide.table import WideTable
 from ihfpso.io.tables.grid import Grid
 from ihfpso.io.tables.numbers import DASHES
 from ihfpso.io.tables.times import Cells
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 
 
@@ -42,10 +42,10 @@ def routed_listing(
         raise InputError(f"{cells.grid.source}: the table has a header but no times")
     real = Names.of(machines.names, machines.codes[used])
     stages = stages_of_machines(jobs.pick(used), real, place[used])
-    order = Routes(jobs.pick(used), stages, place[used]).require_flow()
+    in_turn = Routes(jobs.pick(used), stages, place[used]).require_flow()
     stage_of, machine = np.zeros(len(real.names), np.int64), np.zeros(len(named), np.int64)
-    stage_of[real.codes], machine[used] = np.argsort(order)[stages.codes], real.codes
-    listing = Listing(jobs.names, [stages.names[stage] for stage in order], real.names, stage_of)
+    stage_of[real.codes], machine[used] = np.argsort(in_turn)[stages.codes], real.codes
+    listing = Listing(jobs.names, [stages.names[stage] for stage in in_turn], real.names, stage_of)
     shape = cells.index.shape
     listing.parts.add(
         "processing", context.times.add(cells), jobs.codes.reshape(shape), machine.reshape(shape)

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.headers import topics_of, words_of
 from ihfpso.io.records import HEADER_ROWS
 from ihfpso.io.shops.counts import are_counts, name_within_stage, numbered_within_stages
@@ -18,7 +19,6 @@ from ihfpso.io.tables.grid import folded, listed, shown
 from ihfpso.io.tables.numbers import looks_like_time, whole_number
 from ihfpso.io.tables.times import Cells
 from ihfpso.io.tables.units import unit_of
-from ihfpso.shop.errors import InputError
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.limits import require_size
 
@@ -179,12 +179,12 @@ class WideTable:
         self._doubt_rows_and_columns()
         stages, machines = self._stages_and_machines()
         jobs = {name: at for at, name in enumerate(dict.fromkeys(self.jobs))}
-        order = self._flow(stages, list(machines.values()))
+        in_turn = self._flow(stages, list(machines.values()))
         listing = Listing(
             jobs=list(jobs),
-            stages=[stages[stage] for stage in order],
+            stages=[stages[stage] for stage in in_turn],
             machines=list(machines),
-            stage_of=np.argsort(order)[list(machines.values())],
+            stage_of=np.argsort(in_turn)[list(machines.values())],
             copies=dict(enumerate(self.counts or [])),
             by_product=self.options.meaning(self.frame.title(self.frame.job_column)).kind != "",
             per_piece=any(column.per_piece for column in self.columns),
@@ -290,9 +290,9 @@ class WideTable:
         if self.options.stages is not None:
             return given_order(stages, self.options.stages)
         as_listed = list(range(len(stages)))
-        order = numbered_order(stages) or as_listed
-        if order != as_listed:
+        in_turn = numbered_order(stages) or as_listed
+        if in_turn != as_listed:
             self.findings.note("the stages go by their numbers; --stages sets another order")
         elif (np.diff(stage_of) < 0).any():
             self.findings.note("a stage's machines are not side by side; --stages sets the order")
-        return order
+        return in_turn

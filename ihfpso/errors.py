@@ -16,3 +16,8 @@ class RunError(RuntimeError):
     def __init__(self, message: str, result: Any = None) -> None:
         super().__init__(message)
         self.result = result
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun for a message, as in "1 job" and "2,000 jobs"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ihfpso.shop.errors import InputError, RunError
+from ihfpso.errors import InputError, RunError
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Schedule, earliest_schedule
 

@@ -14,16 +14,23 @@ from typing import Any
 import ray
 from ray.exceptions import RayError
 
+from ihfpso.errors import RunError
 from ihfpso.islands.coordinator import Coordinator
-from ihfpso.islands.crew import Outcome
-from ihfpso.islands.messages import Bulletin, Milestone, Order, Pace, Report, State
-from ihfpso.islands.settings import Settings
+from ihfpso.islands.executor import Outcome
+from ihfpso.islands.island import IslandState
+from ihfpso.islands.messages import (
+    CoordinatorState,
+    EpochBudget,
+    EpochReport,
+    EpochRequest,
+    Milestone,
+)
+from ihfpso.islands.method import Method
 from ihfpso.runtime.actors import CoordinatorActor
 from ihfpso.runtime.cluster import NODE_PATIENCE, free_cpus
 from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.pool import ATTEMPTS, HUNG_AFTER, POLL_SECONDS, Failure, Pool, RemoteWorker
 from ihfpso.runtime.shipping import ship_by_value
-from ihfpso.shop.errors import RunError
 from ihfpso.shop.instance import Instance
 
 log = logging.getLogger("ihfpso")
@@ -34,12 +41,12 @@ _START_GRACE = 10.0  # for workers that have a CPU, once the first is ready
 _NOTICE_EVERY, _REMINDER_EVERY = 30.0, 300.0  # with no worker, and with too few
 
 
-class RayCrew:
-    def __init__(self, shop: Instance, settings: Settings, workers: int, all_at_once: bool) -> None:
+class RayExecutor:
+    def __init__(self, shop: Instance, method: Method, workers: int, all_at_once: bool) -> None:
         """With `all_at_once`, as for a timing, the search waits until every worker is there."""
-        ship_by_value(settings.rule)
-        self._shop, self._settings, self._all_at_once = shop, settings, all_at_once
-        self._wanted = min(workers, settings.islands)
+        ship_by_value(method.settings.rule)
+        self._shop, self._method, self._all_at_once = shop, method, all_at_once
+        self._wanted = min(workers, method.settings.islands)
         self.most_workers = 0
         self._pool: Pool
         self._coordinator: Any = None
@@ -58,10 +65,10 @@ class RayCrew:
     def placements(self) -> list[dict[str, Any]]:
         return self._pool.placements
 
-    def start(self, states: list[State | None], bulletin: Bulletin) -> None:
-        self._states, self._bulletin = list(states), bulletin
+    def start(self, states: list[IslandState | None], shared: CoordinatorState) -> None:
+        self._states, self._shared = list(states), shared
         expected = self._wanted if self._all_at_once else max(1, free_cpus())
-        self._pool = Pool(self._shop, self._settings, self._wanted)
+        self._pool = Pool(self._shop, self._method, self._wanted)
         self._appoint_coordinator()
         greeting, enough = self._coordinator.ready.remote(), time.monotonic() + NODE_PATIENCE
         while len(self._pool.ready) < min(expected, len(self._pool.workers)):
@@ -95,7 +102,7 @@ class RayCrew:
 
     def _appoint_coordinator(self) -> None:
         actor: Any = ray.remote(CoordinatorActor)
-        self._coordinator = actor.options(num_cpus=0).remote(self._settings, self._bulletin)
+        self._coordinator = actor.options(num_cpus=0).remote(self._method, self._shared)
 
     def _collect(self) -> tuple[list[Outcome], list[int]]:
         """What has come in, and the islands whose epoch was lost."""
@@ -129,55 +136,57 @@ class RayCrew:
             log.warning("Waiting for a worker to get a CPU, install or compile.")
             self._noticed_at = now
 
-    def _hand_out(self, due: dict[int, Order]) -> list[int]:
+    def _hand_out(self, due: dict[int, EpochRequest]) -> list[int]:
         """Give each idle worker its share of the islands. Returns those that were handed out."""
-        ready, shares = self._pool.ready, dict[RemoteWorker, dict[int, Order]]()
+        ready, shares = self._pool.ready, dict[RemoteWorker, dict[int, EpochRequest]]()
         under_way = {island for worker in ready if worker.call for island in worker.islands}
-        for island, order in due.items() if ready else ():
+        for island, request in due.items() if ready else ():
             worker = ready[island % len(ready)]
             if worker.call is None and island not in under_way:
-                shares.setdefault(worker, {})[island] = order
-        for worker, orders in shares.items():
+                shares.setdefault(worker, {})[island] = request
+        for worker, requests in shares.items():
             at_home = {i for i in worker.islands if self._homes.get(i) is worker}
-            arrivals = {island: self._states[island] for island in orders if island not in at_home}
-            worker.call = worker.actor.advance.remote(orders, arrivals)
-            worker.islands, worker.called_at = list(orders), time.monotonic()
-            self._homes |= dict.fromkeys(orders, worker)
+            arrivals = {
+                island: self._states[island] for island in requests if island not in at_home
+            }
+            worker.call = worker.actor.advance.remote(requests, arrivals)
+            worker.islands, worker.called_at = list(requests), time.monotonic()
+            self._homes |= dict.fromkeys(requests, worker)
             if arrivals:
-                worker.placement["islands"] = sorted({*worker.placement["islands"], *orders})
-        return [island for orders in shares.values() for island in orders]
+                worker.placement["islands"] = sorted({*worker.placement["islands"], *requests})
+        return [island for requests in shares.values() for island in requests]
 
-    def advance(self, orders: list[Order], stopped: Callable[[], bool]) -> list[Outcome]:
-        pace, began = orders[0].pace, time.monotonic()
-        self._stopped, self._deadline = stopped, began + pace.seconds_left + _DEADLINE_GRACE
-        if pace.seconds is None:
-            outcomes = self._counted_epoch(orders)
+    def advance(self, requests: list[EpochRequest], stopped: Callable[[], bool]) -> list[Outcome]:
+        budget, began = requests[0].budget, time.monotonic()
+        self._stopped, self._deadline = stopped, began + budget.seconds_left + _DEADLINE_GRACE
+        if budget.seconds is None:
+            outcomes = self._counted_epoch(requests)
         else:
-            enough = pace.seconds * math.ceil(len(orders) / self.workers) + _STRAGGLER_GRACE
-            last = enough > pace.seconds_left
-            outcomes = self._timed_epoch(orders, self._deadline if last else began + enough)
+            enough = budget.seconds * math.ceil(len(requests) / self.workers) + _STRAGGLER_GRACE
+            last = enough > budget.seconds_left
+            outcomes = self._timed_epoch(requests, self._deadline if last else began + enough)
         if stopped():
             outcomes += self._interrupt()
-        return sorted(outcomes, key=lambda outcome: outcome[0].island)
+        return sorted(outcomes, key=lambda outcome: outcome.report.island)
 
-    def _counted_epoch(self, orders: list[Order]) -> list[Outcome]:
+    def _counted_epoch(self, requests: list[EpochRequest]) -> list[Outcome]:
         """Every island does its work, wherever and however often that takes."""
-        due, outcomes = dict(enumerate(orders)), list[Outcome]()
-        while len(outcomes) < len(orders) and not self._stopped():
+        due, outcomes = dict(enumerate(requests)), list[Outcome]()
+        while len(outcomes) < len(requests) and not self._stopped():
             if time.monotonic() > self._deadline:
                 break
             for island in self._hand_out(due):
                 del due[island]
             arrived, lost = self._collect()
             outcomes += arrived
-            due |= {island: orders[island] for island in lost}
+            due |= {island: requests[island] for island in lost}
             if not due and not any(worker.call for worker in self._pool.ready):
                 break  # a time limit cut the epoch short
         return outcomes
 
-    def _timed_epoch(self, orders: list[Order], until: float) -> list[Outcome]:
+    def _timed_epoch(self, requests: list[EpochRequest], until: float) -> list[Outcome]:
         """Islands that are late hand in their work with a later epoch."""
-        awaited, outcomes = set(self._hand_out(dict(enumerate(orders)))), list[Outcome]()
+        awaited, outcomes = set(self._hand_out(dict(enumerate(requests)))), list[Outcome]()
         while True:
             outcomes += self._collect()[0]
             busy = [worker for worker in self._pool.ready if worker.call]
@@ -194,21 +203,23 @@ class RayCrew:
             outcomes += self._collect()[0]
         return outcomes
 
-    def merge(self, reports: list[Report], pace: Pace) -> tuple[Bulletin, list[Milestone]]:
+    def merge(
+        self, reports: list[EpochReport], budget: EpochBudget
+    ) -> tuple[CoordinatorState, list[Milestone]]:
         for _ in range(ATTEMPTS):
-            call = self._coordinator.merge.remote(reports, pace)
+            call = self._coordinator.merge.remote(reports, budget)
             cause, limit = "it gave no answer", time.monotonic() + HUNG_AFTER
             while time.monotonic() < limit:
                 if ray.wait([call], timeout=POLL_SECONDS)[0]:
                     try:
-                        self._bulletin, milestones = ray.get(call)
+                        self._shared, milestones = ray.get(call)
                     except RayError as error:
                         cause = describe_fault(error)
                         break
-                    return self._bulletin, milestones
+                    return self._shared, milestones
                 if self._stopped() or time.monotonic() > self._deadline:
                     # The run is over, and its last reports must not be lost to a missing actor.
-                    return Coordinator(self._settings, self._bulletin).merge(reports, pace)
+                    return Coordinator(self._method, self._shared).merge(reports, budget)
             log.warning("Restarting the coordinator: %s.", cause)
             ray.kill(self._coordinator)
             self._appoint_coordinator()

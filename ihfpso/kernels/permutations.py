@@ -1,8 +1,8 @@
-"""Decoding job orders, LANES at a time.
+"""Decoding permutations of the jobs, LANES at a time.
 
 The first stage takes the jobs in the given order, and later stages as they arrive, with ties kept
 in the order of the stage before. A job goes to the machine that finishes it first, the lowest such,
-unless a pin names another. `decode_order` states that for one order and also gives the plan.
+unless a pin names another. `decode_permutation` states that for one permutation and also gives the plan.
 """
 
 from typing import Any, NamedTuple
@@ -34,9 +34,9 @@ _SHUFFLED_JOBS = 64
 
 
 class Batch(NamedTuple):
-    """LANES orders and the room to decode them. The last axis is the lane."""
+    """LANES permutations and the room to decode them. The last axis is the lane."""
 
-    job: Indices  # [place, lane]: the orders, which decoding overwrites
+    job: Indices  # [place, lane]: the permutations, which decoding overwrites
     time: NDArray[Any]  # [place, lane]: when that job arrives
     free: NDArray[Any]  # [machine of the stage, lane]
     last: Indices  # [machine of the stage, lane]: the job that it did last
@@ -51,6 +51,12 @@ def needs_wide_lanes(horizon: int) -> bool:
     return horizon >= _NARROW_BARRED // 2
 
 
+def is_plain(shop: Tables) -> bool:
+    """Whether machines are identical, and the shop has nothing that needs the general path."""
+    extras = len(shop.changeover) or shop.available.any() or shop.closing.any()
+    return bool(shop.alike.all() and shop.visits.all() and not extras and shop.processing is None)
+
+
 def batch_for(shop: Tables, horizon: int) -> tuple[Tables, Batch]:
     """The shop in the narrowest lanes that hold its times, and a batch to match."""
     barred = BARRED
@@ -62,8 +68,6 @@ def batch_for(shop: Tables, horizon: int) -> tuple[Tables, Batch]:
             narrow["processing"] = _with_margin(shop.processing)
         shop = shop._replace(**narrow)
     jobs, widest = shop.visits.shape[1], int(np.diff(shop.first_machine).max())
-    extras = len(shop.changeover) or shop.available.any() or shop.closing.any()
-    extras = extras or shop.processing is not None
     dtype = shop.duration.dtype
     return shop, Batch(
         job=aligned((jobs, LANES), np.int32),
@@ -74,7 +78,7 @@ def batch_for(shop: Tables, horizon: int) -> tuple[Tables, Batch]:
         repin=np.full((3, LANES), NO_PIN, np.int32),
         makespan=aligned((LANES,), dtype),
         barred=barred,
-        plain=bool(shop.alike.all() and shop.visits.all() and not extras),
+        plain=is_plain(shop),
     )
 
 
@@ -214,7 +218,7 @@ def _general_stage(shop: Tables, batch: Batch, stage: int, pinned: bool) -> None
 
 @kernel
 def decode_batch(shop: Tables, batch: Batch, pinned: bool) -> None:
-    """Fill in the makespans of the orders in `batch.job`. Pins count only if `pinned`."""
+    """Fill in the makespans of the permutations in `batch.job`. Pins count only if `pinned`."""
     stages, jobs = shop.visits.shape
     any_release = any_delivery = False
     for job in range(jobs):
@@ -239,10 +243,10 @@ def decode_batch(shop: Tables, batch: Batch, pinned: bool) -> None:
 
 
 @kernel
-def decode_order(shop: Tables, order: Indices, pins: Indices, plan: Plan) -> int:
-    """Decode one order into `plan`, and give its makespan."""
+def decode_permutation(shop: Tables, permutation: Indices, pins: Indices, plan: Plan) -> int:
+    """Decode one permutation into `plan`, and give its makespan."""
     stages, jobs = shop.visits.shape
-    queue, time, free = order.copy(), shop.release.copy(), shop.available.copy()
+    queue, time, free = permutation.copy(), shop.release.copy(), shop.available.copy()
     last = np.full(len(free), jobs)
     makespan = 0
     for stage in range(stages):

@@ -5,7 +5,7 @@ import math
 from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 
-from ihfpso.shop.errors import InputError
+from ihfpso.errors import InputError
 
 
 def require_count(name: str, value: object, least: int = 1, most: int = 2**63 - 1) -> None:
@@ -19,7 +19,9 @@ def require_number(name: str, value: object, most: float = math.inf, zero: bool 
     usable = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
     number = float(value) if usable else -1  # type: ignore[arg-type]
     if number < 0 or number > most or (number == 0 and not zero):
-        limits = ("0 or more" if zero else "above 0") + f" and at most {most:g}" * (most < math.inf)
+        limits = "0 or more" if zero else "above 0"
+        if most < math.inf:
+            limits += f" and at most {most:g}"
         raise InputError(f"{name} must be a number {limits}, not {value!r}")
 
 

@@ -1,13 +1,15 @@
 """Construction: a beam search, steered by a particle of the swarm."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from ihfpso.hybrid.effort import Effort, beam_seconds
+from ihfpso.hybrid.tuning import BeamTuning
 from ihfpso.kernels import beam
 from ihfpso.kernels.beam import NEVER, BeamShop, Guide, Nodes, Reals, Room
 from ihfpso.kernels.lanes import LANES, aligned
-from ihfpso.kernels.orders import NO_PIN, decode_order
 from ihfpso.kernels.tables import (
     BARRED,
     Floats,
@@ -20,30 +22,38 @@ from ihfpso.kernels.tables import (
     time_plan,
     typical_time,
 )
+from ihfpso.shop.instance import Ints
 
-# What a particle's coordinates mean: the value at the middle of the box, and the span across it.
-# One more coordinate for each stage weighs its waste.
-_DIALS = {
-    "slope": (4.5, 8.0),  # how much more waste counts near the end that is being built
-    "bottleneck": (0.5, 1.5),  # how much more it counts at the most loaded stages
-    "log_bound": (0.0, 3.0),  # the weight of the stage bound
-    "ramp": (1.2, 2.0),  # how late that weight comes in
-    "log_thrift": (-1.8, 4.0),
-    "patience": (1.0, 1.2),
-    "long_first": (0.0, 1.0),  # a bonus for placing long jobs while there is a choice
-    "lean": (0.6, 2.0),  # a bonus for jobs whose work lies away from the end being built
-    "from_end": (0.5, 0.3),  # the share of jobs placed from the end
-    "loyalty": (0.0, 2.0),  # above 0, how many first and last jobs of the best plan are kept
-}
-_STAGE_SPAN = 1.5
+
+class Dials(NamedTuple):
+    """What a particle's coordinates mean. One more for each stage weighs its waste."""
+
+    slope: float  # how much more waste counts near the end that is being built
+    bottleneck: float  # how much more it counts at the most loaded stages
+    log_bound: float  # the weight of the stage bound
+    ramp: float  # how late that weight comes in
+    log_thrift: float  # how much later a job may finish to save machine time
+    patience: float  # how long a machine waits for a job before its time is written off
+    long_first: float  # a bonus for placing long jobs while there is a choice
+    lean: float  # a bonus for jobs whose work lies away from the end being built
+    from_end: float  # the share of jobs placed from the end
+    loyalty: float  # above 0, how many first and last jobs of the best plan are kept
+
+
+# The dials at the middle of the swarm's box, and their spans across it.
+_MIDDLE = Dials(4.5, 0.5, 0.0, 1.2, -1.8, 1.0, 0.0, 0.6, 0.5, 0.0)
+_SPAN = Dials(8.0, 1.5, 3.0, 2.0, 4.0, 1.2, 1.0, 2.0, 0.3, 2.0)
 _MOST_PRICINGS = 10**8  # of a block on a machine, for each unit of width
 
 
-class Builder:
-    def __init__(self, shop: Tables) -> None:
-        self._tables = shop
-        stages, jobs = shop.visits.shape
-        self.dimensions = len(_DIALS) + stages
+def dimensions(shop: Tables) -> int:
+    return len(Dials._fields) + len(shop.alike)
+
+
+class BeamSearch:
+    def __init__(self, shop: Tables, tuning: BeamTuning) -> None:
+        self._tables, self._tuning = shop, tuning
+        jobs = shop.visits.shape[1]
         self._blocks = -(-jobs // LANES)
         self._reach = min(self._blocks, max(2, _MOST_PRICINGS // shop.duration.size))
         self._machines = np.diff(shop.first_machine)
@@ -71,62 +81,68 @@ class Builder:
         np.divide(times, self._unit, out=padded[..., : times.shape[-1]], casting="unsafe")
         return padded
 
-    def seconds(self, width: int) -> float:
-        """What a beam of this width takes on a typical core."""
-        jobs, machines = self._tables.visits.shape[1], len(self._available)
-        per_block = 3 + 1.3 * machines + 2.5 * len(self._load)
-        return 1e-9 * width * jobs * (self._reach * per_block + 20 * machines + 160) + 2e-4
-
-    def evaluations(self, width: int) -> int:
-        """The operations that such a beam times, in whole plans."""
+    def effort(self, width: int) -> Effort:
+        """Its evaluations are the operations that such a beam times, in whole plans."""
         jobs = self._tables.visits.shape[1]
-        return width * min((jobs + 1) // 2, self._reach * LANES)
+        evaluations = width * min((jobs + 1) // 2, self._reach * LANES)
+        return Effort(beam_seconds(self._tables, width, self._reach), evaluations)
 
     def width_for(self, seconds: float) -> int:
-        jobs = self._tables.visits.shape[1]
-        affordable = int(seconds / (self.seconds(2) - self.seconds(1)))
-        return max(1, min(affordable, 4 * jobs))
+        affordable = int(seconds / (self.effort(2).seconds - self.effort(1).seconds))
+        return max(1, min(affordable, self._tuning.widest * self._tables.visits.shape[1]))
 
     def _guide(self, position: Floats, elite: Plan | None) -> Guide:
         stages, jobs = self._tables.visits.shape
-        middle, span = np.array(list(_DIALS.values())).T
-        dial = dict(zip(_DIALS, (middle + span * position[: len(_DIALS)]).tolist(), strict=True))
+        own, by_stage = np.split(position, [len(Dials._fields)])
+        dials = Dials(*(np.array(_MIDDLE) + np.array(_SPAN) * own).tolist())
         depth = np.linspace(-0.5, 0.5, stages)
-        shortfall = (self._load - self._load.max()) / math.sqrt(self._load.max() + 1e-9)
-        emphasis = dial["bottleneck"] * shortfall + _STAGE_SPAN * position[len(_DIALS) :]
-        exponents = np.stack([emphasis - dial["slope"] * depth, emphasis + dial["slope"] * depth])
-        weight = np.exp(exponents - exponents.max(axis=1, keepdims=True))
-        weight /= weight.sum(axis=1, keepdims=True) * self._machines
         share = self._shop.shortest / len(self._available)
-        size, lean = dial["long_first"] * share.sum(0), dial["lean"] * (share.T * depth).sum(1)
-        # Seen from the end, releases, changeovers and early setups are only roughly right.
-        rough = self._tables.release.any() or not can_mirror(self._tables)
-        from_end = min(max(dial["from_end"] * 3 - 1.4 if rough else dial["from_end"], 0), 0.7)
-        side = np.diff(np.floor(np.arange(jobs + 1) * from_end)).astype(np.int64)
-        forced = np.full(jobs, -1)
-        if elite is not None and dial["loyalty"] > 0:
-            kept = side[: int(dial["loyalty"] * min(jobs, 8 * self._machines.max()))]
-            order = elite.sequence[0]
-            forced[np.flatnonzero(kept == 0)] = order[: len(kept) - kept.sum()]
-            rest = elite.sequence[-1, ::-1]
-            forced[np.flatnonzero(kept)] = rest[~np.isin(rest, forced)][: kept.sum()]
-        ramp = (np.arange(1, jobs + 1) / jobs) ** dial["ramp"]
+        size, lean = dials.long_first * share.sum(0), dials.lean * (share.T * depth).sum(1)
+        side = self._sides(dials)
+        ramp = (np.arange(1, jobs + 1) / jobs) ** dials.ramp
         return Guide(
             side=side,
-            forced=forced,
-            waste_weight=weight.astype(np.float32),
-            bound_weight=(math.exp(dial["log_bound"]) * ramp).astype(np.float32),
+            forced=self._forced(dials, side, elite),
+            waste_weight=self._waste_weights(dials, by_stage, depth).astype(np.float32),
+            bound_weight=(math.exp(dials.log_bound) * ramp).astype(np.float32),
             price=np.stack([-size - lean, lean - size]).astype(np.float32),
-            thrift=np.float32(math.exp(dial["log_thrift"])),
-            patience=np.float32(dial["patience"]),
+            thrift=np.float32(math.exp(dials.log_thrift)),
+            patience=np.float32(dials.patience),
             reach=self._reach,
         )
+
+    def _waste_weights(self, dials: Dials, by_stage: Floats, depth: Floats) -> Floats:
+        """[side, stage]."""
+        shortfall = (self._load - self._load.max()) / math.sqrt(self._load.max() + 1e-9)
+        emphasis = dials.bottleneck * shortfall + self._tuning.stage_span * by_stage
+        exponents = np.stack([emphasis - dials.slope * depth, emphasis + dials.slope * depth])
+        weight: Floats = np.exp(exponents - exponents.max(axis=1, keepdims=True))
+        return weight / (weight.sum(axis=1, keepdims=True) * self._machines)
+
+    def _sides(self, dials: Dials) -> Ints:
+        """[level]: 1 where the job is placed from the end."""
+        from_end, jobs, tuning = dials.from_end, self._tables.visits.shape[1], self._tuning
+        if self._tables.release.any() or not can_mirror(self._tables):
+            from_end = from_end * tuning.rough_end_slope - tuning.rough_end_offset
+        from_end = min(max(from_end, 0), tuning.most_from_end)
+        return np.diff(np.floor(np.arange(jobs + 1) * from_end)).astype(np.int64)
+
+    def _forced(self, dials: Dials, side: Ints, elite: Plan | None) -> Ints:
+        """[level]: the job of the best plan that it has to place, or -1."""
+        forced = np.full(len(side), -1)
+        if elite is not None and dials.loyalty > 0:
+            most = min(len(side), self._tuning.loyal_jobs * self._machines.max())
+            kept = side[: int(dials.loyalty * most)]
+            forced[np.flatnonzero(kept == 0)] = elite.sequence[0, : len(kept) - kept.sum()]
+            rest = elite.sequence[-1, ::-1]
+            forced[np.flatnonzero(kept)] = rest[~np.isin(rest, forced)][: kept.sum()]
+        return forced
 
     def _roots(self, width: int) -> Nodes:
         jobs, machines = self._tables.visits.shape[1], len(self._available)
         nodes = Nodes(
             free=np.zeros((width, 2, machines), np.float32),
-            last=np.full((width, 2, machines * bool(self._shop.changeover.size)), jobs, np.int32),
+            last=np.full((width, 2, machines if self._shop.changeover.size else 0), jobs, np.int32),
             bound=np.zeros((width, len(self._load)), np.float32),
             placed=np.zeros((width, self._blocks), np.uint16),
             cost=np.zeros(width, np.float32),
@@ -168,11 +184,3 @@ class Builder:
             renamed[first + behind.argsort(kind="stable")] = first + ahead.argsort(kind="stable")
         late = plan.sequence[0, plan.sequence.shape[1] - from_end :]
         plan.machine[:, late] = renamed[plan.machine[:, late]]
-
-
-def quick_solution(shop: Tables) -> Solution:
-    """A feasible plan at once: by release, then jobs with their work late in the shop first."""
-    depth = np.linspace(-1, 1, len(shop.alike))[:, None]
-    order = np.lexsort((-(shortest_times(shop) * depth).sum(axis=0), shop.release))
-    plan, pins = blank_plan(shop), np.full(shop.visits.shape, NO_PIN, np.int32)
-    return Solution(decode_order(shop, order.astype(np.int32), pins, plan), plan)

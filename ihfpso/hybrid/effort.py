@@ -1,0 +1,52 @@
+"""What the hybrid's steps take on a typical core, fitted to measurements.
+
+Counted runs spend these nominal seconds and never read a clock, which is why they repeat. A wrong
+figure shifts time between the operators, and does no other harm.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ihfpso.kernels.lanes import LANES
+from ihfpso.kernels.tables import Tables
+
+_NANOSECOND = 1e-9
+SWEEP_EVALUATIONS = 25  # a sweep times about this many plans' worth of operations
+
+
+class Effort(NamedTuple):
+    seconds: float
+    evaluations: int
+
+
+def iteration_seconds(cells: int) -> float:
+    """The work in one iteration, for this many jobs times stages."""
+    least, per_cell = 0.01, 4e-7
+    return max(least, per_cell * cells)
+
+
+def beam_seconds(shop: Tables, width: int, blocks: int) -> float:
+    """For a beam that prices so many blocks of jobs at each node."""
+    (stages, jobs), machines = shop.visits.shape, len(shop.available)
+    per_block = 3 + 1.3 * machines + 2.5 * stages
+    per_node, start = blocks * per_block + 20 * machines + 160, 2e-4
+    return _NANOSECOND * width * jobs * per_node + start
+
+
+def permutation_step(shop: Tables, plain: bool) -> Effort:
+    """For decoding LANES neighbours. `plain` shops have identical machines and no extras."""
+    stages, jobs = shop.visits.shape
+    per_machine = 0.65 if shop.changeover.size else 0.3
+    per_job = 0.45 * stages if plain else 0.7 * stages + len(shop.available) * per_machine
+    return Effort(_NANOSECOND * (LANES * jobs * per_job + 250), LANES)
+
+
+def sweep_step(shop: Tables) -> Effort:
+    per_operation = 170 if shop.changeover.size else 125
+    operations = int(np.count_nonzero(shop.visits))
+    return Effort(_NANOSECOND * (operations * per_operation + 300), SWEEP_EVALUATIONS)
+
+
+def softening_seconds(shop: Tables) -> float:
+    return 8 * _NANOSECOND * (shop.duration.size + shop.changeover.size)

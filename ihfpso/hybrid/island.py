@@ -1,0 +1,88 @@
+"""A hybrid island: it gives each operator its turn, and keeps the account of time."""
+
+import math
+import time
+
+from ihfpso.hybrid.annealing import STEP_SECONDS
+from ihfpso.hybrid.effort import Effort, iteration_seconds
+from ihfpso.hybrid.operators.protocol import Turn
+from ihfpso.hybrid.rounds import SWARM
+from ihfpso.hybrid.state import HybridState
+from ihfpso.hybrid.toolkit import Toolkit
+from ihfpso.islands.island import Clock, Island
+from ihfpso.islands.messages import EpochRequest
+from ihfpso.islands.settings import Settings
+from ihfpso.kernels.tables import Solution, copied
+
+
+class HybridIsland(Island[HybridState]):
+    def __init__(self, settings: Settings, index: int, state: HybridState, tools: Toolkit) -> None:
+        super().__init__(settings, index, state)
+        self._tools = tools
+
+    def search(self, request: EpochRequest, clock: Clock) -> Solution:
+        state, budget = self.state, self._budget(request)
+        turn = Turn(
+            state, self.rng, self.index, self.settings, request, budget, self._price, self.curve
+        )
+        self._take_in(request.best)
+        begins, ends = (share * budget for share in request.budget.progress)
+        if not self.settings.counted:
+            self._catch_up(begins - state.spent)
+            ends = math.inf  # the clock ends the epoch
+        while state.spent < ends and state.best.cost > request.bound and clock.slice_left() > 0:
+            if not state.tasks:
+                switched = request.switched_at is not None
+                state.tasks = self._tools.rounds.plan(state, budget, switched, self.rng)
+            name = state.tasks[0].operator
+            least = self._tools.operators[name].least_seconds(turn) * self._tools.slowness
+            if least <= clock.run_left():
+                self._step(turn)
+            elif name == SWARM and self.settings.hybrid.local_search:
+                state.tasks.pop(0)  # the others take shorter steps, and may still fit
+            else:
+                break
+        return state.best
+
+    def _step(self, turn: Turn) -> None:
+        state, tools, task = self.state, self._tools, self.state.tasks[0]
+        operator, began = tools.operators[task.operator], time.perf_counter()
+        effort = operator.step(turn, task)
+        real = time.perf_counter() - began
+        if effort.seconds > STEP_SECONDS / 2:  # a shorter step is mostly overhead
+            tools.slowness += (real / effort.seconds - tools.slowness) / 2
+        seconds = self._price(effort) if self.settings.counted else real
+        self.evaluations += effort.evaluations
+        state.spent += seconds
+        task.used += seconds
+        if task.used >= task.seconds:
+            state.tasks.pop(0)
+            operator.finish(turn)
+
+    def _take_in(self, best: Solution | None) -> None:
+        state = self.state
+        if best is not None and best.cost < state.best.cost:
+            state.beaten = state.best if state.spent else None
+            state.best = Solution(best.cost, copied(best.plan))
+
+    def _budget(self, request: EpochRequest) -> float:
+        """The island's seconds for the whole run."""
+        settings = self.settings
+        if settings.iterations is not None:
+            return settings.iterations * iteration_seconds(self._tools.shop.visits.size)
+        if settings.evaluations is not None:
+            return self._price(Effort(0, settings.evaluations)) / settings.islands
+        return request.budget.island_seconds or 0.0
+
+    def _price(self, effort: Effort) -> float:
+        """What an effort takes out of a counted budget."""
+        if self.settings.evaluations is None:
+            return effort.seconds
+        return effort.evaluations * self._tools.move.seconds / self._tools.move.evaluations
+
+    def _catch_up(self, seconds: float) -> None:
+        """Charge the time between epochs, so that the last cooling ends when the run does."""
+        self.state.spent += seconds
+        if self.state.tasks:
+            task = self.state.tasks[0]
+            task.used = max(0.0, task.used + seconds)

@@ -1,0 +1,67 @@
+"""The hybrid, as the frame sees it."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ihfpso.hybrid.effort import iteration_seconds
+from ihfpso.hybrid.island import HybridIsland
+from ihfpso.hybrid.operators.protocol import Turn
+from ihfpso.hybrid.rounds import PERMUTATION
+from ihfpso.hybrid.state import HybridState, Task
+from ihfpso.hybrid.toolkit import Toolkit
+from ihfpso.hybrid.tuning import Tuning
+from ihfpso.io.plain import from_plain
+from ihfpso.islands.messages import EpochBudget, EpochRequest
+from ihfpso.islands.method import IslandMaker, Method
+from ihfpso.kernels.tables import tables_of
+from ihfpso.kernels.warm_up import warm_up_shared
+from ihfpso.shop.instance import Instance
+
+_SECONDS_AN_OPERATION = 1e-9  # of an evaluation, roughly
+
+
+@dataclass(frozen=True)
+class HybridMethod(Method):
+    tuning: Tuning = field(default_factory=Tuning)
+
+    @property
+    def has_two_phases(self) -> bool:
+        return True
+
+    def warm_up(self, shop: Instance) -> None:
+        tools = Toolkit(
+            warm_up_shared(shop), shop.horizon // shop.grain, self.settings, self.tuning
+        )
+        request, moment = EpochRequest(EpochBudget((0, 1), 1, None, 1, None), bound=0), 1e-6
+        turn = Turn(
+            tools.first_state(0), np.random.default_rng(0), 0, self.settings, request, moment
+        )
+        for name, operator in tools.operators.items():
+            operator.step(turn, Task(name, moment))
+            operator.finish(turn)
+
+    def islands_for(self, shop: Instance) -> IslandMaker:
+        tools = Toolkit(tables_of(shop), shop.horizon // shop.grain, self.settings, self.tuning)
+
+        def make(index: int, state: HybridState | None) -> HybridIsland:
+            return HybridIsland(self.settings, index, state or tools.first_state(index), tools)
+
+        return make
+
+    def state_from(self, plain: Any) -> HybridState:
+        state = from_plain(HybridState, plain)
+        for task in state.tasks:
+            if task.operator == "order":  # its name in format 1
+                task.operator = PERMUTATION
+        return state
+
+    def iteration_seconds(self) -> float:
+        return iteration_seconds(self.cells)
+
+    def iterations_in(self, evaluations: int) -> int:
+        return math.ceil(
+            _SECONDS_AN_OPERATION * evaluations * self.cells / self.iteration_seconds()
+        )

@@ -1,0 +1,1 @@
+"""The steps that a hybrid island takes turns at, a file for each."""

@@ -1,0 +1,105 @@
+"""Annealing the permutation in which jobs enter the shop, or leave it. Machines may be pinned."""
+
+import numpy as np
+
+from ihfpso.hybrid.annealing import Stretch
+from ihfpso.hybrid.effort import Effort, permutation_step
+from ihfpso.hybrid.operators.protocol import Turn
+from ihfpso.hybrid.rounds import reheating
+from ihfpso.hybrid.state import Annealing, Task
+from ihfpso.hybrid.tuning import Tuning
+from ihfpso.kernels.anneal import anneal_permutation
+from ihfpso.kernels.chance import stream_from
+from ihfpso.kernels.permutations import NO_PIN, batch_for, decode_permutation, is_plain
+from ihfpso.kernels.tables import (
+    Plan,
+    Solution,
+    Tables,
+    blank_plan,
+    can_mirror,
+    mirrored,
+    mirrored_plan,
+    typical_time,
+)
+from ihfpso.swarm.particles import UNKNOWN
+
+_MOVES_TO_WRITE_A_PLAN = 5
+
+
+def spliced(head: Plan, tail: Plan) -> Plan:
+    """A start: half of the jobs as in one plan, and the rest as in another."""
+    early = head.sequence[0, : head.sequence.shape[1] // 2]
+    rows = zip(head.sequence, tail.sequence, strict=True)
+    joined = [np.append(one[np.isin(one, early)], two[~np.isin(two, early)]) for one, two in rows]
+    return head._replace(sequence=np.array(joined))
+
+
+class PermutationOperator:
+    def __init__(self, shop: Tables, horizon: int, tuning: Tuning) -> None:
+        self._tuning, self._unit = tuning, typical_time(shop)
+        self._sides = [shop, mirrored(shop)] if can_mirror(shop) else [shop]
+        self._batches = [batch_for(side, horizon) for side in self._sides]
+        self._is_plain = is_plain(shop)
+        self._move = permutation_step(shop, self._is_plain)
+
+    def least_seconds(self, turn: Turn) -> float:
+        return _MOVES_TO_WRITE_A_PLAN * self._move.seconds
+
+    def step(self, turn: Turn, task: Task) -> Effort:
+        annealing = turn.state.annealing = turn.state.annealing or self._begin(turn)
+        stretch = Stretch.next_of(task, turn.price(self._move))
+        shop, batch = self._batches[1 if annealing.mirror else 0]
+        (permutation, pins), before = annealing.here, annealing.best_cost
+        cooling = self._tuning.permutation.cooling
+        batch.pins[:] = pins
+        annealing.cost, annealing.best_cost = anneal_permutation(
+            shop,
+            batch,
+            annealing.pinning,
+            permutation,
+            annealing.cost,
+            annealing.best,
+            before,
+            self._unit * stretch.temperatures(annealing.temperature, cooling),
+            stream_from(turn.rng),
+        )
+        pins[:] = batch.pins
+        if annealing.best_cost < before:
+            turn.state.offer(self._best_of(annealing))
+        return Effort(stretch.moves * self._move.seconds, stretch.moves * self._move.evaluations)
+
+    def finish(self, turn: Turn) -> None:
+        state = turn.state
+        if state.annealing is not None:
+            state.handed, state.annealing = self._best_of(state.annealing), None
+
+    def _begin(self, turn: Turn) -> Annealing:
+        experience, rng, tuning = turn.state.experience, turn.rng, self._tuning.permutation
+        # Neighbouring islands work from opposite ends of the shop.
+        mirror = len(self._sides) > 1 and (turn.island + experience.rounds) % 2 == 0
+        chance = min(tuning.most_pinning, tuning.pinning_rate * experience.stagnation)
+        pinning = not self._is_plain and rng.random() < chance
+        temperature = tuning.temperature * 2 ** rng.uniform(-tuning.spread, tuning.spread)
+        temperature *= reheating(experience, tuning.most_reheating, self._tuning.rounds, rng)
+        plan = self._start(turn)
+        permutation = plan.sequence[-1, ::-1] if mirror else plan.sequence[0]
+        pins = np.full(plan.machine.shape, NO_PIN, np.int32)
+        here, best = (permutation.copy(), pins), (permutation.copy(), pins.copy())
+        return Annealing(here, best, UNKNOWN, UNKNOWN, temperature, mirror, pinning)
+
+    def _start(self, turn: Turn) -> Plan:
+        """The swarm's news, or else a cross with another island's best, or else our best."""
+        state = turn.state
+        if (built := state.built) is not None:
+            state.built = None
+            return built.plan
+        if (beaten := state.beaten) is not None:
+            state.beaten, parents = None, (beaten.plan, state.best.plan)
+            return spliced(*(parents if turn.rng.random() < 0.5 else reversed(parents)))
+        return state.best.plan
+
+    def _best_of(self, annealing: Annealing) -> Solution:
+        shop = self._sides[1 if annealing.mirror else 0]
+        plan = blank_plan(shop)
+        cost = decode_permutation(shop, *annealing.best, plan)
+        return Solution(cost, mirrored_plan(shop, plan) if annealing.mirror else plan)

@@ -1,0 +1,54 @@
+"""The swarm: each particle steers a beam search, and its fitness is the cost of the plan built."""
+
+from ihfpso.hybrid.construction import BeamSearch
+from ihfpso.hybrid.effort import Effort
+from ihfpso.hybrid.operators.protocol import Turn
+from ihfpso.hybrid.state import Task
+from ihfpso.hybrid.tuning import Tuning
+from ihfpso.kernels.quick import quick_solution
+from ihfpso.kernels.tables import Tables
+from ihfpso.swarm.rules import ihfpso
+
+
+class SwarmOperator:
+    def __init__(self, shop: Tables, horizon: int, tuning: Tuning) -> None:
+        self._beam, self._tuning = BeamSearch(shop, tuning.beam), tuning.beam
+        self._quick_cost = quick_solution(shop).cost
+
+    def _width(self, turn: Turn) -> int:
+        """It is settled once, since fitness at different widths cannot be compared."""
+        state, settings, beam, tuning = turn.state, turn.settings, self._beam, self._tuning
+        if state.width:
+            return state.width
+        if settings.evaluations is None:
+            state.width = beam.width_for(
+                min(tuning.longest_seconds, turn.budget / tuning.beams_in_a_run)
+            )
+        else:
+            share = settings.evaluations // settings.islands // tuning.counted_beams
+            affordable = share // beam.effort(1).evaluations
+            state.width = max(1, min(beam.width_for(tuning.counted_seconds), affordable))
+        return state.width
+
+    def least_seconds(self, turn: Turn) -> float:
+        return self._beam.effort(self._width(turn)).seconds
+
+    def step(self, turn: Turn, task: Task) -> Effort:
+        """Evaluate one particle, and move the swarm once all have been."""
+        state, swarm, request = turn.state, turn.state.particles, turn.request
+        elite = None if state.best.cost == self._quick_cost else state.best.plan
+        found = self._beam.build(swarm.position[state.turn], self._width(turn), elite)
+        if found.cost < swarm.personal_fitness.min():
+            state.built = found
+        swarm.fitness[state.turn] = found.cost
+        swarm.remember()
+        state.offer(found)
+        state.turn = (state.turn + 1) % len(swarm.fitness)
+        if state.turn == 0:
+            turn.curve.append(int(swarm.personal_fitness.min()))
+            progress, settings = request.budget.progress[0], turn.settings.swarm
+            swarm.move(ihfpso, settings, request.leader, progress, request.switched_at, turn.rng)
+        return self._beam.effort(state.width)
+
+    def finish(self, turn: Turn) -> None:
+        """The particles carry on in the next round."""

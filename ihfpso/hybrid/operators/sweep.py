@@ -1,0 +1,103 @@
+"""Annealing the whole plan on its soft makespan, which hardens as it cools."""
+
+from typing import NamedTuple
+
+from ihfpso.hybrid.annealing import Stretch
+from ihfpso.hybrid.effort import Effort, softening_seconds, sweep_step
+from ihfpso.hybrid.operators.protocol import Turn
+from ihfpso.hybrid.rounds import note_sweep, reheating
+from ihfpso.hybrid.state import Annealing, Task
+from ihfpso.hybrid.tuning import SweepTuning, Tuning
+from ihfpso.kernels.chance import stream_from
+from ihfpso.kernels.moves import Soft
+from ihfpso.kernels.sweep import RANGE, paths_for, soften, sweep
+from ihfpso.kernels.tables import Plan, Solution, Tables, copied, typical_time
+
+
+class _Softened(NamedTuple):
+    softness: float
+    cost: int
+    tables: Soft
+
+
+def usual_temperature(shop: Tables, tuning: SweepTuning) -> float:
+    stages, jobs = shop.visits.shape
+    factor = 1 if shop.alike.all() else tuning.unrelated_factor
+    usual = min(tuning.hottest_usual, tuning.temperature * stages / jobs * factor)
+    if not shop.changeover.size:
+        return usual
+    height = min(1.0, tuning.changeover_height * float(shop.changeover.mean()) / typical_time(shop))
+    most = min(tuning.changeover_temperature, tuning.changeover_operations / int(shop.visits.sum()))
+    return max(usual, height * most)
+
+
+class SweepOperator:
+    def __init__(self, shop: Tables, horizon: int, tuning: Tuning) -> None:
+        self._shop, self._paths, self._unit = shop, paths_for(shop), typical_time(shop)
+        self._rounds, self.tuning = tuning.rounds, tuning.sweep
+        self.usual = usual_temperature(shop, tuning.sweep)
+        self._move = sweep_step(shop)
+        self._softened: _Softened | None = None
+
+    def least_seconds(self, turn: Turn) -> float:
+        return self._move.seconds + softening_seconds(self._shop)
+
+    def start_of(self, turn: Turn) -> tuple[Solution, float]:
+        """The plan to sweep, and the starting temperature."""
+        state, experience, tuning = turn.state, turn.state.experience, self.tuning
+        # Where sweeps pay well, they are worth a hotter start.
+        temperature = self.usual * min(1.0, tuning.least_warmth + experience.sweep_gain)
+        temperature *= 2 ** turn.rng.uniform(-tuning.colder, tuning.hotter)
+        most = max(1.0, min(tuning.most_reheating, tuning.hottest / temperature))
+        temperature *= reheating(experience, most, self._rounds, turn.rng)
+        # On some shops no permutation can express what the swarm built; the first round finds out.
+        return state.handed if state.handed and experience.rounds > 1 else state.best, temperature
+
+    def step(self, turn: Turn, task: Task) -> Effort:
+        state = turn.state
+        if state.annealing is None:
+            (cost, plan), temperature = self.start_of(turn)
+            state.annealing = Annealing(copied(plan), copied(plan), cost, cost, temperature)
+        annealing, stretch = state.annealing, Stretch.next_of(task, turn.price(self._move))
+        softness, _, soft = self._soft_tables(annealing, stretch)
+        temperatures = stretch.temperatures(annealing.temperature, self.tuning.cooling)
+        best, before = Plan(*annealing.best), annealing.best_cost
+        annealing.best_cost = sweep(
+            self._shop,
+            soft,
+            self._paths,
+            Plan(*annealing.here),
+            best,
+            before,
+            self._unit / softness * temperatures,
+            stream_from(turn.rng),
+        )
+        if annealing.best_cost < before:
+            state.offer(Solution(annealing.best_cost, copied(best)))
+        return Effort(stretch.moves * self._move.seconds, stretch.moves * self._move.evaluations)
+
+    def finish(self, turn: Turn) -> None:
+        state, annealing = turn.state, turn.state.annealing
+        if annealing is not None and state.handed is not None:
+            gain = (state.handed.cost - annealing.best_cost) / self._unit
+            note_sweep(state.experience, gain, self._rounds)
+            state.handed = None
+        elif annealing is not None and annealing.best_cost == annealing.cost:
+            state.experience.sweep_gain *= self._rounds.gain_decay
+        state.annealing = None
+        self._softened = None
+
+    def _soft_tables(self, annealing: Annealing, stretch: Stretch) -> _Softened:
+        tuning, last_level = self.tuning, self.tuning.levels - 1
+        level = min(int(stretch.begins * tuning.levels), last_level) / last_level
+        gentle = min(1.0, annealing.temperature / self.usual) ** 0.5
+        relative = max(
+            tuning.softness * gentle / tuning.hardening**level,
+            tuning.least_softness * annealing.temperature / tuning.cooling**level,
+        )
+        softness = max(relative * self._unit, annealing.cost / RANGE)
+        if self._softened is None or self._softened[:2] != (softness, annealing.cost):
+            self._softened = None  # frees the old tables first
+            soft = soften(self._shop, softness, annealing.cost)
+            self._softened = _Softened(softness, annealing.cost, soft)
+        return self._softened

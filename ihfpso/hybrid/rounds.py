@@ -1,0 +1,76 @@
+"""How a hybrid island divides its time.
+
+It works in rounds: the swarm builds plans, a permutation is annealed, and the result is swept. A
+small shop gets many short rounds, and a large one a few long ones. Shares follow what has paid.
+"""
+
+import math
+
+import numpy as np
+
+from ihfpso.hybrid.state import Experience, HybridState, Task
+from ihfpso.hybrid.tuning import RoundTuning
+from ihfpso.islands.settings import HybridSettings
+
+SWARM, PERMUTATION, SWEEP, POLISH = "swarm", "permutation", "sweep", "polish"
+_POLISH_MARGIN = 1.5  # with less than this times the polish's share left, no round fits before it
+_POLISH_PARTS = 4  # time that is left after the polish goes to shorter ones
+
+
+class Rounds:
+    def __init__(self, tuning: RoundTuning, parts: HybridSettings, settling_seconds: float) -> None:
+        """`settling_seconds` is the time in which annealing would settle on this shop."""
+        self._tuning, self._parts, self._settling = tuning, parts, settling_seconds
+
+    def plan(
+        self, state: HybridState, budget: float, switched: bool, rng: np.random.Generator
+    ) -> list[Task]:
+        """The next round's tasks. `budget` is the island's time for the whole run."""
+        tuning, experience, left = self._tuning, state.experience, budget - state.spent
+        experience.stagnation = (
+            experience.stagnation + 1 if state.best.cost == experience.cost else 0
+        )
+        experience.cost = state.best.cost
+        if not self._parts.local_search:
+            return [Task(SWARM, max(left, self._settling))]
+        if left < _POLISH_MARGIN * tuning.polish * budget:
+            return [Task(POLISH, max(left, tuning.polish * budget / _POLISH_PARTS))]
+        left -= tuning.polish * budget
+        experience.rounds += 1
+        seconds = min(
+            self._settling * experience.rounds**tuning.growth,
+            max(tuning.first_round * budget, tuning.most_of_spent * state.spent),
+        )
+        seconds = left if left < tuning.stretch * seconds else seconds
+        swarm, sweep = self._swarm_share(experience, switched), self._sweep_share(experience, rng)
+        shares = {SWARM: swarm, PERMUTATION: (1 - swarm) * (1 - sweep), SWEEP: (1 - swarm) * sweep}
+        return [Task(name, share * seconds) for name, share in shares.items() if share > 0]
+
+    def _swarm_share(self, experience: Experience, switched: bool) -> float:
+        if not self._parts.swarm:
+            return 0.0
+        if experience.rounds == 1:
+            return self._tuning.first_swarm_share
+        return self._tuning.late_swarm_share if switched else self._tuning.swarm_share
+
+    def _sweep_share(self, experience: Experience, rng: np.random.Generator) -> float:
+        """Of the local search."""
+        tuning, gain = self._tuning, experience.sweep_gain
+        chance_of_all = min(tuning.most_sweep_only, tuning.sweep_only_rate * gain)
+        if experience.rounds > 1 and rng.random() < chance_of_all:
+            return 1.0
+        return min(tuning.most_sweep_share, tuning.least_sweep_share + gain)
+
+
+def reheating(
+    experience: Experience, most: float, tuning: RoundTuning, rng: np.random.Generator
+) -> float:
+    """A factor on temperatures, which may grow as rounds fail, until a round is a restart."""
+    allowed = min(most, 1 + experience.stagnation * most / tuning.stagnation_limit)
+    return float(allowed ** math.sqrt(rng.random()))
+
+
+def note_sweep(experience: Experience, gain: float, tuning: RoundTuning) -> None:
+    """The first few sweeps count as in a plain mean, and later ones by `gain_memory`."""
+    weight = max(tuning.gain_memory, 1 / (experience.rounds + tuning.gain_memory))
+    experience.sweep_gain += (gain - experience.sweep_gain) * weight

@@ -1,0 +1,59 @@
+"""What a hybrid island keeps from one epoch to the next."""
+
+from dataclasses import dataclass, field
+
+from ihfpso.io.plain import formerly
+from ihfpso.islands.island import IslandState
+from ihfpso.kernels.tables import Indices, Solution
+
+
+@dataclass
+class Task:
+    """An operator's turn."""
+
+    operator: str = field(metadata=formerly("kind"))
+    seconds: float
+    used: float = 0.0
+
+
+@dataclass
+class Annealing:
+    """One cooling: two arrays for where it is, and two for the best that it has met."""
+
+    here: tuple[Indices, Indices]  # (permutation, pins) or (sequence, machine)
+    best: tuple[Indices, Indices]
+    # Of `here` for permutations, and of the starting plan for sweeps.
+    cost: int = field(metadata=formerly("makespan"))
+    best_cost: int = field(metadata=formerly("record"))
+    temperature: float = field(metadata=formerly("heat"))  # at its start
+    mirror: bool = False
+    pinning: bool = False
+
+
+@dataclass
+class Experience:
+    """What earlier rounds have shown."""
+
+    sweep_gain: float  # by how many typical operation times sweeps lately beat permutations
+    rounds: int = 0
+    cost: int = field(default=0, metadata=formerly("makespan"))  # at the start of the last round
+    stagnation: int = field(default=0, metadata=formerly("stale"))  # rounds since that improved
+
+
+@dataclass
+class HybridState(IslandState):
+    best: Solution
+    experience: Experience = field(metadata=formerly("payoff"))
+    beaten: Solution | None = None  # our own best, when another island's took its place
+    built: Solution | None = None  # the swarm's best, until a round takes it up
+    handed: Solution | None = None  # the annealed permutation's plan, on its way to the sweep
+    tasks: list[Task] = field(default_factory=list)  # the rest of this round
+    annealing: Annealing | None = field(default=None, metadata=formerly("walk"))
+    spent: float = 0.0  # seconds: real in a timed run, and nominal where work is counted
+    width: int = 0  # of the beam
+    turn: int = 0  # the particle to be evaluated next
+
+    def offer(self, found: Solution | None) -> None:
+        # An equal plan is taken too, so that rounds drift over a plateau.
+        if found is not None and found.cost <= self.best.cost:
+            self.best = found

@@ -1,0 +1,91 @@
+"""The hybrid's tuned numbers. benchmarks/tune.py measures what each of them is worth.
+
+Temperatures and softness are in typical operation times, so that the unit of time does not matter.
+"""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class RoundTuning:
+    """How an island divides its time. A round is the swarm, a permutation search, and a sweep."""
+
+    settling_steps: float = 16  # times jobs squared; more makes rounds fewer and slower to cool
+    growth: float = 0.35  # round r is r to this power longer, so long runs anneal more slowly
+    first_round: float = 0.1  # at most this share of the budget goes to learning what pays
+    most_of_spent: float = 2.5  # nor is a round longer than this times all those before it
+    stretch: float = 1.7  # the last round may be this much longer, so that no sliver is left
+    polish: float = 0.03  # the share of the budget kept for a last, cold sweep
+    first_swarm_share: float = 0.4  # of the first round; more starts better but refines less
+    swarm_share: float = 0.15  # of later rounds; more gives more varied starts
+    late_swarm_share: float = 0.05  # the same, once the swarm has stagnated
+    least_sweep_share: float = 0.25  # of a round's local search; its recent gain is added
+    most_sweep_share: float = 0.6
+    sweep_only_rate: float = 1.5  # times that gain: the chance that a round has no permutations
+    most_sweep_only: float = 0.85
+    first_sweep_gain: float = 0.3  # what sweeps are expected to gain, before any has run
+    gain_memory: float = 0.2  # the weight of the latest sweep in that expectation
+    gain_decay: float = 0.8  # what is left of it after a sweep that found nothing
+    stagnation_limit: float = 25  # rounds without gain, after which reheating is at its most
+
+
+@dataclass(frozen=True)
+class BeamTuning:
+    """The construction that the swarm steers."""
+
+    longest_seconds: float = 0.04  # of one beam; wider beams build better, but the swarm moves less
+    beams_in_a_run: float = 450  # in a short run, a beam gets this part of the budget
+    counted_seconds: float = 0.02  # the same two, where the budget is in evaluations
+    counted_beams: int = 400
+    widest: int = 4  # times the number of jobs; wider finds nothing new
+    first_spread: float = 0.1  # how far from the box's middle an island's first particle starts
+    stage_span: float = 1.5  # how far a particle may shift the weight of one stage
+    most_from_end: float = 0.7  # the share of jobs that may be placed from the end
+    # Seen from the end, releases, changeovers and early setups are only roughly right. With those,
+    # the dial for that share is stretched and lowered, so that only its upper part uses the end.
+    rough_end_slope: float = 3
+    rough_end_offset: float = 1.4
+    loyal_jobs: int = 8  # times the widest stage: how many jobs of the best plan may be kept
+
+
+@dataclass(frozen=True)
+class PermutationTuning:
+    """Annealing the order in which jobs enter the shop."""
+
+    temperature: float = 0.05  # at the start; hotter leaves more of the starting plan behind
+    cooling: float = 6  # the starting temperature over the last
+    spread: float = 1  # a start is up to 2 to this power hotter or colder, for variety
+    most_reheating: float = 4
+    pinning_rate: float = 0.1  # for each round without gain, the chance of pinning machines too
+    most_pinning: float = 0.9
+
+
+@dataclass(frozen=True)
+class SweepTuning:
+    """Annealing the whole plan on a soft cost."""
+
+    temperature: float = 0.03  # times stages over jobs, since a long shop drifts faster
+    unrelated_factor: float = 2  # where machines differ, moves are larger
+    hottest_usual: float = 0.04
+    changeover_temperature: float = 0.06  # changeovers put hills between good plans
+    changeover_height: float = 2.5  # times the mean changeover: the share of that which applies
+    changeover_operations: float = 10  # and it is at most this over the number of operations
+    least_warmth: float = 0.4  # the share of the usual temperature where sweeps gain nothing
+    colder: float = 0.7  # a start is up to 2 to this power colder,
+    hotter: float = 0.5  # or 2 to this power hotter, for variety
+    hottest: float = 0.1  # that reheating goes to,
+    most_reheating: float = 12  # and the largest factor that it takes
+    polish_warmth: float = 0.15  # the share of the usual temperature for the last sweep
+    cooling: float = 3  # the starting temperature over the last
+    softness: float = 0.24  # at the start; softer sees more near-critical paths, less sharply
+    hardening: float = 8  # the starting softness over the last
+    least_softness: float = 1.5  # times the temperature, below which moves are too random to steer
+    levels: int = 10  # of softness; each costs a pass over the shop's times
+
+
+@dataclass(frozen=True)
+class Tuning:
+    rounds: RoundTuning = field(default_factory=RoundTuning)
+    beam: BeamTuning = field(default_factory=BeamTuning)
+    permutation: PermutationTuning = field(default_factory=PermutationTuning)
+    sweep: SweepTuning = field(default_factory=SweepTuning)

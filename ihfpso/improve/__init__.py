@@ -1,1 +1,0 @@
-"""Construction, local search and the exact model."""

@@ -1,0 +1,63 @@
+"""What the frame needs to know of a way of searching."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ihfpso.islands.island import Island, IslandState
+from ihfpso.islands.settings import Settings
+from ihfpso.shop.instance import Instance
+
+# Makes the island with an index, from its state or from nothing.
+IslandMaker = Callable[[int, Any], Island[Any]]
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    """It is sent to every worker, so it holds settings and sizes but no tables."""
+
+    settings: Settings
+    cells: int  # the shop's jobs times its stages
+
+    @property
+    @abstractmethod
+    def has_two_phases(self) -> bool:
+        """Whether the coordinator counts stagnation and orders the switch."""
+
+    @property
+    def switches_on_time(self) -> bool:
+        """Whether epochs end wherever the switch could fall due, so that it is never late."""
+        return False
+
+    @abstractmethod
+    def warm_up(self, shop: Instance) -> None:
+        """Load or compile the kernels that this shop needs."""
+
+    @abstractmethod
+    def islands_for(self, shop: Instance) -> IslandMaker:
+        """Prepare what the islands of one process share."""
+
+    @abstractmethod
+    def state_from(self, plain: Any) -> IslandState:
+        """An island's state, as a checkpoint of any format holds it."""
+
+    @abstractmethod
+    def iteration_seconds(self) -> float:
+        """What one iteration takes on a typical core."""
+
+    @abstractmethod
+    def iterations_in(self, evaluations: int) -> int: ...
+
+    def total_iterations(self) -> int | None:
+        """How many iterations a counted run has."""
+        evaluations = self.settings.evaluations
+        return self.settings.iterations if evaluations is None else self.iterations_in(evaluations)
+
+    def expected_seconds(self) -> float:
+        """Roughly how long a run would take on one core."""
+        limit, total = self.settings.time_limit or math.inf, self.total_iterations()
+        if total is None:
+            return limit
+        return min(limit, total * self.settings.islands * self.iteration_seconds())

@@ -1,0 +1,54 @@
+"""A search between two epochs."""
+
+import math
+from dataclasses import dataclass, field
+
+from ihfpso.io.plain import formerly
+from ihfpso.islands.island import IslandState
+from ihfpso.islands.messages import CoordinatorState, HistoryRow
+from ihfpso.islands.settings import Settings
+from ihfpso.kernels.tables import Solution
+from ihfpso.swarm.switch import PhaseSwitch
+
+
+@dataclass
+class Run:
+    """All that it takes to go on."""
+
+    shared: CoordinatorState = field(metadata=formerly("bulletin"))
+    islands: list[IslandState | None]
+    bound: int  # no cost can be lower
+    seconds: float = 0.0
+    iterations: int = 0
+    history: list[HistoryRow] = field(default_factory=list)
+    # The best of an epoch that was broken off. The search never sees it, and so resumes exactly.
+    salvaged: Solution | None = None
+
+    @classmethod
+    def fresh(cls, settings: Settings, bound: int, start: Solution | None = None) -> "Run":
+        shared = CoordinatorState(PhaseSwitch(settings.swarm.stagnation_limit), best=start)
+        run = cls(shared, [None] * settings.islands, bound)
+        run.note_best()
+        return run
+
+    @property
+    def best(self) -> Solution | None:
+        return best_of(self.shared.best, self.salvaged)
+
+    def share_done(self, settings: Settings) -> float:
+        by_time = self.seconds / (settings.time_limit or math.inf)
+        return min(1.0, max(by_time, self.iterations / (settings.iterations or math.inf)))
+
+    def row_for(self, cost: int) -> HistoryRow:
+        shared = self.shared
+        return HistoryRow(self.seconds, shared.generations, shared.evaluations, cost, shared.phase)
+
+    def note_best(self) -> None:
+        """Put in the history a best that came from outside the islands."""
+        if self.shared.best is not None:
+            self.history.append(self.row_for(self.shared.best.cost))
+
+
+def best_of(*solutions: Solution | None) -> Solution | None:
+    """Of equals, the first."""
+    return min(filter(None, solutions), key=lambda solution: solution.cost, default=None)

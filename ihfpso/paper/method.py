@@ -1,0 +1,52 @@
+"""A force rule on the matrix encoding, as the frame sees it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ihfpso.io.plain import from_plain
+from ihfpso.islands.island import IslandState, first_state
+from ihfpso.islands.method import IslandMaker, Method
+from ihfpso.kernels.tables import tables_of
+from ihfpso.kernels.warm_up import warm_up_shared
+from ihfpso.paper.island import PaperIsland
+from ihfpso.shop.instance import Instance
+from ihfpso.swarm.encoding import MatrixEncoding
+
+_SECONDS_A_GENERATION, _SECONDS_AN_ENTRY = 5e-5, 6e-8  # on a typical core
+
+
+@dataclass(frozen=True)
+class PaperMethod(Method):
+    @property
+    def has_two_phases(self) -> bool:
+        return self.settings.algorithm == "ihfpso"
+
+    @property
+    def switches_on_time(self) -> bool:
+        return self.has_two_phases
+
+    def warm_up(self, shop: Instance) -> None:
+        tiny = warm_up_shared(shop)
+        MatrixEncoding(tiny).makespans(np.zeros((1, tiny.visits.size)))
+
+    def islands_for(self, shop: Instance) -> IslandMaker:
+        encoding, settings = MatrixEncoding(tables_of(shop)), self.settings
+
+        def make(index: int, state: IslandState | None) -> PaperIsland:
+            state = state or first_state(settings, index, encoding.size)
+            return PaperIsland(settings, index, state, encoding, self.iteration_seconds())
+
+        return make
+
+    def state_from(self, plain: Any) -> IslandState:
+        return from_plain(IslandState, plain)
+
+    def iteration_seconds(self) -> float:
+        return (
+            _SECONDS_A_GENERATION + _SECONDS_AN_ENTRY * self.cells * self.settings.swarm.particles
+        )
+
+    def iterations_in(self, evaluations: int) -> int:
+        return max(1, evaluations // (self.settings.swarm.particles * self.settings.islands))

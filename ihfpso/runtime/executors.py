@@ -1,0 +1,18 @@
+"""Choosing an executor, without importing Ray where it is not needed."""
+
+from contextlib import AbstractContextManager, closing
+
+from ihfpso.islands.executor import Executor, LocalExecutor
+from ihfpso.islands.method import Method
+from ihfpso.shop.instance import Instance
+
+
+def executor_for(
+    shop: Instance, method: Method, workers: int | None, all_at_once: bool = False
+) -> AbstractContextManager[Executor]:
+    """In this process, or on `workers` actors of a Ray that is already up."""
+    if workers is None:
+        return closing(LocalExecutor(shop, method))
+    from ihfpso.runtime.ray_executor import RayExecutor
+
+    return closing(RayExecutor(shop, method, workers, all_at_once))

@@ -1,0 +1,70 @@
+"""A study's design, and the record of each of its runs."""
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from ihfpso.islands.messages import HistoryRow
+
+Table = dict[str, Any]  # of settings, as a config file has it
+
+
+@dataclass(kw_only=True)
+class Design:
+    """All that decides a study's results. It is stored, and a resumed study has to agree."""
+
+    algorithms: list[str]
+    runs: int
+    seed: int
+    swarm: Table = field(default_factory=dict)
+    hybrid: Table = field(default_factory=dict)
+
+
+@dataclass(kw_only=True)
+class ComparisonDesign(Design):
+    instances: list[tuple[str, str]]  # each one's label and digest
+    budget: dict[str, float]  # one of iterations, evaluations and time_limit
+    settings: dict[str, Table]  # each algorithm's swarm, with its defaults filled in
+
+
+@dataclass(kw_only=True)
+class ScalingDesign(Design):
+    sizes: list[int]
+    islands: list[int]
+    workers: list[int] | None  # None until the cluster has been seen
+    blocks: int
+    iterations: int
+
+
+@dataclass(kw_only=True)
+class RunRecord:
+    """Which run it is, and then either its figures or its `error`."""
+
+    LABELS: ClassVar[tuple[str, ...]] = ("instance", "algorithm", "run", "seed")
+    instance: str
+    algorithm: str
+    run: int
+    seed: int
+    makespan: float = 0.0
+    lower_bound: float = 0.0
+    optimal: bool = False
+    evaluations: int = 0
+    seconds: float = 0.0
+    peak_mb: float = 0.0
+    curve: list[HistoryRow] = field(default_factory=list)
+    error: str | None = None
+
+    def failure(self) -> str:
+        return f"{self.algorithm} on {self.instance}, run {self.run}: {self.error}"
+
+
+@dataclass(kw_only=True)
+class ScalingRecord(RunRecord):
+    LABELS = (
+        *("study", "algorithm", "blocks", "islands", "workers"),
+        *("instance", "run", "oversubscribed", "seed"),
+    )
+    study: str  # size, islands, strong or weak
+    blocks: int
+    islands: int
+    workers: int
+    oversubscribed: bool = False  # more workers than cores
