@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test install lint
+.PHONY: demo quick test install lint
 
 demo: $(VENV)/installed
 	$(BIN)/ihfpso solve examples/valve-8.csv --baseline examples/valve-8-today.csv --workers 2 --time-limit 3
+
+quick: install
+	$(BIN)/python -m pytest -m 'not slow'
 
 test: install
 	$(BIN)/python -m pytest

@@ -8,9 +8,10 @@ from common import fastest, shared_ray
 import ihfpso
 from ihfpso.islands.coordinator import Coordinator
 from ihfpso.islands.messages import EpochBudget, EpochRequest
-from ihfpso.islands.search import Run, search
-from ihfpso.islands.settings import settings_for
+from ihfpso.islands.run import Run
+from ihfpso.islands.search import search
 from ihfpso.runtime.executors import executor_for
+from ihfpso.solver.methods import method_for, settings_for
 
 
 def throughput(shop, algorithm, **budget):
@@ -28,10 +29,11 @@ def throughput(shop, algorithm, **budget):
 def exchange(shop, islands):
     """An epoch with no work in it: orders out, reports and states back, and the merge."""
     settings = settings_for("hybrid", {}, islands=islands, iterations=4)
+    method = method_for(settings, shop)
     run, budget = Run.fresh(settings, 0), EpochBudget((0, 0), 0, None, 1e9, None)
-    with executor_for(shop, settings, 2) as executor:
+    with executor_for(shop, method, 2) as executor:
         executor.start(run.islands, run.shared)
-        search(run, executor, settings, shop.visits.size)
+        search(run, executor, method)
         requests = [EpochRequest(budget, 0, None, run.shared.best, run.shared.leader)] * islands
         whole, merges, driver = [], [], time.process_time()
         for _ in range(100):
@@ -42,7 +44,7 @@ def exchange(shop, islands):
             whole.append(time.perf_counter() - began)
             merges.append(time.perf_counter() - middle)
         driver = (time.process_time() - driver) / 100
-    alone = fastest(lambda: Coordinator(settings, run.shared).merge(reports, budget), 50)
+    alone = fastest(lambda: Coordinator(method, run.shared).merge(reports, budget), 50)
     figures = (statistics.median(whole), statistics.median(merges), alone, driver)
     print(f"| {islands} | " + " | ".join(f"{1000 * seconds:.2f}" for seconds in figures) + " |")
 

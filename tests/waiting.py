@@ -16,6 +16,6 @@ def wait_until(condition, seconds=120):
 def searched(folder):
     """The seconds of search in a folder's checkpoint, or 0."""
     try:
-        return load_checkpoint(Location(folder) / "checkpoint.npz")[1].seconds
+        return load_checkpoint(Location(folder) / "checkpoint.npz").stored["seconds"]
     except InputError:
         return 0

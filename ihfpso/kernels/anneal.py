@@ -1,4 +1,4 @@
-"""Annealing a permutation of the jobs: each step decodes LANES neighbours and weighs the best of them."""
+"""Annealing a permutation of the jobs: each step decodes LANES neighbours, and weighs the best."""
 
 import numpy as np
 
@@ -78,9 +78,9 @@ def anneal_permutation(
     temperatures: Floats,
     stream: Stream,
 ) -> tuple[int, int]:
-    """Take a step for each temperature from `permutation` and `batch.pins`, and give (makespan, record).
+    """Step from `permutation` and `batch.pins`, once for each temperature.
 
-    A permutation and pins that beat `record` are copied to `best`.
+    A permutation and pins that beat `record` are copied to `best`. Gives (makespan, record).
     """
     moves = np.empty((5, LANES), np.int32)
     stages, jobs = shop.visits.shape

@@ -1,8 +1,8 @@
 """Decoding permutations of the jobs, LANES at a time.
 
-The first stage takes the jobs in the given order, and later stages as they arrive, with ties kept
-in the order of the stage before. A job goes to the machine that finishes it first, the lowest such,
-unless a pin names another. `decode_permutation` states that for one permutation and also gives the plan.
+The first stage takes the jobs as the permutation has them, and later stages as they arrive, with
+ties kept as at the stage before. A job goes to the machine that finishes it first, the lowest such,
+unless a pin names another. `decode_permutation` does that for one, and also gives the plan.
 """
 
 from typing import Any, NamedTuple

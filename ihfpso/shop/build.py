@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from ihfpso.errors import InputError
 from ihfpso.shop.instance import CANNOT, Instance, Ints
 from ihfpso.shop.limits import MAX_MACHINES, MAX_TICKS, require_size
+from ihfpso.shop.parts import PARTS
 from ihfpso.shop.ticks import decimals_of, tidy, to_ticks
 from ihfpso.validation import require_choice, require_count
 
@@ -50,11 +52,19 @@ def from_arrays(
     size, width = len(ticks["times"]), sum(counts)
     require_size(size, len(counts), width)
     stage_of, columns = np.repeat(np.arange(len(counts)), counts), {len(counts), width}
+    # A table by job and machine may have a column for each stage instead.
+    sizes = {
+        ("job", 1): {size},
+        ("job", 2): {size},
+        ("machine", 1): {width},
+        ("machine", 2): columns,
+    }
     shapes: dict[str, list[tuple[int, ...]]] = {
         "times": [(size, count) for count in columns],
-        "setups": [(size, count) for count in columns],
-        "releases": [(size,)],
-        "available": [(width,)],
+        **{
+            part.argument: list(product(*(sizes[axis, len(part.axes)] for axis in part.axes)))
+            for part in PARTS
+        },
         "changeovers": [(count, size, size) for count in columns],
     }
     for part, array in ticks.items():
@@ -72,9 +82,12 @@ def from_arrays(
         changeover[:, np.arange(size), np.arange(size)] = 0
         changeover_of = np.arange(width) if len(tables) == width else stage_of
     job_names, machine_names = _names("jobs", jobs, size), _names("machines", machines, width)
-    setup = per_machine(filled["setups"]) if "setups" in filled else None
+    parts: Any = {part.name: filled[part.argument] for part in PARTS if part.argument in filled}
+    parts = {
+        name: per_machine(times) if times.ndim == 2 else times for name, times in parts.items()
+    }
     processing = per_machine(ticks["times"])
-    for job, machine in settle_zeros(processing, setup, stage_of, zero)[:1]:
+    for job, machine in settle_zeros(processing, parts.get("setup"), stage_of, zero)[:1]:
         raise InputError(
             f"job {job_names[job]} has the time 0 on machine {machine_names[machine]} beside "
             f"positive times, which could mean free or impossible: {ZERO_ADVICE}"
@@ -85,9 +98,7 @@ def from_arrays(
         machines=machine_names,
         machine_stage=stage_of,
         processing=processing,
-        setup=setup,
-        release=filled.get("releases"),
-        available=filled.get("available"),
+        **parts,
         changeover=changeover,
         changeover_of=changeover_of,
         decimals=decimals,

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ihfpso.errors import InputError
+from ihfpso.errors import InputError, counted
 from ihfpso.shop.limits import MAX_TICKS, require_size
+from ihfpso.shop.parts import PARTS, Part
 
 Ints = NDArray[np.int64]
 CANNOT = -1
@@ -44,7 +45,7 @@ class Instance:
 
     def __post_init__(self) -> None:
         self._validate_names()
-        for extra in ("setup", "release", "available", "changeover"):
+        for extra in (*(part.name for part in PARTS), "changeover"):
             times = getattr(self, extra)
             if times is not None and (times < 0).any():
                 raise InputError(f"a {extra} time is negative")
@@ -84,6 +85,10 @@ class Instance:
         """Stage s owns the machines from first_machine[s] up to first_machine[s + 1]."""
         return np.searchsorted(self.machine_stage, np.arange(len(self.stages) + 1)).astype(np.int64)
 
+    def parts(self) -> list[tuple[Part, Ints]]:
+        """The optional times that this shop has."""
+        return [(part, times) for part in PARTS if (times := getattr(self, part.name)) is not None]
+
     def machines_of(self, stage: int) -> slice:
         return slice(int(self.first_machine[stage]), int(self.first_machine[stage + 1]))
 
@@ -121,7 +126,8 @@ class Instance:
     @cached_property
     def grain(self) -> int:
         """The largest number of ticks that divides every time, and so the least makespan."""
-        tables = [self.duration.clip(0), self.release, self.available, self.changeover]
+        tables = [self.duration.clip(0), self.changeover]
+        tables += [times for part, times in self.parts() if part.name != "setup"]  # in the duration
         if self.early_setups:
             tables.append(self.processing.clip(0))
         divisors = [np.gcd.reduce(times, axis=None) for times in tables if times is not None]
@@ -143,9 +149,9 @@ class Instance:
         """A hash of the names and times. Stored runs hold it, so its recipe must not change."""
         labels = [self.jobs, self.stages, self.machines, self.decimals]
         digest = hashlib.sha256(json.dumps(labels).encode())
-        for part in ("machine_stage", "processing", "setup", "release", "available"):
-            if (times := getattr(self, part)) is not None:
-                digest.update(part.encode() + times.astype("<i8").tobytes())
+        tables = {"machine_stage": self.machine_stage, "processing": self.processing}
+        for name, times in (tables | {part.name: times for part, times in self.parts()}).items():
+            digest.update(name.encode() + times.astype("<i8").tobytes())
         if self.changeover is not None and self.changeover_of is not None:
             hashes = [hashlib.sha256(t.astype("<i8").tobytes()).digest() for t in self.changeover]
             for table in self.changeover_of:
@@ -162,16 +168,14 @@ class Instance:
         extras = {
             "identical machines": self.alike.all(),
             "unrelated machines": not self.alike.all(),
-            "setups": self.setup is not None,
+            **{part.description: True for part, _ in self.parts()},
             "machines that cannot take every job": barred.any(),
             "skipped stages": not self.visits.all(),
-            "release times": self.release is not None,
-            "machine availability": self.available is not None,
             "changeovers": self.changeover is not None,
             "setups that may run early": self.early_setups,
             "decimal times": self.decimals > 0,
             f"times in {self.unit}": bool(self.unit),
         }
         sizes = (("job", self.jobs), ("stage", self.stages), ("machine", self.machines))
-        counts = [f"{len(names):,} {what}{'s' * (len(names) != 1)}" for what, names in sizes]
+        counts = [counted(len(names), what) for what, names in sizes]
         return f"{', '.join(counts)}; {', '.join(name for name, used in extras.items() if used)}"

@@ -11,7 +11,7 @@ from typing import Any
 from ihfpso.errors import InputError, RunError
 from ihfpso.io import run_folder
 from ihfpso.io.plans.write import schedule_csv, schedule_xlsx
-from ihfpso.io.shops.shop_json import shop_json
+from ihfpso.io.shops.json_writing import shop_json
 from ihfpso.io.storage import Location
 from ihfpso.io.tables.arrow import parquet_bytes
 from ihfpso.io.tables.writing import SHEET_ROWS

@@ -26,7 +26,7 @@ from ihfpso.runtime.connection import has_cluster, warn_of_one_process, workers_
 from ihfpso.runtime.executors import executor_for
 from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.signals import StopRequest
-from ihfpso.shop.bounds import lower_bound
+from ihfpso.shop.bounds.makespan import lower_bound
 from ihfpso.shop.checker import violations
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Schedule

@@ -14,7 +14,7 @@ from ihfpso.runtime.connection import workers_for
 from ihfpso.runtime.fan_out import fan_out
 from ihfpso.runtime.shipping import ship_by_value
 from ihfpso.runtime.signals import StopRequest
-from ihfpso.shop.bounds import lower_bound
+from ihfpso.shop.bounds.makespan import lower_bound
 from ihfpso.shop.instance import Instance
 from ihfpso.solver.methods import PAPER_ALGORITHMS, method_for
 from ihfpso.solver.request import GROUPS, Config, flags_over_config

@@ -16,7 +16,7 @@ from ihfpso.runtime.connection import workers_for
 from ihfpso.runtime.fan_out import fan_out
 from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.signals import StopRequest
-from ihfpso.shop.bounds import lower_bound
+from ihfpso.shop.bounds.makespan import lower_bound
 from ihfpso.shop.generator import valve_shop
 from ihfpso.shop.limits import MAX_JOBS
 from ihfpso.solver.request import GROUPS, Config, flags_over_config

@@ -14,10 +14,11 @@ from ihfpso import InputError
 from ihfpso.io.storage import Location
 from ihfpso.islands import checkpoint
 from ihfpso.islands.executor import LocalExecutor
-from ihfpso.islands.search import Run, search
-from ihfpso.islands.settings import settings_for
+from ihfpso.islands.run import Run
+from ihfpso.islands.search import search
 from ihfpso.kernels.quick import quick_solution
 from ihfpso.kernels.tables import tables_of
+from ihfpso.solver.methods import method_for, settings_for
 
 SHOP = ihfpso.random_shop(40, 8, unrelated=0.3, changeover=9)
 
@@ -26,17 +27,15 @@ SHOP = ihfpso.random_shop(40, 8, unrelated=0.3, changeover=9)
 def test_a_run_rebuilt_from_its_checkpoint_after_every_epoch_ends_alike(
     algorithm, iterations, tmp_path
 ):
-    settings, place = (
-        settings_for(algorithm, {}, iterations=iterations, islands=2),
-        Location(tmp_path / "c"),
-    )
+    settings = settings_for(algorithm, {}, iterations=iterations, islands=2)
+    method, file = method_for(settings, SHOP), Location(tmp_path / "c")
     run, reason, legs = Run.fresh(settings, 0), "interrupted", 0
     while reason == "interrupted":
-        executor, epochs = LocalExecutor(SHOP, settings), []
+        executor, epochs = LocalExecutor(SHOP, method), []
         executor.start(run.islands, run.shared)
-        reason = search(run, executor, settings, SHOP.visits.size, epochs.append, epochs.__len__)
-        place.write(checkpoint.checkpoint_bytes({}, run.state()))
-        run, legs = checkpoint.load_checkpoint(place)[1], legs + 1
+        reason = search(run, executor, method, epochs.append, epochs.__len__)
+        file.write(checkpoint.checkpoint_bytes(checkpoint.RunIdentity("", None, {}), run))
+        run, legs = checkpoint.load_checkpoint(file).run(method), legs + 1
     whole = ihfpso.solve(SHOP, algorithm=algorithm, iterations=iterations, workers=1)
     assert legs > 3
     assert (run.shared.best.cost, run.shared.evaluations) == (
@@ -47,15 +46,16 @@ def test_a_run_rebuilt_from_its_checkpoint_after_every_epoch_ends_alike(
 
 def test_an_epoch_that_is_broken_off_keeps_its_best_and_still_resumes_exactly(tmp_path):
     settings = settings_for("hybrid", {}, iterations=30, islands=2)
-    run, executor, looks = Run.fresh(settings, 0), LocalExecutor(SHOP, settings), itertools.count()
+    method = method_for(settings, SHOP)
+    run, executor, looks = Run.fresh(settings, 0), LocalExecutor(SHOP, method), itertools.count()
     executor.start(run.islands, run.shared)
-    reason = search(run, executor, settings, SHOP.visits.size, stopped=lambda: next(looks) > 40)
+    reason = search(run, executor, method, stopped=lambda: next(looks) > 40)
     assert (reason, run.iterations) == ("interrupted", 0)
-    assert run.best.cost < quick_solution(tables_of(SHOP)).makespan
-    about = {"instance": SHOP.digest, "baseline": None, "settings": settings.to_dict()}
+    assert run.best.cost < quick_solution(tables_of(SHOP)).cost
+    about = checkpoint.RunIdentity(SHOP.digest, None, settings.to_dict())
     place = Location(tmp_path / "checkpoint.npz")
-    place.write(checkpoint.checkpoint_bytes(about, run.state()))
-    assert checkpoint.load_checkpoint(place)[1].best.cost == run.best.cost
+    place.write(checkpoint.checkpoint_bytes(about, run))
+    assert checkpoint.load_checkpoint(place).run(method).best.cost == run.best.cost
     resumed = ihfpso.solve(SHOP, out=tmp_path, resume=True, workers=1).schedule
     assert resumed.to_arrow() == ihfpso.solve(SHOP, iterations=30, workers=1).schedule.to_arrow()
 
@@ -103,9 +103,10 @@ def test_a_signal_saves_the_best_and_a_checkpoint(spawn, tmp_path, number):
 def test_a_timed_run_resumes_with_the_time_it_has_left(tmp_path):
     ihfpso.solve(SHOP, time_limit=0.1, out=tmp_path)
     place = Location(tmp_path / "checkpoint.npz")
-    about, run = checkpoint.load_checkpoint(place)
-    about["settings"]["time_limit"], run.seconds = 100_000.0, 99_999.8
-    place.write(checkpoint.checkpoint_bytes(about, run.state()))
+    stored = checkpoint.load_checkpoint(place)
+    about, run = stored.identity, stored.run(method_for(settings_for("hybrid", {}), SHOP))
+    about.settings["time_limit"], run.seconds = 100_000.0, 99_999.8
+    place.write(checkpoint.checkpoint_bytes(about, run))
     result = ihfpso.solve(SHOP, out=tmp_path, resume=True)
     assert result.stop_reason == "time_limit"
     assert result.evaluations > run.shared.evaluations
@@ -161,7 +162,7 @@ def test_a_full_disk_leaves_the_last_checkpoint_whole(tmp_path, tmp_path_factory
     assert ihfpso.check(SHOP, caught.value.result.schedule) == []
     assert os.listdir(tmp_path) == ["checkpoint.npz"]
     assert (
-        checkpoint.load_checkpoint(Location(tmp_path / "checkpoint.npz"))[0]["instance"]
+        checkpoint.load_checkpoint(Location(tmp_path / "checkpoint.npz")).identity.instance
         == SHOP.digest
     )
 

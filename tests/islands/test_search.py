@@ -5,14 +5,18 @@ from reference import any_shop
 import ihfpso
 from ihfpso.islands.coordinator import Coordinator
 from ihfpso.islands.messages import CoordinatorState, EpochBudget, EpochReport
-from ihfpso.islands.settings import PAPER_ALGORITHMS, Settings
+from ihfpso.islands.settings import Settings
 from ihfpso.kernels.tables import Solution
+from ihfpso.paper.method import PaperMethod
+from ihfpso.solver.methods import PAPER_ALGORITHMS
 from ihfpso.swarm.particles import Point
 from ihfpso.swarm.switch import PhaseSwitch
 
 
 def test_the_coordinator_merges_migrates_and_switches():
-    coordinator = Coordinator(Settings("ihfpso", islands=2), CoordinatorState(PhaseSwitch(limit=2)))
+    coordinator = Coordinator(
+        PaperMethod(Settings("ihfpso", islands=2), 1), CoordinatorState(PhaseSwitch(limit=2))
+    )
     reports = [
         EpochReport(0, Solution(8, "first"), Point(np.zeros(1), 8), [10, 8, 8], 60),
         EpochReport(1, Solution(9, "second"), Point(np.ones(1), 9), [9, 9, 9], 60),
@@ -20,7 +24,7 @@ def test_the_coordinator_merges_migrates_and_switches():
     shared, marks = coordinator.merge(reports, EpochBudget((0, 0.3), 3, None, 1, None))
     assert (shared.best.plan, shared.leader.fitness, shared.evaluations) == ("first", 8, 120)
     assert {island: point.fitness for island, point in shared.migrants.items()} == {1: 8, 0: 9}
-    assert [(mark.generation, mark.makespan) for mark in marks] == [(1, 9), (2, 8)]
+    assert [(mark.generation, mark.cost) for mark in marks] == [(1, 9), (2, 8)]
     assert (shared.switch.stagnation, shared.switch.switched_at) == (1, None)
     shared, marks = coordinator.merge(
         [EpochReport(0, None, None, [8], 20)], EpochBudget((0.3, 0.4), 1, None, 1, None)

@@ -172,7 +172,8 @@ def test_solving_through_rays_client(spawn, cluster, valve_file):
 def test_ctrl_c_keeps_the_best_of_an_unfinished_epoch(spawn, cluster, tmp_path):
     cluster.await_no_actors()
     ihfpso.write(SHOP, tmp_path / "shop.json")
-    code = "import ihfpso.islands.search as s; s.EPOCH_SECONDS = 1000; import ihfpso.cli.main as m; m.main()"
+    code = "import ihfpso.islands.search as s; s.EPOCH_SECONDS = 1000\n"
+    code += "import ihfpso.cli.main as m; m.main()"
     flags = ("--address", cluster.address, "--iterations", 100_000, "--json", "--out", "run")
     driver = spawn("-c", code, "solve", "shop.json", *flags)
     wait_until(lambda: (tmp_path / "run/checkpoint.npz").exists())
@@ -182,7 +183,7 @@ def test_ctrl_c_keeps_the_best_of_an_unfinished_epoch(spawn, cluster, tmp_path):
     driver.send_signal(signal.SIGINT)
     found = json.loads(driver.communicate(timeout=60)[0])
     assert found["evaluations"] == 0  # no epoch was finished
-    assert found["makespan"] < quick_solution(tables_of(SHOP)).makespan
+    assert found["makespan"] < quick_solution(tables_of(SHOP)).cost
 
 
 def test_a_node_that_lacks_numba_is_named_for_it(cli, cluster, valve_file, tmp_path):

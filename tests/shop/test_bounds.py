@@ -2,7 +2,7 @@ from reference import PlainShop, any_shop
 
 import ihfpso
 from ihfpso.exact.cpsat import solve_exactly
-from ihfpso.shop.bounds import lower_bound
+from ihfpso.shop.bounds.makespan import lower_bound
 
 
 def test_never_above_the_optimum_by_brute_force():

@@ -10,16 +10,19 @@ from scipy import stats
 import ihfpso
 from ihfpso.report.tables import as_latex, as_markdown
 from ihfpso.study.rank_tests import all_alike, mann_whitney, wilcoxon
-from ihfpso.study.scaling import scaling_tables
+from ihfpso.study.records import RunRecord, ScalingRecord
+from ihfpso.study.scaling_tables import scaling_tables
 from ihfpso.study.statistics import holm, rank_tests, summary
 
 FILES = "runs.parquet curves.parquet table.csv table.md table.tex tests.csv report.html"
 
 
 def rows_of(samples, instance="shop"):
-    common = {"instance": instance, "lower_bound": 10, "evaluations": 1, "seconds": 1}
+    common = {"instance": instance, "run": 1, "seed": 0, "lower_bound": 10}
     return [
-        {**common, "algorithm": name, "makespan": m} for name, ms in samples.items() for m in ms
+        RunRecord(algorithm=name, makespan=value, **common)
+        for name, values in samples.items()
+        for value in values
     ]
 
 
@@ -104,7 +107,7 @@ def test_a_study_saved_in_format_1_still_opens(cli, root, tmp_path, valve_file):
 
 def test_the_summary_by_hand():
     (row,) = summary(rows_of({"a": [10, 12, 14]}))
-    assert [row[key] for key in ("best", "mean", "worst", "deviation", "gap")] == [
+    assert [getattr(row, key) for key in ("best", "mean", "worst", "deviation", "gap")] == [
         10,
         12,
         14,
@@ -142,7 +145,7 @@ def test_efficiency_by_hand():
             "seconds": seconds,
             "blocks": 8,
         }
-        return {**rows_of({"a": [10]})[0], **point, "oversubscribed": False}
+        return ScalingRecord(**vars(rows_of({"a": [10]})[0]) | point)
 
     tables = scaling_tables(
         [
@@ -152,7 +155,7 @@ def test_efficiency_by_hand():
             row("weak", 4, 4, 6),
         ]
     )
-    assert [(t[1]["speed_up"], t[1]["efficiency"]) for t in tables.values()] == [
+    assert [(t[1].speed_up, t[1].efficiency) for t in tables.values()] == [
         (3, 0.75),
         (2, 0.5),
     ]

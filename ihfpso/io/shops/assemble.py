@@ -14,6 +14,7 @@ from ihfpso.io.tables.grid import shown
 from ihfpso.shop.build import ZERO_ADVICE, settle_zeros
 from ihfpso.shop.instance import CANNOT, Instance, Ints
 from ihfpso.shop.limits import MAX_TICKS, require_size
+from ihfpso.shop.parts import PARTS, Part
 
 
 class Assembly:
@@ -31,9 +32,7 @@ class Assembly:
         changeover, changeover_of = self._changeovers()
         found = {
             "processing": self._by_operation("processing", ""),
-            "setup": self._by_operation("setup", "the setup of "),
-            "release": self._by_job("release"),
-            "available": self._by_machine("available"),
+            **{part.name: self._table_of(part) for part in PARTS},
             "changeover": changeover,
         }
         tables = {part: table for part, table in found.items() if table is not None}
@@ -41,22 +40,27 @@ class Assembly:
         decimals = self._multiply_by_quantities(tables, times.decimals)
         self.findings.stop_on_faults()
         processing = tables.pop("processing")
-        extras = {part: table.clip(0) for part, table in tables.items()}
+        extras: Any = {name: table.clip(0) for name, table in tables.items()}
+        for part in PARTS:
+            if part.name in extras and len(part.axes) == 2:
+                extras[part.name][processing < 0] = 0
         return Instance(
             jobs=tuple(draft.jobs),
             stages=tuple(self.listing.stages),
             machines=tuple(draft.machines),
             machine_stage=draft.machine_stage,
             processing=processing,
-            setup=extras["setup"] * (processing >= 0) if "setup" in extras else None,
-            release=extras.get("release"),
-            available=extras.get("available"),
-            changeover=extras.get("changeover"),
+            **extras,
             changeover_of=changeover_of,
             decimals=decimals,
             name=name,
             unit=times.unit,
         )
+
+    def _table_of(self, part: Part) -> Ints | None:
+        if part.axes == ("job", "machine"):
+            return self._by_operation(part.name, f"the {part.name} of ")
+        return self._by_job(part.name) if part.axes == ("job",) else self._by_machine(part.name)
 
     def _has(self, part: str) -> bool:
         return part in self.listing.parts or part in self.draft.parts

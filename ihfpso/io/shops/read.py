@@ -18,8 +18,8 @@ from ihfpso.io.shops.classic.lines import Block
 from ihfpso.io.shops.doubts import doubt_shop
 from ihfpso.io.shops.from_tables import best_reading, shop_of
 from ihfpso.io.shops.from_workbook import WorkbookReader
+from ihfpso.io.shops.json_reading import read_json
 from ihfpso.io.shops.listing import Context
-from ihfpso.io.shops.shop_json import read_json
 from ihfpso.io.sources import open_content, reading
 from ihfpso.io.storage import Location, PathLike
 from ihfpso.io.tables.arrow import arrow_grid

@@ -7,9 +7,9 @@ import numpy as np
 
 from ihfpso.errors import InputError
 from ihfpso.io.records import Names
+from ihfpso.io.shops.json_writing import shop_json
 from ihfpso.io.shops.long.machine_lists import machines_in
 from ihfpso.io.shops.routes import Routes
-from ihfpso.io.shops.shop_json import shop_json
 from ihfpso.io.shops.stage_order import numbered_order
 from ihfpso.io.storage import Location, PathLike
 from ihfpso.io.tables.arrow import parquet_bytes
@@ -31,14 +31,11 @@ def _long_columns(shop: Instance) -> dict[str, list[Any]]:
     columns["stage"] = [shop.stages[index] for index in stage]
     columns[_machine_title(shop)] = [shop.machines[index] for index in machine]
     unit = f" ({shop.unit})" if shop.unit else ""
-    for title, times, at in (
-        ("time", shop.processing, (job, machine)),
-        ("setup", shop.setup, (job, machine)),
-        ("release", shop.release, job),
-        ("available", shop.available, machine),
-    ):
-        if times is not None:
-            columns[title + unit] = to_exact(times[at].tolist(), shop.decimals)
+    columns["time" + unit] = to_exact(shop.processing[job, machine].tolist(), shop.decimals)
+    index = {"job": job, "machine": machine}
+    for part, times in shop.parts():
+        values = times[tuple(index[axis] for axis in part.axes)].tolist()
+        columns[part.name + unit] = to_exact(values, shop.decimals)
     for row in np.flatnonzero(shop.processing[job, machine] < 0):
         columns["time" + unit][row] = "-"
     return columns

@@ -13,6 +13,7 @@ from ihfpso.io.tables.grid import Grid
 from ihfpso.io.tables.numbers import looks_like_time, without_counting_word
 from ihfpso.io.tables.units import SECONDS_IN, unit_of
 from ihfpso.shop.instance import Ints
+from ihfpso.shop.parts import PARTS
 
 _SAMPLE = 20_000  # rows; enough to tell what a column is for
 
@@ -108,11 +109,12 @@ class LongColumns:
         self._take("machine", self._best("machine", self._filled(self._with_role("machine"))))
         self._choose_job()
         self._choose_stage()
-        for role in ("setup", "release"):
-            self._take(role, self._best(role, self._usable(role, 1)))
-        # Known only by its words, "available time" is more often a machine's hours for the day.
-        named = [column for column in self._with_role("available") if column.meaning.known_whole]
-        self._take("available", self._best("available", named))
+        for part in PARTS:
+            found = self._usable(part.name, 1)
+            if part.name == "available":
+                # Known only by its words, that is more often a machine's hours for the day.
+                found = [column for column in found if column.meaning.known_whole]
+            self._take(part.name, self._best(part.name, found))
         for role in ("count", "quantity"):
             found = self._with_role(role)
             usable = [c for c in found if c.meaning.rank == CHOSEN or self._is_amount(c)]

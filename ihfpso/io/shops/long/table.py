@@ -24,6 +24,7 @@ from ihfpso.io.tables.times import Cells
 from ihfpso.io.tables.units import unit_of
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.limits import require_size
+from ihfpso.shop.parts import PARTS
 
 
 def offer(grid: Grid, context: Context) -> Reading[Listing] | None:
@@ -75,14 +76,12 @@ def _read(columns: LongColumns, context: Context) -> Listing:
     listing, job, machine = _outline(table, options)
     listing.by_product = columns.chosen["job"].meaning.kind == "product"
     listing.per_piece = columns.chosen["time"].meaning.kind == "per piece"
-    for role, part, at in (
-        ("time", "processing", (job, machine)),
-        ("setup", "setup", (job, machine)),
-        ("release", "release", (job,)),
-        ("available", "available", (machine,)),
-    ):
-        if role in table.columns:
-            listing.parts.add(part, context.times.add(_time_cells(table, role)), *at)
+    listing.parts.add("processing", context.times.add(_time_cells(table, "time")), job, machine)
+    index = {"job": job, "machine": machine}
+    for part in PARTS:
+        if part.name in table.columns:
+            cells = context.times.add(_time_cells(table, part.name))
+            listing.parts.add(part.name, cells, *(index[axis] for axis in part.axes))
     if "quantity" in table.columns:
         listing.quantities = (table.cells("quantity", "quantity"), job, machine)
     elif listing.per_piece:

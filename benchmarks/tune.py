@@ -1,0 +1,94 @@
+"""What each of the hybrid's tuned numbers is worth.
+
+    python benchmarks/tune.py                          # every number halved and doubled
+    python benchmarks/tune.py --only 'sweep.*'
+    python benchmarks/tune.py --set sweep.colder=0 sweep.hotter=0    # one candidate
+
+Work is counted, so the figures repeat and other load does no harm. Each is the change in mean
+makespan, in percent, with its standard error; below 0 is better than the defaults.
+"""
+
+import argparse
+import fnmatch
+import statistics
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import asdict, replace
+
+import ihfpso
+from ihfpso.hybrid.method import HybridMethod
+from ihfpso.hybrid.tuning import Tuning
+from ihfpso.islands.executor import LocalExecutor
+from ihfpso.islands.run import Run
+from ihfpso.islands.search import search
+from ihfpso.solver.methods import settings_for
+
+SHOPS = [
+    {"jobs": 20, "stages": 15, "machines": 1},
+    {"jobs": 30, "stages": 10, "machines": 3},
+    {"jobs": 60, "stages": 12, "machines": 4},
+    {"jobs": 200, "stages": 15, "machines": 3},
+    {"jobs": 40, "stages": 6, "machines": 3, "unrelated": 0.5, "eligibility": 0.8},
+    {"jobs": 40, "stages": 5, "machines": 2, "changeover": 40},
+]
+
+
+def makespan(tuning, sizes, seed, iterations):
+    shop = ihfpso.random_shop(**sizes, seed=7000 + seed)
+    settings = settings_for("hybrid", {}, iterations=iterations, seed=seed)
+    method = HybridMethod(settings, shop.visits.size, tuning)
+    run, executor = Run.fresh(settings, 0), LocalExecutor(shop, method)
+    executor.start(run.islands, run.shared)
+    search(run, executor, method)
+    return run.best.cost
+
+
+def changed(values):
+    tuning = Tuning()
+    for path, value in values.items():
+        part, name = path.split(".")
+        tuning = replace(tuning, **{part: replace(getattr(tuning, part), **{name: value})})
+    return tuning
+
+
+def candidates(options):
+    if options.set:
+        for group in options.set:
+            yield {path: float(value) for path, value in (pair.split("=") for pair in group)}
+        return
+    for part, numbers in asdict(Tuning()).items():
+        for name, value in numbers.items():
+            if fnmatch.fnmatch(f"{part}.{name}", options.only):
+                for factor in (0.5, 2):
+                    scaled = value * factor
+                    yield {
+                        f"{part}.{name}": round(scaled)
+                        if isinstance(value, int) and value > 3
+                        else scaled
+                    }
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("--only", default="*", metavar="PATTERN")
+    parser.add_argument("--set", nargs="+", action="append", metavar="PART.NAME=VALUE")
+    parser.add_argument("--seeds", type=int, default=4)
+    parser.add_argument("--iterations", type=int, default=100)
+    options = parser.parse_args()
+    cases = [(sizes, seed, options.iterations) for sizes in SHOPS for seed in range(options.seeds)]
+    with ProcessPoolExecutor() as pool:
+
+        def measure(tuning):
+            return list(pool.map(makespan, [tuning] * len(cases), *zip(*cases, strict=True)))
+
+        usual = measure(Tuning())
+        for values in candidates(options):
+            found = measure(changed(values))
+            shifts = [100 * (new / old - 1) for new, old in zip(found, usual, strict=True)]
+            error = statistics.stdev(shifts) / len(shifts) ** 0.5
+            print(f"{statistics.mean(shifts):+.2f} ± {error:.2f}  {values}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

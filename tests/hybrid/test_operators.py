@@ -1,0 +1,95 @@
+"""Each operator alone, on an island that nothing else has touched."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from reference import any_shop
+
+import ihfpso
+from ihfpso.hybrid.operators.permutation import spliced
+from ihfpso.hybrid.operators.protocol import Turn
+from ihfpso.hybrid.rounds import POLISH, SWARM, Rounds
+from ihfpso.hybrid.state import Task
+from ihfpso.hybrid.toolkit import OPERATORS, Toolkit
+from ihfpso.hybrid.tuning import RoundTuning, Tuning
+from ihfpso.islands.messages import EpochBudget, EpochRequest
+from ihfpso.islands.settings import HybridSettings
+from ihfpso.kernels.convert import schedule_of, solution_of
+from ihfpso.kernels.tables import Plan, tables_of
+from ihfpso.solver.methods import settings_for
+
+SETTINGS = settings_for("hybrid", {})
+SHOP = ihfpso.random_shop(80, 8)
+
+
+def prepared(shop, seed=0, budget=10.0):
+    tools = Toolkit(tables_of(shop), shop.horizon // shop.grain, SETTINGS, Tuning())
+    request = EpochRequest(EpochBudget((0, 1), 1, None, 1, None), bound=0)
+    rng = np.random.default_rng(seed)
+    return tools, Turn(tools.first_state(seed), rng, seed, SETTINGS, request, budget)
+
+
+def carry_out(tools, turn, name, seconds):
+    task, operator = Task(name, seconds), tools.operators[name]
+    while task.used < task.seconds:
+        task.used += operator.step(turn, task).seconds
+    operator.finish(turn)
+
+
+@pytest.mark.parametrize("longest", [None, pytest.param(10**14, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", OPERATORS)
+def test_an_operator_gives_sound_plans_on_every_feature(name, longest):
+    for seed in range(100):
+        shop = any_shop(seed, most_jobs=35, longest=longest)
+        tools, turn = prepared(shop, seed, budget=0.1 * (seed % 5))
+        state, first = turn.state, turn.state.best.cost
+        state.experience.stagnation = seed % 12
+        carry_out(tools, turn, name, 5e-4)
+        assert state.best.cost <= first and state.annealing is None
+        for solution in filter(None, (state.best, state.built, state.handed)):
+            schedule = schedule_of(shop, solution.plan)
+            assert ihfpso.check(shop, schedule) == []
+            assert schedule.makespan_ticks == solution.cost * shop.grain
+            assert solution_of(schedule).cost == solution.cost
+
+
+@pytest.mark.parametrize("name", OPERATORS)
+def test_an_operator_alone_improves_on_the_quick_plan(name):
+    tools, turn = prepared(SHOP)
+    first = turn.state.best.cost
+    carry_out(tools, turn, name, 0.1)
+    assert turn.state.best.cost < 0.98 * first
+
+
+def test_the_swarm_moves_once_every_particle_has_built_a_plan():
+    tools, turn = prepared(SHOP, budget=0.1)
+    before = turn.state.particles.position.copy()
+    for _ in before:
+        assert (turn.state.particles.position == before).all()
+        tools.operators[SWARM].step(turn, Task(SWARM, 1))
+    assert (turn.state.particles.position != before).any()
+    assert turn.curve == [turn.state.built.cost]
+
+
+def test_a_sweep_is_credited_with_what_it_gains_on_the_plan_handed_to_it():
+    tools, turn = prepared(SHOP)
+    state = turn.state
+    state.handed, state.experience.rounds, state.experience.sweep_gain = state.best, 1, 0
+    carry_out(tools, turn, "sweep", 0.05)
+    assert state.handed is None and state.experience.sweep_gain > 0.5
+
+
+def test_a_splice_takes_its_first_half_from_one_plan_and_the_rest_from_the_other():
+    head, tail = (Plan(np.array([jobs]), None) for jobs in ([3, 1, 0, 2], [2, 1, 3, 0]))
+    assert spliced(head, tail).sequence.tolist() == [[3, 1, 2, 0]]
+
+
+def test_rounds_fill_the_budget_and_end_with_the_polish():
+    _, turn = prepared(SHOP)
+    rounds, tasks = Rounds(RoundTuning(), HybridSettings(), settling_seconds=0.5), []
+    while turn.state.spent < 10 - 1e-9:
+        tasks += rounds.plan(turn.state, 10, False, turn.rng)
+        turn = replace(turn, state=replace(turn.state, spent=sum(task.seconds for task in tasks)))
+    assert (tasks[0].operator, tasks[-1].operator) == (SWARM, POLISH)
+    assert (turn.state.spent, tasks[-1].seconds) == pytest.approx((10, 0.3))
