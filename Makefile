@@ -8,10 +8,10 @@ demo: $(VENV)/installed
 	$(BIN)/ihfpso solve examples/valve-8.csv --baseline examples/valve-8-today.csv --workers 2 --time-limit 3
 
 quick: install
-	$(BIN)/python -m pytest -m 'not slow'
+	$(BIN)/python -m pytest -n 2 -m 'not slow'
 
 test: install
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist loadgroup
 
 install: $(VENV)/installed-dev
 

@@ -22,6 +22,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        uses_ray = item.path.parent.name == "runtime"
+        if uses_ray:
+            item.add_marker(pytest.mark.xdist_group("ray"))  # they share one cluster
+        if uses_ray or {"spawn", "browser"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
 class Ran(NamedTuple):
     status: int
     out: str
