@@ -124,8 +124,7 @@ class BeamSearch:
         from_end, jobs, tuning = dials.from_end, self._tables.visits.shape[1], self._tuning
         if self._tables.release.any() or not can_mirror(self._tables):
             from_end = from_end * tuning.rough_end_slope - tuning.rough_end_offset
-        from_end = min(max(from_end, 0), tuning.most_from_end)
-        return np.diff(np.floor(np.arange(jobs + 1) * from_end)).astype(np.int64)
+        return np.diff(np.floor(np.arange(jobs + 1) * max(from_end, 0))).astype(np.int64)
 
     def _forced(self, dials: Dials, side: Ints, elite: Plan | None) -> Ints:
         """[level]: the job of the best plan that it has to place, or -1."""

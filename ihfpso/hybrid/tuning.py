@@ -22,10 +22,9 @@ class RoundTuning:
     least_sweep_share: float = 0.25  # of a round's local search; its recent gain is added
     most_sweep_share: float = 0.6
     sweep_only_rate: float = 1.5  # times that gain: the chance that a round has no permutations
-    most_sweep_only: float = 0.85
+    most_sweep_only: float = 0.85  # below 1, or that gain would never be measured again
     first_sweep_gain: float = 0.3  # what sweeps are expected to gain, before any has run
     gain_memory: float = 0.2  # the weight of the latest sweep in that expectation
-    gain_decay: float = 0.8  # what is left of it after a sweep that found nothing
     stagnation_limit: float = 25  # rounds without gain, after which reheating is at its most
 
 
@@ -40,7 +39,6 @@ class BeamTuning:
     widest: int = 4  # times the number of jobs; wider finds nothing new
     first_spread: float = 0.1  # how far from the box's middle an island's first particle starts
     stage_span: float = 1.5  # how far a particle may shift the weight of one stage
-    most_from_end: float = 0.7  # the share of jobs that may be placed from the end
     # Seen from the end, releases, changeovers and early setups are only roughly right. With those,
     # the dial for that share is stretched and lowered, so that only its upper part uses the end.
     rough_end_slope: float = 3
@@ -57,7 +55,6 @@ class PermutationTuning:
     spread: float = 1  # a start is up to 2 to this power hotter or colder, for variety
     most_reheating: float = 4
     pinning_rate: float = 0.1  # for each round without gain, the chance of pinning machines too
-    most_pinning: float = 0.9
 
 
 @dataclass(frozen=True)
@@ -73,13 +70,11 @@ class SweepTuning:
     least_warmth: float = 0.4  # the share of the usual temperature where sweeps gain nothing
     colder: float = 0.7  # a start is up to 2 to this power colder,
     hotter: float = 0.5  # or 2 to this power hotter, for variety
-    hottest: float = 0.1  # that reheating goes to,
-    most_reheating: float = 12  # and the largest factor that it takes
+    hottest: float = 0.1  # that reheating goes to
     polish_warmth: float = 0.15  # the share of the usual temperature for the last sweep
     cooling: float = 3  # the starting temperature over the last
     softness: float = 0.24  # at the start; softer sees more near-critical paths, less sharply
     hardening: float = 8  # the starting softness over the last
-    least_softness: float = 1.5  # times the temperature, below which moves are too random to steer
     levels: int = 10  # of softness; each costs a pass over the shop's times
 
 

@@ -77,7 +77,7 @@ class PermutationOperator:
         experience, rng, tuning = turn.state.experience, turn.rng, self._tuning.permutation
         # Neighbouring islands work from opposite ends of the shop.
         mirror = len(self._sides) > 1 and (turn.island + experience.rounds) % 2 == 0
-        chance = min(tuning.most_pinning, tuning.pinning_rate * experience.stagnation)
+        chance = tuning.pinning_rate * experience.stagnation
         pinning = not self._is_plain and rng.random() < chance
         temperature = tuning.temperature * 2 ** rng.uniform(-tuning.spread, tuning.spread)
         temperature *= reheating(experience, tuning.most_reheating, self._tuning.rounds, rng)

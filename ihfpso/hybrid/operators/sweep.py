@@ -48,7 +48,7 @@ class SweepOperator:
         # Where sweeps pay well, they are worth a hotter start.
         temperature = self.usual * min(1.0, tuning.least_warmth + experience.sweep_gain)
         temperature *= 2 ** turn.rng.uniform(-tuning.colder, tuning.hotter)
-        most = max(1.0, min(tuning.most_reheating, tuning.hottest / temperature))
+        most = max(1.0, tuning.hottest / temperature)
         temperature *= reheating(experience, most, self._rounds, turn.rng)
         # On some shops no permutation can express what the swarm built; the first round finds out.
         return state.handed if state.handed and experience.rounds > 1 else state.best, temperature
@@ -82,8 +82,6 @@ class SweepOperator:
             gain = (state.handed.cost - annealing.best_cost) / self._unit
             note_sweep(state.experience, gain, self._rounds)
             state.handed = None
-        elif annealing is not None and annealing.best_cost == annealing.cost:
-            state.experience.sweep_gain *= self._rounds.gain_decay
         state.annealing = None
         self._softened = None
 
@@ -91,10 +89,7 @@ class SweepOperator:
         tuning, last_level = self.tuning, self.tuning.levels - 1
         level = min(int(stretch.begins * tuning.levels), last_level) / last_level
         gentle = min(1.0, annealing.temperature / self.usual) ** 0.5
-        relative = max(
-            tuning.softness * gentle / tuning.hardening**level,
-            tuning.least_softness * annealing.temperature / tuning.cooling**level,
-        )
+        relative = tuning.softness * gentle / tuning.hardening**level
         softness = max(relative * self._unit, annealing.cost / RANGE)
         if self._softened is None or self._softened[:2] != (softness, annealing.cost):
             self._softened = None  # frees the old tables first
