@@ -57,7 +57,7 @@ def candidates(options):
         return
     for part, numbers in asdict(Tuning()).items():
         for name, value in numbers.items():
-            if fnmatch.fnmatch(f"{part}.{name}", options.only):
+            if fnmatch.fnmatch(f"{part}.{name}", options.only) and not isinstance(value, tuple):
                 for factor in (0.5, 2):
                     scaled = value * factor
                     yield {

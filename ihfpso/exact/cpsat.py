@@ -94,17 +94,24 @@ def _search(
         def on_solution_callback(self) -> None:
             self.latest = list(self.response_proto.solution), self.best_objective_bound
 
-    keeper, statuses = Keeper(), []
+    keeper, statuses, errors = Keeper(), [], []
+
+    def solve() -> None:
+        try:
+            statuses.append(solver.solve(model, keeper))
+        except Exception as error:
+            errors.append(error)
+
     # In a thread of its own, so that this one can see a request to stop.
-    thread = threading.Thread(
-        target=lambda: statuses.append(solver.solve(model, keeper)), daemon=True
-    )
+    thread = threading.Thread(target=solve, daemon=True)
     thread.start()
     while thread.is_alive() and time.perf_counter() < deadline + _GRACE:
         thread.join(0.02)
         if stopped() or time.perf_counter() > deadline:
             deadline = min(deadline, time.perf_counter())
             solver.stop_search()
+    for error in errors:
+        raise RunError(f"CP-SAT failed: {error}") from error
     if not statuses or statuses[0] == cp_model.UNKNOWN:
         return keeper.latest
     if statuses[0] not in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -1,12 +1,11 @@
 """Construction: a beam search, steered by a particle of the swarm."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ihfpso.hybrid.effort import Effort, beam_seconds
-from ihfpso.hybrid.tuning import BeamTuning
+from ihfpso.hybrid.tuning import BeamTuning, Dials
 from ihfpso.kernels import beam
 from ihfpso.kernels.beam import NEVER, BeamShop, Guide, Nodes, Reals, Room
 from ihfpso.kernels.lanes import LANES, aligned
@@ -24,25 +23,6 @@ from ihfpso.kernels.tables import (
 )
 from ihfpso.shop.instance import Ints
 
-
-class Dials(NamedTuple):
-    """What a particle's coordinates mean. One more for each stage weighs its waste."""
-
-    slope: float  # how much more waste counts near the end that is being built
-    bottleneck: float  # how much more it counts at the most loaded stages
-    log_bound: float  # the weight of the stage bound
-    ramp: float  # how late that weight comes in
-    log_thrift: float  # how much later a job may finish to save machine time
-    patience: float  # how long a machine waits for a job before its time is written off
-    long_first: float  # a bonus for placing long jobs while there is a choice
-    lean: float  # a bonus for jobs whose work lies away from the end being built
-    from_end: float  # the share of jobs placed from the end
-    loyalty: float  # above 0, how many first and last jobs of the best plan are kept
-
-
-# The dials at the middle of the swarm's box, and their spans across it.
-_MIDDLE = Dials(4.5, 0.5, 0.0, 1.2, -1.8, 1.0, 0.0, 0.6, 0.5, 0.0)
-_SPAN = Dials(8.0, 1.5, 3.0, 2.0, 4.0, 1.2, 1.0, 2.0, 0.3, 2.0)
 _MOST_PRICINGS = 10**8  # of a block on a machine, for each unit of width
 
 
@@ -94,7 +74,7 @@ class BeamSearch:
     def _guide(self, position: Floats, elite: Plan | None) -> Guide:
         stages, jobs = self._tables.visits.shape
         own, by_stage = np.split(position, [len(Dials._fields)])
-        dials = Dials(*(np.array(_MIDDLE) + np.array(_SPAN) * own).tolist())
+        dials = Dials(*(np.array(self._tuning.middle) + np.array(self._tuning.span) * own).tolist())
         depth = np.linspace(-0.5, 0.5, stages)
         share = self._shop.shortest / len(self._available)
         size, lean = dials.long_first * share.sum(0), dials.lean * (share.T * depth).sum(1)

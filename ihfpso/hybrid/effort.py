@@ -1,7 +1,8 @@
 """What the hybrid's steps take on a typical core, fitted to measurements.
 
-Counted runs spend these nominal seconds and never read a clock, which is why they repeat. A wrong
-figure shifts time between the operators, and does no other harm.
+Counted runs spend these nominal seconds and never read a clock, which is why they repeat. The bare
+numbers below are those fits, in nanoseconds. A wrong one shifts time between the operators,
+and does no other harm.
 """
 
 from typing import NamedTuple
@@ -34,7 +35,7 @@ def beam_seconds(shop: Tables, width: int, blocks: int) -> float:
     return _NANOSECOND * width * jobs * per_node + start
 
 
-def permutation_step(shop: Tables, plain: bool) -> Effort:
+def permutation_move(shop: Tables, plain: bool) -> Effort:
     """For decoding LANES neighbours. `plain` shops have identical machines and no extras."""
     stages, jobs = shop.visits.shape
     per_machine = 0.65 if shop.changeover.size else 0.3
@@ -42,7 +43,7 @@ def permutation_step(shop: Tables, plain: bool) -> Effort:
     return Effort(_NANOSECOND * (LANES * jobs * per_job + 250), LANES)
 
 
-def sweep_step(shop: Tables) -> Effort:
+def sweep_move(shop: Tables) -> Effort:
     per_operation = 170 if shop.changeover.size else 125
     operations = int(np.count_nonzero(shop.visits))
     return Effort(_NANOSECOND * (operations * per_operation + 300), SWEEP_EVALUATIONS)

@@ -14,6 +14,9 @@ from ihfpso.islands.messages import EpochRequest
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.tables import Solution, copied
 
+_WORTH_TIMING = STEP_SECONDS / 2  # a shorter step is mostly overhead
+_LATEST_WEIGHT = 0.5  # of a step, in the estimate of how slow this core is
+
 
 class HybridIsland(Island[HybridState]):
     def __init__(self, settings: Settings, index: int, state: HybridState, tools: Toolkit) -> None:
@@ -36,7 +39,7 @@ class HybridIsland(Island[HybridState]):
                 state.tasks = self._tools.rounds.plan(state, budget, switched, self.rng)
             name = state.tasks[0].operator
             least = self._tools.operators[name].least_seconds(turn) * self._tools.slowness
-            if least <= clock.run_left():
+            if clock.has_time_for(least):
                 self._step(turn)
             elif name == SWARM and self.settings.hybrid.local_search:
                 state.tasks.pop(0)  # the others take shorter steps, and may still fit
@@ -49,8 +52,8 @@ class HybridIsland(Island[HybridState]):
         operator, began = tools.operators[task.operator], time.perf_counter()
         effort = operator.step(turn, task)
         real = time.perf_counter() - began
-        if effort.seconds > STEP_SECONDS / 2:  # a shorter step is mostly overhead
-            tools.slowness += (real / effort.seconds - tools.slowness) / 2
+        if effort.seconds > _WORTH_TIMING:
+            tools.slowness += (real / effort.seconds - tools.slowness) * _LATEST_WEIGHT
         seconds = self._price(effort) if self.settings.counted else real
         self.evaluations += effort.evaluations
         state.spent += seconds

@@ -41,7 +41,7 @@ class Rounds:
             self._settling * experience.rounds**tuning.growth,
             max(tuning.first_round * budget, tuning.most_of_spent * state.spent),
         )
-        seconds = left if left < tuning.stretch * seconds else seconds
+        seconds = left if left < tuning.last_round * seconds else seconds
         swarm, sweep = self._swarm_share(experience, switched), self._sweep_share(experience, rng)
         shares = {SWARM: swarm, PERMUTATION: (1 - swarm) * (1 - sweep), SWEEP: (1 - swarm) * sweep}
         return [Task(name, share * seconds) for name, share in shares.items() if share > 0]

@@ -9,7 +9,7 @@ from ihfpso.kernels.tables import Indices, Solution
 
 @dataclass
 class Task:
-    """An operator's turn."""
+    """An operator's part of a round."""
 
     operator: str = field(metadata=formerly("kind"))
     seconds: float
@@ -51,7 +51,7 @@ class HybridState(IslandState):
     annealing: Annealing | None = field(default=None, metadata=formerly("walk"))
     spent: float = 0.0  # seconds: real in a timed run, and nominal where work is counted
     width: int = 0  # of the beam
-    turn: int = 0  # the particle to be evaluated next
+    next_particle: int = field(default=0, metadata=formerly("turn"))
 
     def offer(self, found: Solution | None) -> None:
         # An equal plan is taken too, so that rounds drift over a plateau.

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ihfpso.hybrid.construction import dimensions
-from ihfpso.hybrid.effort import permutation_step
+from ihfpso.hybrid.effort import permutation_move
 from ihfpso.hybrid.operators.permutation import PermutationOperator
 from ihfpso.hybrid.operators.polish import PolishOperator
 from ihfpso.hybrid.operators.protocol import Operator
@@ -31,8 +31,8 @@ class Toolkit:
     def __init__(self, shop: Tables, horizon: int, settings: Settings, tuning: Tuning) -> None:
         self.shop, self._settings, self._tuning = shop, settings, tuning
         self.operators = {name: make(shop, horizon, tuning) for name, make in OPERATORS.items()}
-        self.move = permutation_step(shop, is_plain(shop))  # the yardstick for evaluations
-        settling = tuning.rounds.settling_steps * shop.visits.shape[1] ** 2 * self.move.seconds
+        self.move = permutation_move(shop, is_plain(shop))  # the yardstick for evaluations
+        settling = tuning.rounds.settling_moves * shop.visits.shape[1] ** 2 * self.move.seconds
         self.rounds = Rounds(tuning.rounds, settings.hybrid, settling)
         self.slowness = 1.0  # real over nominal time, lately: only for keeping the time limit
         self._quick = quick_solution(shop)

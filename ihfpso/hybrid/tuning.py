@@ -4,23 +4,24 @@ Temperatures and softness are in typical operation times, so that the unit of ti
 """
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
 class RoundTuning:
     """How an island divides its time. A round is the swarm, a permutation search, and a sweep."""
 
-    settling_steps: float = 16  # times jobs squared; more makes rounds fewer and slower to cool
+    settling_moves: float = 16  # times jobs squared; more makes rounds fewer and slower to cool
     growth: float = 0.35  # round r is r to this power longer, so long runs anneal more slowly
     first_round: float = 0.1  # at most this share of the budget goes to learning what pays
     most_of_spent: float = 2.5  # nor is a round longer than this times all those before it
-    stretch: float = 1.7  # the last round may be this much longer, so that no sliver is left
+    last_round: float = 1.7  # the last round may be this much longer, so that no sliver is left
     polish: float = 0.03  # the share of the budget kept for a last, cold sweep
     first_swarm_share: float = 0.4  # of the first round; more starts better but refines less
     swarm_share: float = 0.15  # of later rounds; more gives more varied starts
     late_swarm_share: float = 0.05  # the same, once the swarm has stagnated
     least_sweep_share: float = 0.25  # of a round's local search; its recent gain is added
-    most_sweep_share: float = 0.6
+    most_sweep_share: float = 0.6  # more starves the permutations that sweeps start from
     sweep_only_rate: float = 1.5  # times that gain: the chance that a round has no permutations
     most_sweep_only: float = 0.85  # below 1, or that gain would never be measured again
     first_sweep_gain: float = 0.3  # what sweeps are expected to gain, before any has run
@@ -28,14 +29,58 @@ class RoundTuning:
     stagnation_limit: float = 25  # rounds without gain, after which reheating is at its most
 
 
+class Dials(NamedTuple):
+    """What a particle's coordinates mean. One more for each stage weighs its waste."""
+
+    slope: float  # how much more waste counts near the end that is being built
+    bottleneck: float  # how much more it counts at the most loaded stages
+    log_bound: float  # the weight of the stage bound
+    ramp: float  # how late that weight comes in
+    log_thrift: float  # how much later a job may finish to save machine time
+    patience: float  # how long a machine waits for a job before its time is written off
+    long_first: float  # a bonus for placing long jobs while there is a choice
+    lean: float  # a bonus for jobs whose work lies away from the end being built
+    from_end: float  # the share of jobs placed from the end
+    loyalty: float  # above 0, how many first and last jobs of the best plan are kept
+
+
+_MIDDLE = Dials(
+    slope=4.5,
+    bottleneck=0.5,
+    log_bound=0.0,
+    ramp=1.2,
+    log_thrift=-1.8,
+    patience=1.0,
+    long_first=0.0,
+    lean=0.6,
+    from_end=0.5,
+    loyalty=0.0,
+)
+_SPAN = Dials(
+    slope=8.0,
+    bottleneck=1.5,
+    log_bound=3.0,
+    ramp=2.0,
+    log_thrift=4.0,
+    patience=1.2,
+    long_first=1.0,
+    lean=2.0,
+    from_end=0.3,
+    loyalty=2.0,
+)
+
+
 @dataclass(frozen=True)
 class BeamTuning:
     """The construction that the swarm steers."""
 
+    # The dials at the middle of the swarm's box, and their spans across it.
+    middle: Dials = _MIDDLE
+    span: Dials = _SPAN
     longest_seconds: float = 0.04  # of one beam; wider beams build better, but the swarm moves less
     beams_in_a_run: float = 450  # in a short run, a beam gets this part of the budget
-    counted_seconds: float = 0.02  # the same two, where the budget is in evaluations
-    counted_beams: int = 400
+    seconds_by_evaluations: float = 0.02  # the same two, where the budget is in evaluations
+    beams_by_evaluations: int = 400
     widest: int = 4  # times the number of jobs; wider finds nothing new
     first_spread: float = 0.1  # how far from the box's middle an island's first particle starts
     stage_span: float = 1.5  # how far a particle may shift the weight of one stage
@@ -53,7 +98,7 @@ class PermutationTuning:
     temperature: float = 0.05  # at the start; hotter leaves more of the starting plan behind
     cooling: float = 6  # the starting temperature over the last
     spread: float = 1  # a start is up to 2 to this power hotter or colder, for variety
-    most_reheating: float = 4
+    most_reheating: float = 4  # more turns a stuck search into a restart sooner
     pinning_rate: float = 0.1  # for each round without gain, the chance of pinning machines too
 
 
@@ -63,7 +108,7 @@ class SweepTuning:
 
     temperature: float = 0.03  # times stages over jobs, since a long shop drifts faster
     unrelated_factor: float = 2  # where machines differ, moves are larger
-    hottest_usual: float = 0.04
+    hottest_usual: float = 0.04  # hotter melts a small shop's plan
     changeover_temperature: float = 0.06  # changeovers put hills between good plans
     changeover_height: float = 2.5  # times the mean changeover: the share of that which applies
     changeover_operations: float = 10  # and it is at most this over the number of operations
@@ -74,6 +119,7 @@ class SweepTuning:
     polish_warmth: float = 0.15  # the share of the usual temperature for the last sweep
     cooling: float = 3  # the starting temperature over the last
     softness: float = 0.24  # at the start; softer sees more near-critical paths, less sharply
+    gentleness: float = 0.5  # a colder sweep is less soft, by this power of its temperature
     hardening: float = 8  # the starting softness over the last
     levels: int = 10  # of softness; each costs a pass over the shop's times
 

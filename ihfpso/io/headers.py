@@ -143,7 +143,7 @@ def _by_words(header: str) -> Meaning:
     if numbered or len(words) > _MOST_WORDS:
         return Meaning(None)
     role, kind = _time_role(words, topics) or _name_role(words, topics)
-    rank = BY_WORDS + 1 + topics.count("") - ("work" in topics and role == "time")
+    rank = BY_WORDS + topics.count("") + (0 if "work" in topics and role == "time" else 1)
     rank += 3 * topics.count("second choice") + 2 * topics.count("description")
     return Meaning(role, rank, unit, kind)
 

@@ -115,7 +115,7 @@ class Location:
                 self._write_locally(data)
             else:
                 self._write_remotely(data)
-        except OSError as error:
+        except Exception as error:  # PyArrow's errors are of many kinds
             raise RunError(f"{self}: cannot be written: {self._cause(error)}") from None
 
     def _write_locally(self, data: bytes) -> None:

@@ -5,8 +5,10 @@ import re
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
+from ihfpso.errors import InputError
+
 _SCHEME = re.compile(r"([a-zA-Z][\w+.-]+)://(.*)", re.DOTALL)
-_QUERY = re.compile(r"\?\w+=")
+_QUERY = re.compile(r"\?[\w.-]+=")
 _HOST = r"[\w.-]+(?::\d+)?"
 _PUBLIC_OPTIONS = ("scheme", "region", "endpoint_override", "allow_bucket_creation")
 
@@ -19,7 +21,8 @@ class Uri(NamedTuple):
 
     @classmethod
     def parse(cls, text: str) -> "Uri | None":
-        match = _SCHEME.fullmatch(text)
+        # pathlib turns s3://bucket into s3:/bucket, which is no local folder.
+        match = _SCHEME.fullmatch(re.sub(r"^(s3|gs|gcs|hdfs|abfss?):/(?!/)", r"\1://", text))
         if match is None:
             return None
         scheme, rest = match[1].lower(), match[2]
@@ -66,19 +69,27 @@ def _escaped(text: str, safe: str) -> str:
 
 
 def _split_login(rest: str, has_ports: bool) -> tuple[str, str]:
+    """A password may hold any sign, so the login ends at the @ that a host follows."""
     authority = re.split("[/?]", rest)[0]
-    is_host = ":" not in authority or (has_ports and re.fullmatch(_HOST, authority))
-    if is_host and "@" not in authority:
+    if ":" not in authority:
+        return (
+            ("", rest)
+            if "@" not in authority
+            else (authority.rpartition("@")[0], rest[authority.rfind("@") + 1 :])
+        )
+    ends = [match.start() for match in re.finditer(rf"@(?={_HOST}(?:/|{_QUERY.pattern}|$))", rest)]
+    is_host = has_ports and re.fullmatch(_HOST, authority)
+    if len(ends) > 1 or (ends and is_host):
+        raise InputError(
+            "a URI has an @ in its password or its path, which is unclear: write it as %40"
+        )
+    if is_host:
         return "", rest
-    # A password may hold any sign, so the last @ that a host follows is the one that ends it.
-    for after in ("/", r"\?\w+=|$"):
-        if match := re.match(rf"(.*)@(?={_HOST}(?:{after}))", rest, re.DOTALL):
-            return match[1], rest[match.end() :]
-    login, _, rest = rest.rpartition("@")
-    return login, rest
+    end = ends[0] if ends else rest.rfind("@")
+    return rest[: max(end, 0)], rest[end + 1 :]
 
 
 def without_credentials(text: str) -> str:
     """Any text, such as a complaint about a command line, without the logins of its URIs."""
-    text = re.sub(r"\b([a-zA-Z][\w+.-]+:/+)[^\s/:@]*:\S*@", r"\1", text)
-    return re.sub(r"(://[^\s?]*)\?\w+=[^\s'\")]*", r"\1", text)
+    text = re.sub(r"\b([a-zA-Z][\w+.-]+:/+)[^\s/:@]*:[^\n]*@", r"\1", text)
+    return re.sub(r"(://[^\s?]*)\?[\w.-]+=[^\s'\")]*", r"\1", text)

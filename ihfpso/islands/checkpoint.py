@@ -95,11 +95,10 @@ class Checkpointer:
             self._writing = threading.Thread(target=self._try, args=(frozen,), daemon=True)
             self._writing.start()
 
-    def last(self, run: Run) -> bytes:
-        """The final checkpoint, once no earlier one can land on top of it."""
-        if self._writing is not None:
-            self._writing.join()
-        return checkpoint_bytes(self._identity, run)
+    def save_last(self, run: Run, location: Location) -> None:
+        if self._writing is not None and str(location) == str(self._location):
+            self._writing.join()  # or that one could land on top of this
+        location.write(checkpoint_bytes(self._identity, run))
 
     def _try(self, run: Run) -> None:
         began = time.perf_counter()

@@ -4,6 +4,7 @@ import os
 import socket
 import time
 from collections.abc import Callable, Container, Mapping
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from ihfpso.islands.coordinator import Coordinator
@@ -24,6 +25,16 @@ class Outcome(NamedTuple):
     state: IslandState
 
 
+@dataclass
+class Placement:
+    """Where a worker ran, and the islands that it had."""
+
+    islands: list[int] = field(default_factory=list)
+    host: str = field(default_factory=socket.gethostname)
+    pid: int = field(default_factory=os.getpid)
+    node: str = ""  # Ray's name for the machine
+
+
 class Executor(Protocol):
     most_workers: int  # at any one time
 
@@ -32,7 +43,7 @@ class Executor(Protocol):
         """How many there are now."""
 
     @property
-    def placements(self) -> list[dict[str, Any]]:
+    def placements(self) -> list[Placement]:
         """Where islands ran."""
 
     def start(self, states: list[IslandState | None], shared: CoordinatorState) -> None:
@@ -46,10 +57,6 @@ class Executor(Protocol):
     ) -> tuple[CoordinatorState, list[Milestone]]: ...
 
     def close(self) -> None: ...
-
-
-def placement() -> dict[str, Any]:
-    return {"host": socket.gethostname(), "pid": os.getpid()}
 
 
 class Worker:
@@ -87,7 +94,7 @@ class LocalExecutor:
 
     def __init__(self, shop: Instance, method: Method) -> None:
         self._shop, self._method = shop, method
-        self.placements = [{"islands": list(range(method.settings.islands)), **placement()}]
+        self.placements = [Placement(list(range(method.settings.islands)))]
 
     def start(self, states: list[IslandState | None], shared: CoordinatorState) -> None:
         self._worker = Worker(self._shop, self._method)

@@ -41,6 +41,7 @@ class Clock:
     ) -> None:
         """`began` is when this process got the request, by `time.perf_counter`."""
         self._stopped = stopped
+        self.ran_out = False
         self._deadline = began + budget.seconds_left
         slice_seconds = math.inf if budget.seconds is None else budget.seconds
         self._slice_ends = time.perf_counter() + slice_seconds
@@ -48,8 +49,11 @@ class Clock:
     def slice_left(self) -> float:
         return 0.0 if self._stopped() else self._slice_ends - time.perf_counter()
 
-    def run_left(self) -> float:
-        return self._deadline - time.perf_counter()
+    def has_time_for(self, seconds: float) -> bool:
+        """Whether a step this long ends within the run's time limit."""
+        fits = time.perf_counter() + seconds <= self._deadline
+        self.ran_out = self.ran_out or not fits
+        return fits
 
 
 class Island(ABC, Generic[State]):
@@ -71,7 +75,7 @@ class Island(ABC, Generic[State]):
             best = None
         leader = particles.best()
         known = leader if leader.fitness < UNKNOWN else None
-        return EpochReport(self.index, best, known, self.curve, self.evaluations)
+        return EpochReport(self.index, best, known, self.curve, self.evaluations, clock.ran_out)
 
     @abstractmethod
     def search(self, request: EpochRequest, clock: Clock) -> Solution | None:

@@ -40,6 +40,7 @@ class EpochReport:
     leader: Point | None  # its best personal best
     curve: list[int]  # that one's fitness after each generation of the epoch
     evaluations: int
+    cut_short: bool = False  # by the run's time limit
 
 
 @dataclass

@@ -31,6 +31,11 @@ class Method(ABC):
         """Whether epochs end wherever the switch could fall due, so that it is never late."""
         return False
 
+    @property
+    def exchanges(self) -> bool:
+        """Whether islands hear of each other's bests. Every method obeys this switch."""
+        return self.settings.hybrid.exchange
+
     @abstractmethod
     def warm_up(self, shop: Instance) -> None:
         """Load or compile the kernels that this shop needs."""

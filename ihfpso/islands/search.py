@@ -3,21 +3,22 @@
 import math
 import time
 from collections.abc import Callable
+from typing import Literal
 
 from ihfpso.islands.executor import Executor
 from ihfpso.islands.messages import EpochBudget, EpochRequest, HistoryRow
 from ihfpso.islands.method import Method
 from ihfpso.islands.run import Run, best_of
-from ihfpso.islands.settings import Settings
 
+StopReason = Literal["optimal", "iterations", "time_limit", "interrupted", "error"]
 EPOCH_SECONDS = 0.45  # long beside an exchange, short beside a user's patience
 _FEWEST_EPOCHS, _SHORTEST_EPOCH = 8, 0.02  # a short run has shorter epochs, down to this
-_STRETCH = 1.3  # the last epoch may be this much longer, so that no sliver is left
+_LAST_EPOCH = 1.3  # the last epoch may be this much longer, so that no sliver is left
 _TOO_SHORT = 0.005  # seconds in which no step fits
 _FIRST_EPOCH_GRACE = 1.0  # even the shortest limit gets one epoch, unless no island answers
 
 
-def reason_to_stop(run: Run, method: Method) -> str | None:
+def reason_to_stop(run: Run, method: Method) -> StopReason | None:
     best, total = run.shared.best, method.total_iterations()
     if best and best.cost <= run.bound:
         return "optimal"
@@ -35,7 +36,7 @@ def search(
     method: Method,
     after_epoch: Callable[[Run], None] = lambda run: None,
     stopped: Callable[[], bool] = bool,
-) -> str:
+) -> StopReason:
     """Take `run` to its end on a started executor, and say why it stopped."""
     settings, origin = method.settings, time.perf_counter() - run.seconds
     while True:
@@ -45,12 +46,14 @@ def search(
         if stopped():
             return "interrupted"
         budget = _next_budget(run, method, executor.workers)
-        requests = [_request(run, settings, budget, index) for index in range(settings.islands)]
+        requests = [_request(run, method, budget, index) for index in range(settings.islands)]
         outcomes = executor.advance(requests, stopped)
         reports = [outcome.report for outcome in outcomes]
-        if settings.counted and stopped():
+        cut_short = len(reports) < settings.islands or any(report.cut_short for report in reports)
+        if settings.counted and (stopped() or cut_short):
             run.salvaged = best_of(run.salvaged, *(report.best for report in reports))
-            continue
+            run.seconds = time.perf_counter() - origin
+            return "interrupted" if stopped() else "time_limit"
         if not outcomes:
             continue
         run.shared, milestones = executor.merge(reports, budget)
@@ -78,16 +81,16 @@ def _next_budget(run: Run, method: Method, workers: int) -> EpochBudget:
         return EpochBudget(progress, count, None, left, None)
     turns = math.ceil(method.settings.islands / workers)
     seconds = min(EPOCH_SECONDS, max(_SHORTEST_EPOCH, limit / _FEWEST_EPOCHS))
-    seconds = left if left < _STRETCH * seconds else seconds
+    seconds = left if left < _LAST_EPOCH * seconds else seconds
     progress = (min(run.seconds / limit, 1), min((run.seconds + seconds) / limit, 1))
     # Among workers, such short epochs would be mostly exchange, so the switch may be a slice late.
     generations = until_switch if workers == 1 else None
     return EpochBudget(progress, generations, seconds / turns, left, limit / turns)
 
 
-def _request(run: Run, settings: Settings, budget: EpochBudget, island: int) -> EpochRequest:
+def _request(run: Run, method: Method, budget: EpochBudget, island: int) -> EpochRequest:
     shared, switched_at = run.shared, run.shared.switch.switched_at
-    if settings.hybrid.exchange:
+    if method.exchanges:
         migrant = shared.migrants.get(island)
         return EpochRequest(budget, run.bound, switched_at, shared.best, shared.leader, migrant)
     baseline = shared.best if run.islands[island] is None else None

@@ -13,7 +13,7 @@ MAX_ISLANDS = 4096
 
 @dataclass(frozen=True)
 class HybridSettings:
-    """Switches for ablation studies."""
+    """The config file's [hybrid] table, for ablation. The frame only stores it for the methods."""
 
     swarm: bool = True
     local_search: bool = True

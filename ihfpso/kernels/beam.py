@@ -257,6 +257,7 @@ def grow(
                     for lane in range(LANES):
                         room.score[count] = room.cost[block + lane]
                         room.choice[count] = node << 20 | block + lane
+                        # Counted without a branch, which the CPU would often mispredict.
                         count += (room.score[count] < cutoff) & (placed >> lane & 1 == 0)
             if count > 2 * width or node == size - 1:
                 count = _drop_twins(nodes, room, count)

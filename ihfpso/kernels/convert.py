@@ -21,8 +21,8 @@ def solution_of(schedule: Schedule) -> Solution:
     shop = schedule.instance
     machine = np.full(shop.visits.T.shape, -1, np.int32)
     machine[schedule.stage, schedule.job] = schedule.machine
-    in_time_order = np.lexsort((schedule.end, schedule.setup_start))
+    by_time = np.lexsort((schedule.end, schedule.setup_start))
     rank = np.full(machine.shape, -1)
-    rank[schedule.stage[in_time_order], schedule.job[in_time_order]] = np.arange(len(schedule))
+    rank[schedule.stage[by_time], schedule.job[by_time]] = np.arange(len(schedule))
     plan = Plan(rank.argsort(axis=1, kind="stable").astype(np.int32), machine)
     return Solution(schedule_of(shop, plan).makespan_ticks // shop.grain, plan)

@@ -4,10 +4,12 @@ Numba's own cache is keyed on one file's path and date. It would go stale when a
 changes, and would miss on every `ray job submit`, which unpacks the code in a new place.
 """
 
+import atexit
 import hashlib
 import logging
 import os
 import pickle
+import shutil
 import sys
 import tempfile
 import uuid
@@ -39,7 +41,11 @@ def cache_folder() -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return Path(tempfile.mkdtemp(prefix="ihfpso-kernels-"))
+        # Workers that this process starts find the folder through the environment.
+        spare = os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix="ihfpso-kernels-")
+        atexit.register(shutil.rmtree, spare, ignore_errors=True)
+        folder = Path(spare, "ihfpso", _source_hash())
+        folder.mkdir(parents=True)
     return folder
 
 

@@ -19,7 +19,7 @@ _TIME, _ENTRY, _JOB, _SORTED_TIME, _MACHINE = range(5)
 
 
 @helper
-def _order_pair(work: Ints, jobs: int, low: int, high: int) -> None:
+def _sort_pair(work: Ints, jobs: int, low: int, high: int) -> None:
     row = jobs * LANES
     time, entry, job = _SORTED_TIME * row, _ENTRY * row, _JOB * row
     time_a, entry_a, job_a = load(work, time + low), load(work, entry + low), load(work, job + low)
@@ -47,7 +47,7 @@ def _sort_queue(work: Ints, jobs: int) -> None:
         while gap > 0:
             for place in range(jobs - gap):
                 if place & bit == match:
-                    _order_pair(work, jobs, place * LANES, (place + gap) * LANES)
+                    _sort_pair(work, jobs, place * LANES, (place + gap) * LANES)
             span, match, gap = span // 2, bit, span - bit
         bit //= 2
 

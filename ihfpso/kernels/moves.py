@@ -105,6 +105,7 @@ def _depth(random_bits: int, far: bool) -> int:
     """Mostly 0, and now and then more."""
     if far:
         return (random_bits & 15) * (random_bits >> 4 & 15) // 10
+    # Added up, and not branched on, since the CPU cannot predict chance.
     return (random_bits & 3 == 0) + (random_bits & 15 == 0) + (random_bits & 63 == 0)
 
 

@@ -31,7 +31,7 @@ class PaperIsland(Island[IslandState]):
         while len(self.curve) != budget.generations:
             began, scattered = time.perf_counter(), swarm.fitness[0] == UNKNOWN
             if not scattered:
-                if clock.slice_left() <= 0 or clock.run_left() < self._lately / 2:
+                if clock.slice_left() <= 0 or not clock.has_time_for(self._lately / 2):
                     break
                 if budget.seconds is not None:
                     share = 1 - clock.slice_left() / budget.seconds

@@ -1,12 +1,18 @@
 """Independent calls, spread over Ray tasks or made in turn in this process."""
 
+import logging
+import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
+from ihfpso.errors import RunError
+from ihfpso.runtime.cluster import NODE_PATIENCE
 from ihfpso.runtime.faults import describe_fault
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+log = logging.getLogger("ihfpso")
+_NOTICE_EVERY = 60.0
 _RETRIES = 3  # after a lost worker; a call that raises is not repeated
 
 
@@ -43,7 +49,9 @@ def _on_ray(
 ) -> Iterator[tuple[Item, Value | str]]:
     import ray
 
-    task: Any = ray.remote(num_cpus=1, max_retries=_RETRIES, max_calls=int(fresh_process))(function)
+    task: Any = ray.remote(num_cpus=1, max_retries=_RETRIES, max_calls=1 if fresh_process else 0)(
+        function
+    )
     task = task.options(scheduling_strategy="SPREAD")
     stored = {key: ray.put(shared) for key, shared in {id(s): s for s, _ in calls}.items()}
     waiting = list(reversed(calls))
@@ -59,7 +67,15 @@ def _on_ray(
 
     try:
         top_up()
+        staffed_at = noticed_at = time.monotonic()
         while running and not stopped():
+            if time.monotonic() - noticed_at > _NOTICE_EVERY:
+                noticed_at, cpus = time.monotonic(), int(ray.cluster_resources().get("CPU", 0))
+                staffed_at = noticed_at if cpus else staffed_at
+                if noticed_at - staffed_at > NODE_PATIENCE:
+                    raise RunError(f"the cluster gave no worker for {NODE_PATIENCE:.0f} s")
+                if cpus < workers:
+                    log.warning("The cluster has given %d of %d workers.", cpus, workers)
             for call in ray.wait(list(running), timeout=0.1)[0]:
                 try:
                     value = ray.get(call)

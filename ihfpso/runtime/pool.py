@@ -13,7 +13,7 @@ import ray
 from ray.exceptions import RayError, RayTaskError
 
 from ihfpso.errors import RunError
-from ihfpso.islands.executor import Outcome
+from ihfpso.islands.executor import Outcome, Placement
 from ihfpso.islands.method import Method
 from ihfpso.runtime.actors import IslandActor
 from ihfpso.runtime.faults import describe_fault
@@ -23,6 +23,7 @@ log = logging.getLogger("ihfpso")
 ATTEMPTS = 3
 POLL_SECONDS = 0.05
 HUNG_AFTER = 30.0
+_PING_SECONDS = 2.0
 
 
 @dataclass(eq=False)
@@ -33,7 +34,8 @@ class RemoteWorker:
     ready: bool = False
     called_at: float = 0.0
     islands: list[int] = field(default_factory=list)  # those of its latest call
-    placement: dict[str, Any] = field(default_factory=dict)
+    placement: Placement = field(default_factory=Placement)
+    steps: int = 0  # as it last reported them
 
 
 class Failure(NamedTuple):
@@ -49,7 +51,7 @@ class Pool:
             num_cpus=1, max_concurrency=2, scheduling_strategy="SPREAD"
         )
         self.workers = [self._new_worker() for _ in range(size)]
-        self.placements: list[dict[str, Any]] = []
+        self.placements: list[Placement] = []
         self._slowest_call = 0.0
 
     @property
@@ -82,14 +84,12 @@ class Pool:
                 self._slowest_call = max(self._slowest_call, time.monotonic() - worker.called_at)
                 outcomes += result
             else:
-                worker.ready, worker.placement = True, {"islands": [], **result}
+                worker.ready, worker.placement = True, result
                 self.placements.append(worker.placement)
         for worker in busy.values():
             silence = time.monotonic() - worker.called_at
-            if (
-                worker.ready
-                and silence > HUNG_AFTER + 2 * len(worker.islands) + 10 * self._slowest_call
-            ):
+            overdue = silence > HUNG_AFTER + 2 * len(worker.islands) + 10 * self._slowest_call
+            if worker.ready and overdue and not _is_getting_on(worker):
                 failures += self._replace(worker, f"it gave no answer for {silence:.0f} s", False)
         return outcomes, failures
 
@@ -109,6 +109,19 @@ class Pool:
             raise RunError(f"no worker could start: {cause}")
         log.warning("Going on without a worker that failed to start %d times: %s.", ATTEMPTS, cause)
         return []
+
+
+def _is_getting_on(worker: RemoteWorker) -> bool:
+    """Whether a worker that is long overdue is merely slow, as with a costly force rule."""
+    try:
+        before, worker.steps = (
+            worker.steps,
+            ray.get(worker.actor.steps.remote(), timeout=_PING_SECONDS),
+        )
+    except RayError:
+        return False
+    worker.called_at = time.monotonic()
+    return worker.steps > before
 
 
 def _ended(calls: list[Any]) -> list[Any]:

@@ -16,7 +16,7 @@ from ray.exceptions import RayError
 
 from ihfpso.errors import RunError
 from ihfpso.islands.coordinator import Coordinator
-from ihfpso.islands.executor import Outcome
+from ihfpso.islands.executor import Outcome, Placement
 from ihfpso.islands.island import IslandState
 from ihfpso.islands.messages import (
     CoordinatorState,
@@ -50,6 +50,7 @@ class RayExecutor:
         self.most_workers = 0
         self._pool: Pool
         self._coordinator: Any = None
+        self._merges_here = False
         self._homes: dict[int, RemoteWorker] = {}  # where each island's state is alive
         self._deaths: Counter[int] = Counter()  # in a row, by island
         self._errors: Counter[int] = Counter()  # in all
@@ -62,7 +63,7 @@ class RayExecutor:
         return max(1, len(self._pool.ready))
 
     @property
-    def placements(self) -> list[dict[str, Any]]:
+    def placements(self) -> list[Placement]:
         return self._pool.placements
 
     def start(self, states: list[IslandState | None], shared: CoordinatorState) -> None:
@@ -153,7 +154,7 @@ class RayExecutor:
             worker.islands, worker.called_at = list(requests), time.monotonic()
             self._homes |= dict.fromkeys(requests, worker)
             if arrivals:
-                worker.placement["islands"] = sorted({*worker.placement["islands"], *requests})
+                worker.placement.islands = sorted({*worker.placement.islands, *requests})
         return [island for requests in shares.values() for island in requests]
 
     def advance(self, requests: list[EpochRequest], stopped: Callable[[], bool]) -> list[Outcome]:
@@ -206,7 +207,7 @@ class RayExecutor:
     def merge(
         self, reports: list[EpochReport], budget: EpochBudget
     ) -> tuple[CoordinatorState, list[Milestone]]:
-        for _ in range(ATTEMPTS):
+        for _ in range(0 if self._merges_here else ATTEMPTS):
             call = self._coordinator.merge.remote(reports, budget)
             cause, limit = "it gave no answer", time.monotonic() + HUNG_AFTER
             while time.monotonic() < limit:
@@ -223,4 +224,8 @@ class RayExecutor:
             log.warning("Restarting the coordinator: %s.", cause)
             ray.kill(self._coordinator)
             self._appoint_coordinator()
-        raise RunError(f"the coordinator failed {ATTEMPTS} times: {cause}")
+        if not self._merges_here:
+            log.warning("The coordinator failed %d times; this process takes over.", ATTEMPTS)
+            self._merges_here = True
+        self._shared, milestones = Coordinator(self._method, self._shared).merge(reports, budget)
+        return self._shared, milestones

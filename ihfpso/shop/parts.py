@@ -1,8 +1,7 @@
 """The optional times of a shop, each declared once.
 
 Checking, hashing and describing a shop, JSON, the long table and `from_arrays` all follow from this
-list. A new part is a line here and a field of `Instance`, and then its rule: in the checker, in
-`earliest_schedule` and the kernels, and in CP-SAT. The bounds stay valid without it.
+list. docs/development.md has the steps for a new part.
 Changeovers have a shape of their own, and are spelled out where they are used.
 """
 

@@ -9,7 +9,7 @@ from ihfpso.exact.cpsat import solve_exactly
 from ihfpso.islands.executor import Executor
 from ihfpso.islands.method import Method
 from ihfpso.islands.run import Run
-from ihfpso.islands.search import search
+from ihfpso.islands.search import StopReason, search
 from ihfpso.kernels.convert import schedule_of, solution_of
 from ihfpso.kernels.quick import quick_solution
 from ihfpso.kernels.tables import tables_of
@@ -19,7 +19,7 @@ from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Schedule
 
 _HEAD_START = 0.2  # the share of cpsat's time in which the hybrid finds its starting schedule
-_TICK = 0.25  # seconds between two reports of progress while CP-SAT runs
+_REPORT_EVERY = 0.25  # seconds between two reports of progress while CP-SAT runs
 _LONGEST_HEAD_START = 10.0
 
 
@@ -31,7 +31,7 @@ def run_search(
     threads: int = 1,
     after_epoch: Callable[[Run], None] = lambda run: None,
     stopped: Callable[[], bool] = bool,
-) -> str:
+) -> StopReason:
     """Take `run` to its end, and say why it stopped."""
     settings, limit = method.settings, method.settings.time_limit or 0.0
     if settings.algorithm != "cpsat":
@@ -42,8 +42,8 @@ def run_search(
         return reason
     origin = time.perf_counter() - run.seconds
 
-    def tick() -> bool:
-        if time.perf_counter() - origin > run.seconds + _TICK:
+    def poll() -> bool:
+        if time.perf_counter() - origin > run.seconds + _REPORT_EVERY:
             run.seconds = time.perf_counter() - origin
             after_epoch(run)
         return stopped()
@@ -51,7 +51,7 @@ def run_search(
     start, bound = checked_schedule(shop, run), run.bound * shop.grain
     left = limit - (time.perf_counter() - origin)
     verdict = solve_exactly(
-        shop, left, start, bound, min(threads, usable_cores()), settings.seed, tick
+        shop, left, start, bound, min(threads, usable_cores()), settings.seed, poll
     )
     run.seconds, run.bound = time.perf_counter() - origin, verdict.bound // shop.grain
     if verdict.schedule is not None and verdict.schedule.makespan_ticks < start.makespan_ticks:

@@ -5,17 +5,19 @@ import os
 import socket
 import tempfile
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
-from typing import Any
 
 from ihfpso.errors import InputError, RunError
 from ihfpso.io import run_folder
+from ihfpso.io.plain import to_plain
 from ihfpso.io.plans.write import schedule_csv, schedule_xlsx
 from ihfpso.io.shops.json_writing import shop_json
 from ihfpso.io.storage import Location
 from ihfpso.io.tables.arrow import parquet_bytes
 from ihfpso.io.tables.writing import SHEET_ROWS
 from ihfpso.islands.checkpoint import Checkpointer
+from ihfpso.islands.executor import Placement
 from ihfpso.islands.run import Run
 from ihfpso.islands.settings import Settings
 from ihfpso.report.run_page import run_page
@@ -25,6 +27,7 @@ from ihfpso.shop.schedule import Schedule
 from ihfpso.solver.result import Result
 
 log = logging.getLogger("ihfpso")
+_STALLED, _HURRIED = 20.0, 1.5  # seconds of waiting for a store; the second after a signal
 
 
 def prepare_folder(folder: Location, resume: bool, also: Iterable[str] = ()) -> None:
@@ -39,15 +42,28 @@ def prepare_folder(folder: Location, resume: bool, also: Iterable[str] = ()) -> 
 
 
 def save_somewhere(
-    folder: Location, save: Callable[[Location], None]
+    folder: Location, save: Callable[[Location], None], hurried: bool = False
 ) -> tuple[Location | None, str]:
     """Save to `folder`, or failing that to a local one. Gives the folder, and what went wrong."""
+    refuge, saving = None, ThreadPoolExecutor(1)
+    attempt = saving.submit(save, folder)
+    saving.shutdown(wait=False)
+    # A store that stalls may never answer, so do not wait for it with the only copy.
+    if folder.local_path is None and wait([attempt], _HURRIED if hurried else _STALLED).not_done:
+        refuge = _save_locally(save)
+        log.warning(
+            "Warning: %s is slow to answer. A copy of the results is in %s.", folder, refuge
+        )
     try:
-        save(folder)
+        attempt.result()
     except RunError as error:
-        trouble = str(error)
-    else:
-        return folder, ""
+        refuge = refuge or _save_locally(save)
+        instead = f"\nThe results are in {refuge} on {socket.gethostname()} instead"
+        return refuge, f"{error}{instead if refuge else ''}"
+    return folder, ""
+
+
+def _save_locally(save: Callable[[Location], None]) -> Location | None:
     # A job's own folder is deleted when it ends.
     parents = ("~/ihfpso-runs" if in_ray_job() else "runs", tempfile.gettempdir())
     for parent in map(os.path.expanduser, parents):
@@ -55,18 +71,15 @@ def save_somewhere(
             os.makedirs(parent, exist_ok=True)
             refuge = Location(os.path.abspath(tempfile.mkdtemp(prefix="rescued-", dir=parent)))
             save(refuge)
-            return (
-                refuge,
-                f"{trouble}\nThe results are in {refuge} on {socket.gethostname()} instead",
-            )
-    return None, trouble
+            return refuge
+    return None
 
 
 def save_results(
     folder: Location,
     result: Result,
     settings: Settings,
-    placements: list[dict[str, Any]],
+    placements: list[Placement],
     saver: Checkpointer,
     run: Run,
 ) -> None:
@@ -82,12 +95,12 @@ def save_results(
             "notes": shop.notes,
             "warnings": shop.warnings,
         },
-        "placements": placements,
+        "placements": to_plain(placements),
         "checkpoint_seconds": saver.seconds,
     }
     del record["out"]
     (folder / run_folder.SCHEDULE).write(schedule_csv(schedule))
-    (folder / run_folder.CHECKPOINT).write(saver.last(run))
+    saver.save_last(run, folder / run_folder.CHECKPOINT)
     run_folder.write_record(
         folder / run_folder.RECORD, run_folder.FORMAT, run_folder.VERSION, record
     )

@@ -19,7 +19,7 @@ from ihfpso.islands.checkpoint import Checkpointer, RunIdentity, load_checkpoint
 from ihfpso.islands.executor import Executor
 from ihfpso.islands.method import Method
 from ihfpso.islands.run import Run
-from ihfpso.islands.search import reason_to_stop
+from ihfpso.islands.search import StopReason, reason_to_stop
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.convert import solution_of
 from ihfpso.runtime.connection import has_cluster, warn_of_one_process, workers_for
@@ -201,7 +201,7 @@ class Solve:
         if self._folder is not None and saver is not None:
             save = partial(save_results, result=result, settings=settings, saver=saver, run=run)
             folder, trouble = save_somewhere(
-                self._folder, partial(save, placements=executor.placements)
+                self._folder, partial(save, placements=executor.placements), hurried=stop()
             )
             if trouble:
                 cause = trouble if failure is None else f"{failure}\n{trouble}"
@@ -217,7 +217,7 @@ class Solve:
         return result
 
     def _result(
-        self, run: Run, settings: Settings, reason: str, workers: int, startup: float
+        self, run: Run, settings: Settings, reason: StopReason, workers: int, startup: float
     ) -> Result:
         shop = self._shop
         schedule, bound = checked_schedule(shop, run), run.bound * shop.grain

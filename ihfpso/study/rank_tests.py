@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_EXACT_UP_TO = 200  # values in a test of a pair; with more, the approximation is sound
-_PERMUTED_UP_TO = 100  # values in a test of several
+_EXACT_UP_TO = 200  # values in a test of a pair; with more, arrangements are sampled
 _SHUFFLES = 99_999  # where there are fewer arrangements than this, all are tried
+_MOST_SHUFFLED = 20_000_000  # values in all shuffles together, so large studies get fewer
 Sample = Sequence[float]
 
 
@@ -21,6 +21,10 @@ def _doubled_ranks(values: Any) -> NDArray[np.int64]:
     from scipy import stats
 
     return np.rint(2 * stats.rankdata(values)).astype(np.int64)
+
+
+def _shuffles(values: int) -> int:
+    return max(999, min(_SHUFFLES, _MOST_SHUFFLED // values))
 
 
 def _share_as_extreme(ways: NDArray[np.float64], observed: int) -> float:
@@ -34,15 +38,13 @@ def _share_as_extreme(ways: NDArray[np.float64], observed: int) -> float:
 
 def mann_whitney(first: Sample, second: Sample) -> tuple[float, float]:
     """The two-sided p-value, and the rank-biserial effect: above 0 if `first` is lower."""
-    from scipy import stats
-
     ranks, size = _doubled_ranks([*first, *second]), len(first)
     observed = int(ranks[:size].sum())
     effect = 1 - (observed - size * (size + 1)) / (size * len(second))
     if len(set(ranks)) == 1:
         return 1.0, 0.0
     if len(ranks) > _EXACT_UP_TO:
-        return float(stats.mannwhitneyu(first, second).pvalue), effect
+        return all_alike([first, second], paired=False), effect
     ways = np.zeros((size + 1, ranks.sum() + 1))  # [values chosen, their sum of ranks]
     ways[0, 0] = 1
     for rank in ranks:
@@ -52,15 +54,15 @@ def mann_whitney(first: Sample, second: Sample) -> tuple[float, float]:
 
 def wilcoxon(leads: Sample) -> tuple[float, float]:
     """The same for paired differences, of which none is 0."""
-    from scipy import stats
-
     if not leads:
         return 1.0, 0.0
     ranks = _doubled_ranks(np.abs(leads))
     observed = int(ranks[np.array(leads) > 0].sum())
     effect = 2 * observed / int(ranks.sum()) - 1
     if len(ranks) > _EXACT_UP_TO:
-        return float(stats.wilcoxon(leads).pvalue), effect
+        signs = np.random.default_rng(0).integers(0, 2, (_shuffles(len(ranks)), len(ranks)))
+        as_extreme = abs(2 * (signs @ ranks) - ranks.sum()) >= abs(2 * observed - ranks.sum())
+        return float((as_extreme.sum() + 1) / (len(signs) + 1)), effect
     ways = np.zeros(ranks.sum() + 1)
     ways[0] = 1
     for rank in ranks:
@@ -75,7 +77,7 @@ def all_alike(samples: Sequence[Sample], paired: bool) -> float:
     values = np.concatenate(samples)
     if len(set(values)) == 1 or (paired and all(list(s) == list(samples[0]) for s in samples)):
         return 1.0
-    if len(values) > _PERMUTED_UP_TO or min(map(len, samples)) < 2:
+    if min(map(len, samples)) < 2:
         return float((stats.friedmanchisquare if paired else stats.kruskal)(*samples).pvalue)
     edges = np.cumsum([len(sample) for sample in samples])[:-1]
     ranks = stats.rankdata(samples, axis=0) if paired else np.split(stats.rankdata(values), edges)
@@ -87,7 +89,7 @@ def all_alike(samples: Sequence[Sample], paired: bool) -> float:
         list(ranks),
         spread,
         permutation_type="samples" if paired else "independent",
-        n_resamples=_SHUFFLES,
+        n_resamples=_shuffles(len(values)),
         alternative="greater",
         vectorized=True,
         random_state=0,

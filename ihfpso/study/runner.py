@@ -6,7 +6,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from ihfpso.errors import InputError, RunError
 from ihfpso.exact.cpsat import require_cpsat
@@ -80,7 +80,7 @@ class Study(ABC, Generic[AnyDesign, AnyRecord]):
         self.folder, self._resume = None if out is None else Location(out), resume
         self.stored = self._stored_design() if resume else {}  # as settings, for flags to override
         self.calls: Calls = []
-        self._records: dict[str, Any] = {}
+        self._records: dict[str, AnyRecord] = {}
         self._unsaved: list[str] = []
         self._retry_at = 0.0
 
@@ -128,14 +128,19 @@ class Study(ABC, Generic[AnyDesign, AnyRecord]):
             (subject, trial) for subject, trial in self.calls if trial.key not in self._records
         ]
         outcomes = self.carry_out(waiting, address, stop) if waiting else ()
-        for done, (trial, outcome) in enumerate(outcomes, len(self.calls) - len(waiting) + 1):
-            failed = isinstance(outcome, str)
-            self._records[trial.key] = (
-                replace(trial.record, error=str(outcome)) if failed else outcome
-            )
-            self._keep(trial.key)
-            if watch is not None:
-                watch(done, len(self.calls))
+        try:
+            for done, (trial, outcome) in enumerate(outcomes, len(self.calls) - len(waiting) + 1):
+                record = (
+                    replace(trial.record, error=outcome) if isinstance(outcome, str) else outcome
+                )
+                self._records[trial.key] = cast(AnyRecord, record)
+                self._keep(trial.key)
+                if watch is not None:
+                    watch(done, len(self.calls))
+        except BaseException:
+            if self.folder is not None and self._unsaved:
+                log.error("%s", save_somewhere(self.folder, self._save)[1])
+            raise
         if self.folder is not None:
             _, trouble = save_somewhere(self.folder, self._save)
             if trouble:

@@ -15,6 +15,7 @@ from ihfpso.solver.engine import run_search
 from ihfpso.solver.methods import method_for, settings_for
 
 
+@pytest.mark.slow
 def test_cpsat_and_the_hybrid_agree_with_brute_force():
     for seed in range(120):
         shop = any_shop(seed, most_jobs=4, most_stages=3)
@@ -29,6 +30,7 @@ def test_cpsat_and_the_hybrid_agree_with_brute_force():
         assert ihfpso.solve(shop, iterations=8, islands=1).makespan == optimum, seed
 
 
+@pytest.mark.slow
 def test_the_hybrid_finds_what_cpsat_proves_on_a_valve_shop():
     shop = ihfpso.valve_shop(7, seed=5)
     proven = ihfpso.solve(shop, algorithm="cpsat", time_limit=8, workers=1)

@@ -3,6 +3,7 @@
 import contextlib
 from pathlib import Path
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -114,6 +115,7 @@ BOOKS = st.dictionaries(SHEETS, tables(), min_size=1, max_size=2).map(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=2500)
 @given(st.binary(max_size=200) | damaged() | TEXTS | TEXTS | BOOKS, OPTIONS)
 def test_any_bytes_give_a_shop_or_our_own_error(data, options):

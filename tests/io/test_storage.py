@@ -1,4 +1,5 @@
 import os
+import threading
 from pathlib import Path
 
 import pytest
@@ -6,11 +7,12 @@ import pytest
 import ihfpso
 from ihfpso.io.storage import Location
 from ihfpso.io.uris import Uri
+from ihfpso.solver.outputs import save_somewhere
 
 SHOP = ihfpso.random_shop(40, 8)
 
 
-@pytest.mark.parametrize("password", ["a/b+c", "a%2Fb", "p@ss/w", "x?y=z", "#1:2", "123/456"])
+@pytest.mark.parametrize("password", ["a/b+c", "a%2Fb", "p@ss", "x?y=z", "#1:2", "123/456"])
 def test_a_password_may_hold_anything(password):
     uri = Uri.parse(f"s3://KEY:{password}@shop/my 阀块#2.csv?region=eu&sig=SIGNED")
     assert (uri.login, uri.label) == (f"KEY:{password}", "s3://shop/my 阀块#2.csv")
@@ -22,16 +24,25 @@ def test_a_password_may_hold_anything(password):
 
 def test_an_at_sign_in_a_path_is_no_login():
     assert Uri.parse("s3://shop/kim@works/a.csv").label == "s3://shop/kim@works/a.csv"
-    assert Uri.parse("hdfs://name:8020/kim@works/a.csv").login == ""
+    assert Uri.parse(str(Path("s3://key:secret@shop/run"))).label == "s3://shop/run"
+
+
+@pytest.mark.parametrize(
+    "uri", ["s3://k:secret@shop/run@v2/a", "s3://k:se@cr/et@shop", "hdfs://k:1/secret@host/a"]
+)
+def test_an_at_sign_that_could_end_the_login_in_two_places_is_refused(uri):
+    with pytest.raises(ihfpso.InputError, match="write it as %40") as caught:
+        Uri.parse(uri)
+    assert "et" not in str(caught.value)
 
 
 @pytest.mark.parametrize(
     "arguments",
     [
         ["nosuch://key:top/secret@shop/a.csv"],
-        ["s3:/key:top/secret@shop/a.csv"],
-        ["a.csv", "s3://key:top/secret@shop/b.csv"],
-        ["a.csv", "--gantt", "s3://shop/a.gif?token=secret"],
+        ["other:/key:top/secret@shop/a.csv"],
+        ["a.csv", "s3://key:top secret@shop/b.csv"],
+        ["a.csv", "--gantt", "s3://shop/a.gif?access-key=secret"],
     ],
 )
 def test_no_message_shows_a_credential(cli, arguments):
@@ -99,3 +110,12 @@ def test_results_that_the_store_refuses_are_kept_here(cli, outage, command):
     (refuge,) = Path("runs").resolve().iterdir()
     assert ran.status == 1 and f"The results are in {refuge}" in ran.err
     assert cli("report", refuge).status == 0
+
+
+def test_a_store_that_stalls_does_not_hold_the_only_copy(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("ihfpso.solver.outputs._HURRIED", 0)
+    store, copied = Location("store"), threading.Event()
+    store._remote = object()
+    saved = save_somewhere(store, lambda to: copied.wait(60) if to is store else copied.set(), True)
+    assert saved == (store, "") and copied.is_set()

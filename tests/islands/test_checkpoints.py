@@ -23,6 +23,7 @@ from ihfpso.solver.methods import method_for, settings_for
 SHOP = ihfpso.random_shop(40, 8, unrelated=0.3, changeover=9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("algorithm", "iterations"), [("hybrid", 170), ("ihfpso", 1500)])
 def test_a_run_rebuilt_from_its_checkpoint_after_every_epoch_ends_alike(
     algorithm, iterations, tmp_path
@@ -44,6 +45,7 @@ def test_a_run_rebuilt_from_its_checkpoint_after_every_epoch_ends_alike(
     )
 
 
+@pytest.mark.slow
 def test_an_epoch_that_is_broken_off_keeps_its_best_and_still_resumes_exactly(tmp_path):
     settings = settings_for("hybrid", {}, iterations=30, islands=2)
     method = method_for(settings, SHOP)

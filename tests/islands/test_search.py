@@ -75,6 +75,7 @@ def test_the_shortest_time_limit_still_gives_a_schedule(algorithm):
     assert (result.stop_reason, ihfpso.check(shop, result.schedule)) == ("time_limit", [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", ["swarm", "local_search", "exchange"])
 def test_each_part_changes_the_search(part):
     def curve(**parts):
@@ -102,3 +103,8 @@ def test_a_rule_that_raises_ends_the_run_with_the_best_so_far(valve, tmp_path):
     assert caught.value.result.stop_reason == "error"
     assert caught.value.result.evaluations > 0
     assert ihfpso.check(valve, tmp_path / "schedule.csv") == []
+
+
+def test_counted_work_that_the_time_limit_cuts_short_says_so():
+    result = ihfpso.solve(ihfpso.random_shop(60, 15), iterations=40, time_limit=1e-3, workers=1)
+    assert result.stop_reason == "time_limit"

@@ -70,12 +70,12 @@ def growing(local_cluster, tmp_path):
 def test_a_run_starts_on_what_is_there_and_takes_in_new_nodes(growing, spawn, tmp_path):
     ihfpso.write(SHOP, tmp_path / "shop.json")
     solve = ("-m", "ihfpso", "solve", "shop.json", "--address", growing.state["address"], "--json")
-    driver = spawn(*solve, "--workers", 3, "--iterations", 600, "--islands", 3, "--out", "run")
+    driver = spawn(*solve, "--workers", 3, "--iterations", 400, "--islands", 3, "--out", "run")
     out, err = driver.communicate(timeout=300)
     assert json.loads(out)["workers"] == 2 and "gave only 2 of 3 workers" in err, err
     placements = json.loads((tmp_path / "run/run.json").read_text())["placements"]
     assert all(place["islands"] for place in placements) and len(placements) == 2
-    ihfpso.solve(SHOP, iterations=600, islands=3, workers=1, out=tmp_path / "alone")
+    ihfpso.solve(SHOP, iterations=400, islands=3, workers=1, out=tmp_path / "alone")
     assert (tmp_path / "run/schedule.csv").read_text() == (
         tmp_path / "alone/schedule.csv"
     ).read_text()

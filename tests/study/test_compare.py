@@ -26,6 +26,7 @@ def rows_of(samples, instance="shop"):
     ]
 
 
+@pytest.mark.slow
 def test_with_no_options_it_is_the_papers_experiment(cli, tmp_path):
     ran = cli("compare", "--out", "study", "--workers", 1)
     runs = pq.read_table(tmp_path / "study/runs.parquet").to_pydict()
@@ -176,6 +177,7 @@ def test_p_values_are_exact_on_ties():
     for _ in range(30):
         first, second = (rng.integers(0, 4, rng.integers(1, 7)).tolist() for _ in "ab")
         assert mann_whitney(first, second)[0] == pytest.approx(share_of_splits(first, second))
+    assert mann_whitney([510, 500, 500], [500] * 198)[0] == pytest.approx(3 / 201, abs=0.003)
     assert wilcoxon([1, 1, 1, 1]) == pytest.approx((2 / 16, 1))
     assert wilcoxon([1, 1, -1, 2])[0] == pytest.approx(8 / 16)
     assert all_alike([[1, 1], [2, 2], [3, 3]], paired=False) == pytest.approx(6 / 90)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ihfpso.hybrid.annealing import Stretch
-from ihfpso.hybrid.effort import Effort, permutation_step
+from ihfpso.hybrid.effort import Effort, permutation_move
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.rounds import reheating
 from ihfpso.hybrid.state import Annealing, Task
@@ -40,7 +40,7 @@ class PermutationOperator:
         self._sides = [shop, mirrored(shop)] if can_mirror(shop) else [shop]
         self._batches = [batch_for(side, horizon) for side in self._sides]
         self._is_plain = is_plain(shop)
-        self._move = permutation_step(shop, self._is_plain)
+        self._move = permutation_move(shop, self._is_plain)
 
     def least_seconds(self, turn: Turn) -> float:
         return _MOVES_TO_WRITE_A_PLAN * self._move.seconds

@@ -33,7 +33,7 @@ class Operator(Protocol):
         """What its shortest step takes. With less of the run left, it is not called."""
 
     def step(self, turn: Turn, task: Task) -> Effort:
-        """Do about 10 ms of the task, and offer the state what that finds."""
+        """Do about 10 ms of the task, and offer the state what that finds. It has to cost time."""
 
     def finish(self, turn: Turn) -> None:
         """The task's time is up."""

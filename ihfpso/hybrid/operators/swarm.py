@@ -25,9 +25,9 @@ class SwarmOperator:
                 min(tuning.longest_seconds, turn.budget / tuning.beams_in_a_run)
             )
         else:
-            share = settings.evaluations // settings.islands // tuning.counted_beams
+            share = settings.evaluations // settings.islands // tuning.beams_by_evaluations
             affordable = share // beam.effort(1).evaluations
-            state.width = max(1, min(beam.width_for(tuning.counted_seconds), affordable))
+            state.width = max(1, min(beam.width_for(tuning.seconds_by_evaluations), affordable))
         return state.width
 
     def least_seconds(self, turn: Turn) -> float:
@@ -37,14 +37,14 @@ class SwarmOperator:
         """Evaluate one particle, and move the swarm once all have been."""
         state, swarm, request = turn.state, turn.state.particles, turn.request
         elite = None if state.best.cost == self._quick_cost else state.best.plan
-        found = self._beam.build(swarm.position[state.turn], self._width(turn), elite)
+        found = self._beam.build(swarm.position[state.next_particle], self._width(turn), elite)
         if found.cost < swarm.personal_fitness.min():
             state.built = found
-        swarm.fitness[state.turn] = found.cost
+        swarm.fitness[state.next_particle] = found.cost
         swarm.remember()
         state.offer(found)
-        state.turn = (state.turn + 1) % len(swarm.fitness)
-        if state.turn == 0:
+        state.next_particle = (state.next_particle + 1) % len(swarm.fitness)
+        if state.next_particle == 0:
             turn.curve.append(int(swarm.personal_fitness.min()))
             progress, settings = request.budget.progress[0], turn.settings.swarm
             swarm.move(ihfpso, settings, request.leader, progress, request.switched_at, turn.rng)

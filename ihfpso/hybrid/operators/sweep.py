@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ihfpso.hybrid.annealing import Stretch
-from ihfpso.hybrid.effort import Effort, softening_seconds, sweep_step
+from ihfpso.hybrid.effort import Effort, softening_seconds, sweep_move
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.rounds import note_sweep, reheating
 from ihfpso.hybrid.state import Annealing, Task
@@ -36,7 +36,7 @@ class SweepOperator:
         self._shop, self._paths, self._unit = shop, paths_for(shop), typical_time(shop)
         self._rounds, self.tuning = tuning.rounds, tuning.sweep
         self.usual = usual_temperature(shop, tuning.sweep)
-        self._move = sweep_step(shop)
+        self._move = sweep_move(shop)
         self._softened: _Softened | None = None
 
     def least_seconds(self, turn: Turn) -> float:
@@ -88,7 +88,7 @@ class SweepOperator:
     def _soft_tables(self, annealing: Annealing, stretch: Stretch) -> _Softened:
         tuning, last_level = self.tuning, self.tuning.levels - 1
         level = min(int(stretch.begins * tuning.levels), last_level) / last_level
-        gentle = min(1.0, annealing.temperature / self.usual) ** 0.5
+        gentle = min(1.0, annealing.temperature / self.usual) ** tuning.gentleness
         relative = tuning.softness * gentle / tuning.hardening**level
         softness = max(relative * self._unit, annealing.cost / RANGE)
         if self._softened is None or self._softened[:2] != (softness, annealing.cost):

@@ -76,10 +76,8 @@ def _axes(grid: Grid, body: Body) -> tuple[Axis, Axis]:
     if body.label_column is not None:
         corner = ""
         if body.title_row is not None:
-            rows = (body.title_row, body.title_row - 1)
-            corner = next(
-                filter(None, grid.column(body.label_column, rows[: 1 + (rows[1] >= 0)])), ""
-            )
+            upwards = grid.column(body.label_column, range(body.title_row, -1, -1)[:2])
+            corner = next(filter(None, upwards), "")
         down = Axis(grid.column(body.label_column, body.rows[:200]), corner)
     if body.title_row is not None:
         above = {grid.text(body.title_row - 1, at) for at in body.numeric} - {""}

@@ -118,7 +118,7 @@ def _a_row_an_operation(grid: Grid, context: Context) -> Reading[Listing] | None
         codes = grid.codes.copy()
         codes[header + 1 :, columns] *= able[grid.block(rows, columns)]
         cells = Cells(replace(grid, codes=codes), rows, columns, [None] * len(columns))
-        machine = grid.codes[header, columns] * (codes[header + 1 :, columns] > 0)
+        machine = np.where(codes[header + 1 :, columns] > 0, grid.codes[header, columns], 0)
         filled_down = named[named > 0][(named > 0).cumsum() - 1]
         jobs = Names.of(grid.texts, filled_down.repeat(len(columns)))
         machines = Names.of(grid.texts, machine.ravel().astype(np.int64))
