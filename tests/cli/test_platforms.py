@@ -4,6 +4,7 @@ import os
 
 WINDOWS = """
 import os, pathlib, sys
+import psutil  # its Linux build needs `resource`, and its Windows build does not
 sys.modules["resource"] = None
 del os.sched_getaffinity
 read = pathlib.Path.read_text
