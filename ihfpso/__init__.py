@@ -16,6 +16,7 @@ _HOMES = {
     "shop.build": ("from_arrays",),
     "errors": ("InputError", "RunError"),
     "shop.generator": ("random_shop", "valve_shop"),
+    "shop.week_generator": ("week_shop",),
     "shop.instance": ("Instance",),
     "shop.schedule": ("Schedule",),
     "solver.result": ("Result",),
@@ -42,6 +43,7 @@ __all__ = [
     "read_plan",
     "solve",
     "valve_shop",
+    "week_shop",
     "write",
 ]
 
@@ -54,6 +56,7 @@ if TYPE_CHECKING:
     from ihfpso.shop.generator import random_shop, valve_shop
     from ihfpso.shop.instance import Instance
     from ihfpso.shop.schedule import Schedule
+    from ihfpso.shop.week_generator import week_shop
     from ihfpso.solver.result import Result
     from ihfpso.solver.solve import check, solve
     from ihfpso.study.comparison import Comparison, compare

@@ -40,18 +40,17 @@ def _save_gantt(schedule: "Schedule", path: str | None) -> None:
 
 
 def _show(line: ProgressLine, shop: "Instance", run: "Run", settings: "Settings") -> None:
-    from ihfpso.shop.ticks import to_text
+    from ihfpso.shop.objectives import number_for
     from ihfpso.solver.result import gap_between
 
     if (best := run.shared.best) is None:
         return
     done = run.share_done(settings)
     left = f"{run.seconds * (1 - done) / done:.0f} s left" if done else "starting"
-    makespan, bound = (to_text(time * shop.grain, shop.decimals) for time in (best.cost, run.bound))
+    value, bound = number_for(best.cost, shop), number_for(run.bound, shop)
     gap = gap_between(best.cost, run.bound)
-    line.show(
-        f"best {makespan}  bound {bound}  gap {gap:.2%}  phase {run.shared.phase}  {left}", done
-    )
+    against = f"bound {bound}" if gap is None else f"bound {bound}  gap {gap:.2%}"
+    line.show(f"best {value}  {against}  phase {run.shared.phase}  {left}", done)
 
 
 @click.command()
@@ -86,6 +85,7 @@ def solve(
     began = time.perf_counter()
     search = ("time_limit", "iterations", "algorithm", "islands", "workers", "seed")
     arguments = {key: rest.pop(key) for key in search}
+    arguments["objective"] = rest.get("objective")  # the reader needs it too
     shop = flags.read_shop(file, rest)
     plan = None if baseline is None else flags.read_plan_file(baseline, shop, plan_sheet, rest)
 
@@ -100,7 +100,7 @@ def solve(
         try:
             with ProgressLine() as line:
                 result = job.run(
-                    address, stop, lambda run, settings: _show(line, shop, run, settings)
+                    address, stop, lambda run, settings: _show(line, job.shop, run, settings)
                 )
         except RunError as error:
             if error.result is None:

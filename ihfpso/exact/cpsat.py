@@ -32,6 +32,10 @@ def require_cpsat(shop: Instance) -> None:
         )
     # Loading takes a second or more, which must not come out of the time limit.
     importlib.import_module("ortools.sat.python.cp_model")
+    if shop.objective != "makespan" or any(
+        x is not None for x in (shop.lag, shop.family, shop.hours)
+    ):
+        raise InputError("cpsat cannot plan with working hours, lags, families or this objective")
     able = (shop.processing >= 0).sum(axis=0)
     choices = int(able.sum())
     if shop.changeover_of is not None:

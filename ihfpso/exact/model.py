@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ihfpso.shop.instance import Instance
-from ihfpso.shop.schedule import Schedule, earliest_schedule
+from ihfpso.shop.schedule import Schedule
+from ihfpso.shop.timing import earliest_schedule
 
 IDLE = -1  # in place of a job: before a machine's first, and after its last
 

@@ -30,6 +30,20 @@ def dimensions(shop: Tables) -> int:
     return len(Dials._fields) + len(shop.alike)
 
 
+def room_for(blocks: int, width: int) -> Room:
+    padded = blocks * LANES
+    capacity = 2 * width + padded + 1
+    return Room(
+        time=aligned((padded,), np.float32),
+        cost=aligned((padded,), np.float32),
+        bound=aligned((padded,), np.float32),
+        blocks=np.empty(blocks, np.int64),
+        score=np.empty(capacity, np.float32),
+        choice=np.empty(capacity, np.int64),
+        seen=np.empty(2 ** (8 * width).bit_length(), np.int32),
+    )
+
+
 class BeamSearch:
     def __init__(self, shop: Tables, tuning: BeamTuning) -> None:
         self._tables, self._tuning = shop, tuning
@@ -131,24 +145,11 @@ class BeamSearch:
         nodes.placed[0, -1] = beam.FULL_BLOCK << (jobs - (self._blocks - 1) * LANES) & 0xFFFF
         return nodes
 
-    def _room(self, width: int) -> Room:
-        padded = self._blocks * LANES
-        capacity = 2 * width + padded + 1
-        return Room(
-            time=aligned((padded,), np.float32),
-            cost=aligned((padded,), np.float32),
-            bound=aligned((padded,), np.float32),
-            blocks=np.empty(self._blocks, np.int64),
-            score=np.empty(capacity, np.float32),
-            choice=np.empty(capacity, np.int64),
-            seen=np.empty(2 ** (8 * width).bit_length(), np.int32),
-        )
-
     def build(self, position: Floats, width: int, elite: Plan | None) -> Solution:
         guide = self._guide(position, elite)
         pair = (self._roots(width), self._roots(width))
         trail = np.empty((len(guide.side), width), np.int64)
-        beam.grow(self._shop, guide, pair, self._room(width), trail, width)
+        beam.grow(self._shop, guide, pair, room_for(self._blocks, width), trail, width)
         plan, root = blank_plan(self._tables), self._roots(1)
         beam.retrace(self._shop, guide, root, trail, plan)
         self._join_halves(plan, root.free[0], int(guide.side.sum()))

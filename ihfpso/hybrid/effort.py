@@ -8,9 +8,11 @@ and does no other harm.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ihfpso.kernels.lanes import LANES
 from ihfpso.kernels.tables import Tables
+from ihfpso.kernels.week.tables import OPEN, Week
 
 _NANOSECOND = 1e-9
 SWEEP_EVALUATIONS = 25  # a sweep times about this many plans' worth of operations
@@ -51,3 +53,24 @@ def sweep_move(shop: Tables) -> Effort:
 
 def softening_seconds(shop: Tables) -> float:
     return 8 * _NANOSECOND * (shop.duration.size + shop.changeover.size)
+
+
+def _calendar_factor(week: Week) -> float:
+    return 2.5 if (week.floor.calendar_of != OPEN).any() else 1
+
+
+def forward_beam_seconds(week: Week, width: int, blocks: int) -> float:
+    (stages, jobs), machines = week.plain.visits.shape, len(week.plain.available)
+    per_block = 40 + 4 * machines * _calendar_factor(week) + 4 * stages
+    per_node, start = (blocks + 1) * per_block + 100, 4e-4 + 4e-8 * stages * jobs
+    return _NANOSECOND * width * jobs * per_node + start
+
+
+def week_permutation_move(week: Week, plain: NDArray[np.bool_]) -> Effort:
+    machines, jobs = np.diff(week.floor.first_machine), len(week.goal.due)
+    per_job = 1.2 + np.where(plain, 0.5, 1 + 0.6 * machines).sum() * _calendar_factor(week)
+    return Effort(_NANOSECOND * (LANES * jobs * float(per_job) + 300), LANES)
+
+
+def plan_move(week: Week) -> Effort:
+    return Effort(_NANOSECOND * (3 * week.plain.visits.size * _calendar_factor(week) + 60), 1)

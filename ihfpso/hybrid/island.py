@@ -26,7 +26,15 @@ class HybridIsland(Island[HybridState]):
     def search(self, request: EpochRequest, clock: Clock) -> Solution:
         state, budget = self.state, self._budget(request)
         turn = Turn(
-            state, self.rng, self.index, self.settings, request, budget, self._price, self.curve
+            state,
+            self.rng,
+            self.index,
+            self.settings,
+            request,
+            budget,
+            self._price,
+            self.curve,
+            self._tools.judge,
         )
         self._take_in(request.best)
         begins, ends = (share * budget for share in request.budget.progress)
@@ -64,9 +72,9 @@ class HybridIsland(Island[HybridState]):
 
     def _take_in(self, best: Solution | None) -> None:
         state = self.state
-        if best is not None and best.cost < state.best.cost:
+        if best is not None and best.rank < state.best.rank:
             state.beaten = state.best if state.spent else None
-            state.best = Solution(best.cost, copied(best.plan))
+            state.best = best._replace(plan=copied(best.plan))
 
     def _budget(self, request: EpochRequest) -> float:
         """The island's seconds for the whole run."""

@@ -16,7 +16,6 @@ from ihfpso.hybrid.tuning import Tuning
 from ihfpso.io.plain import from_plain
 from ihfpso.islands.messages import EpochBudget, EpochRequest
 from ihfpso.islands.method import IslandMaker, Method
-from ihfpso.kernels.tables import tables_of
 from ihfpso.kernels.warm_up import warm_up_shared
 from ihfpso.shop.instance import Instance
 
@@ -44,7 +43,7 @@ class HybridMethod(Method):
             operator.finish(turn)
 
     def islands_for(self, shop: Instance) -> IslandMaker:
-        tools = Toolkit(tables_of(shop), shop.horizon // shop.grain, self.settings, self.tuning)
+        tools = Toolkit(shop, shop.horizon // shop.grain, self.settings, self.tuning)
 
         def make(index: int, state: HybridState | None) -> HybridIsland:
             return HybridIsland(self.settings, index, state or tools.first_state(index), tools)

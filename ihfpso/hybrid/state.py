@@ -28,6 +28,8 @@ class Annealing:
     temperature: float = field(metadata=formerly("heat"))  # at its start
     mirror: bool = False
     pinning: bool = False
+    best_tie: int = 0
+    energy: float | None = None  # of `here`, where a week's permutation is annealed
 
 
 @dataclass
@@ -55,5 +57,5 @@ class HybridState(IslandState):
 
     def offer(self, found: Solution | None) -> None:
         # An equal plan is taken too, so that rounds drift over a plateau.
-        if found is not None and found.cost <= self.best.cost:
+        if found is not None and found.rank <= self.best.rank:
             self.best = found

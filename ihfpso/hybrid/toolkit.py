@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ihfpso.hybrid.construction import dimensions
-from ihfpso.hybrid.effort import permutation_move
+from ihfpso.hybrid.effort import permutation_move, week_permutation_move
 from ihfpso.hybrid.operators.permutation import PermutationOperator
 from ihfpso.hybrid.operators.polish import PolishOperator
 from ihfpso.hybrid.operators.protocol import Operator
@@ -11,12 +11,22 @@ from ihfpso.hybrid.operators.swarm import SwarmOperator
 from ihfpso.hybrid.operators.sweep import SweepOperator
 from ihfpso.hybrid.rounds import PERMUTATION, POLISH, SWARM, SWEEP, Rounds
 from ihfpso.hybrid.state import Experience, HybridState
-from ihfpso.hybrid.tuning import Tuning
+from ihfpso.hybrid.tuning import ForwardDials, Tuning
+from ihfpso.hybrid.week.operators import (
+    PlanOperator,
+    PlanPolishOperator,
+    WeekPermutationOperator,
+    WeekSwarmOperator,
+)
 from ihfpso.islands.island import first_state
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.permutations import is_plain
 from ihfpso.kernels.quick import quick_solution
-from ihfpso.kernels.tables import Tables
+from ihfpso.kernels.tables import Solution, Tables, tables_of
+from ihfpso.kernels.week.permutations import plain_stages
+from ihfpso.kernels.week.solutions import judged, quick_week
+from ihfpso.kernels.week.tables import Week, is_week, plain_suffices, week_of
+from ihfpso.shop.instance import Instance
 
 # Each is made from the shop, a time that no plan passes, and the tuning.
 OPERATORS: dict[str, Callable[[Tables, int, Tuning], Operator]] = {
@@ -27,18 +37,44 @@ OPERATORS: dict[str, Callable[[Tables, int, Tuning], Operator]] = {
 }
 
 
+# The same for a week, from which they are made in place of the shop.
+WEEK_OPERATORS: dict[str, Callable[[Week, int, Tuning], Operator]] = {
+    SWARM: WeekSwarmOperator,
+    PERMUTATION: WeekPermutationOperator,
+    SWEEP: PlanOperator,
+    POLISH: PlanPolishOperator,
+}
+
+
 class Toolkit:
-    def __init__(self, shop: Tables, horizon: int, settings: Settings, tuning: Tuning) -> None:
-        self.shop, self._settings, self._tuning = shop, settings, tuning
-        self.operators = {name: make(shop, horizon, tuning) for name, make in OPERATORS.items()}
-        self.move = permutation_move(shop, is_plain(shop))  # the yardstick for evaluations
+    def __init__(
+        self, instance: Instance, horizon: int, settings: Settings, tuning: Tuning
+    ) -> None:
+        self._week = week = week_of(instance) if is_week(instance) else None
+        self.shop = shop = tables_of(instance) if week is None else week.plain
+        self._settings, self._tuning = settings, tuning
+        if week is None or plain_suffices(instance):
+            self.operators = {name: make(shop, horizon, tuning) for name, make in OPERATORS.items()}
+            self.move = permutation_move(shop, is_plain(shop))  # the yardstick for evaluations
+            self._dimensions = dimensions(shop)
+            if week is not None and instance.due is not None:
+                self.operators[POLISH] = PlanPolishOperator(week, horizon, tuning)  # it sees ties
+        else:
+            self.operators = {
+                name: make(week, horizon, tuning) for name, make in WEEK_OPERATORS.items()
+            }
+            self.move = week_permutation_move(week, plain_stages(week.floor, shop.visits))
+            self._dimensions = len(ForwardDials._fields)
         settling = tuning.rounds.settling_moves * shop.visits.shape[1] ** 2 * self.move.seconds
         self.rounds = Rounds(tuning.rounds, settings.hybrid, settling)
         self.slowness = 1.0  # real over nominal time, lately: only for keeping the time limit
-        self._quick = quick_solution(shop)
+        self._quick = quick_solution(shop) if week is None else quick_week(week)
+
+    def judge(self, found: Solution) -> Solution:
+        return found if self._week is None else judged(self._week, found.plan)
 
     def first_state(self, island: int) -> HybridState:
-        scattered = first_state(self._settings, island, dimensions(self.shop))
+        scattered = first_state(self._settings, island, self._dimensions)
         # The middle of the box is a sound guide, so one particle starts at it or near it.
         scattered.particles.position[0] *= self._tuning.beam.first_spread if island else 0.0
         experience = Experience(self._tuning.rounds.first_sweep_gain)

@@ -124,9 +124,81 @@ class SweepTuning:
     levels: int = 10  # of softness; each costs a pass over the shop's times
 
 
+class ForwardDials(NamedTuple):
+    """What a particle's coordinates mean in a week. See `Steering` in kernels/week/beam.py."""
+
+    slope: float  # how much more the early stages' machine time counts
+    bottleneck: float  # how much more that of the most loaded stages does
+    log_soon: float
+    log_far: float
+    far_share: float
+    log_waste: float
+    work: float
+    log_memory: float
+    log_pressure: float
+    log_thrift: float
+    margin: float  # due dates count as earlier, by this share of a typical route
+    loyalty: float  # above 0, the share of jobs that are kept from the start of the best plan
+
+
+_FORWARD_MIDDLE = ForwardDials(
+    slope=1.0,
+    bottleneck=0.5,
+    log_soon=1.0,
+    log_far=-0.7,
+    far_share=0.5,
+    log_waste=0.0,
+    work=0.5,
+    log_memory=-3.0,
+    log_pressure=-2.5,
+    log_thrift=-2.0,
+    margin=0.1,
+    loyalty=-0.2,
+)
+_FORWARD_SPAN = ForwardDials(
+    slope=8.0,
+    bottleneck=2.0,
+    log_soon=4.0,
+    log_far=3.0,
+    far_share=1.2,
+    log_waste=4.0,
+    work=1.6,
+    log_memory=7.0,
+    log_pressure=6.0,
+    log_thrift=5.0,
+    margin=1.0,
+    loyalty=2.0,
+)
+
+
+@dataclass(frozen=True)
+class ForwardTuning:
+    """The construction for a week."""
+
+    middle: ForwardDials = _FORWARD_MIDDLE
+    span: ForwardDials = _FORWARD_SPAN
+    beam: BeamTuning = field(default_factory=BeamTuning)  # for its share of the time
+    widest: int = 20  # times the number of jobs
+
+
+@dataclass(frozen=True)
+class WeekTuning:
+    """Local search on a week. Temperatures are in what a typical operation's time is worth."""
+
+    crowding: float = 0.5  # for sums over jobs, that worth grows with this power of their number
+    late_jobs: float = 1  # and for late jobs, it is this times a job's weight
+    permutation_warmth: float = 2  # over the temperature of a plain shop's permutations
+    plan_temperature: float = 0.03  # at the start; hotter strays further from the permutation
+    plan_cooling: float = 10  # the starting temperature over the last
+    plan_reheating: float = 30  # the most, at which a small shop's search starts afresh
+    polish_temperature: float = 0.003
+
+
 @dataclass(frozen=True)
 class Tuning:
     rounds: RoundTuning = field(default_factory=RoundTuning)
     beam: BeamTuning = field(default_factory=BeamTuning)
     permutation: PermutationTuning = field(default_factory=PermutationTuning)
     sweep: SweepTuning = field(default_factory=SweepTuning)
+    forward: ForwardTuning = field(default_factory=ForwardTuning)
+    week: WeekTuning = field(default_factory=WeekTuning)

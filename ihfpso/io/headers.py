@@ -6,8 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ihfpso.io.tables.grid import folded
-from ihfpso.io.tables.units import BRACKETED, SECONDS_IN, unit_of
+from ihfpso.io.tables.units import BRACKETED, unit_of
 from ihfpso.io.words import SHEET_TITLES, WHOLE_NAMES, WORDS
+from ihfpso.shop.ticks import SECONDS_IN
 
 CHOSEN, BY_WORDS = -1, 10  # ranks: --column beats whole names, and those beat single words
 _LONGEST_HEADER, _MOST_WORDS = 200, 8

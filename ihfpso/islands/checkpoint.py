@@ -29,8 +29,10 @@ class RunIdentity:
     """What a resumed run has to agree with."""
 
     instance: str  # its digest
-    baseline: str | None  # its cost, as text, to stay exact
+    baseline: str | None  # its makespan, as text, to stay exact
     settings: dict[str, Any]  # as `Settings.to_dict` gives them
+    baseline_value: str | None = None  # the same for the objective
+    start: str | None = None  # the date of time 0
 
 
 @dataclass(frozen=True)

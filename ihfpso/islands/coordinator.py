@@ -19,7 +19,7 @@ class Coordinator:
         new = replace(old, switch=replace(old.switch), migrants=dict(old.migrants))
         for report in reports:
             new.evaluations += report.evaluations
-            if report.best and (new.best is None or report.best.cost < new.best.cost):
+            if report.best and (new.best is None or report.best.rank < new.best.rank):
                 new.best = report.best
             if report.leader is not None:
                 if new.leader is None or report.leader.fitness < new.leader.fitness:

@@ -71,7 +71,7 @@ class Island(ABC, Generic[State]):
         if request.migrant is not None and particles.fitness.min() < UNKNOWN:
             particles.welcome(request.migrant)
         best = self.search(request, clock)
-        if best and request.best and best.cost >= request.best.cost:
+        if best and request.best and best.rank >= request.best.rank:
             best = None
         leader = particles.best()
         known = leader if leader.fitness < UNKNOWN else None

@@ -67,6 +67,7 @@ class HistoryRow(NamedTuple):
     evaluations: int
     cost: float
     phase: int
+    tie: float | None = None  # unknown for a cost that was beaten within its epoch
 
 
 class Milestone(NamedTuple):

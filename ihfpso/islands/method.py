@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ihfpso.islands.island import Island, IslandState
@@ -20,6 +20,8 @@ class Method(ABC):
 
     settings: Settings
     cells: int  # the shop's jobs times its stages
+    # Whether the search goes on at the bound, for a better tie-break.
+    breaks_ties: bool = field(default=False, kw_only=True)
 
     @property
     @abstractmethod

@@ -39,16 +39,17 @@ class Run:
         by_time = self.seconds / (settings.time_limit or math.inf)
         return min(1.0, max(by_time, self.iterations / (settings.iterations or math.inf)))
 
-    def row_for(self, cost: int) -> HistoryRow:
+    def row_for(self, best: Solution) -> HistoryRow:
         shared = self.shared
-        return HistoryRow(self.seconds, shared.generations, shared.evaluations, cost, shared.phase)
+        progress = (self.seconds, shared.generations, shared.evaluations)
+        return HistoryRow(*progress, best.cost, shared.phase, best.tie)
 
     def note_best(self) -> None:
         """Put in the history a best that came from outside the islands."""
         if self.shared.best is not None:
-            self.history.append(self.row_for(self.shared.best.cost))
+            self.history.append(self.row_for(self.shared.best))
 
 
 def best_of(*solutions: Solution | None) -> Solution | None:
     """Of equals, the first."""
-    return min(filter(None, solutions), key=lambda solution: solution.cost, default=None)
+    return min(filter(None, solutions), key=lambda solution: solution.rank, default=None)

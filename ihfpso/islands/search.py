@@ -14,6 +14,7 @@ StopReason = Literal["optimal", "iterations", "time_limit", "interrupted", "erro
 EPOCH_SECONDS = 0.45  # long beside an exchange, short beside a user's patience
 _FEWEST_EPOCHS, _SHORTEST_EPOCH = 8, 0.02  # a short run has shorter epochs, down to this
 _LAST_EPOCH = 1.3  # the last epoch may be this much longer, so that no sliver is left
+_SHARE_FOR_TIES = 0.3  # of the budget, until which a run that is at its bound goes on
 _TOO_SHORT = 0.005  # seconds in which no step fits
 _FIRST_EPOCH_GRACE = 1.0  # even the shortest limit gets one epoch, unless no island answers
 
@@ -21,7 +22,9 @@ _FIRST_EPOCH_GRACE = 1.0  # even the shortest limit gets one epoch, unless no is
 def reason_to_stop(run: Run, method: Method) -> StopReason | None:
     best, total = run.shared.best, method.total_iterations()
     if best and best.cost <= run.bound:
-        return "optimal"
+        settled = not method.breaks_ties or best.tie == 0
+        if settled or run.share_done(method.settings) >= _SHARE_FOR_TIES:
+            return "optimal"
     if total is not None and run.iterations >= total:
         return "iterations"
     limit = method.settings.time_limit or math.inf
@@ -62,9 +65,11 @@ def search(
         if settings.counted:
             run.iterations += budget.generations or 0
         began, run.seconds = run.seconds, time.perf_counter() - origin
+        best = run.shared.best
         for share, generation, evaluations, cost, phase in milestones:
             seconds = began + share * (run.seconds - began)
-            run.history.append(HistoryRow(seconds, generation, evaluations, cost, phase))
+            tie = best.tie if best and best.cost == cost else None
+            run.history.append(HistoryRow(seconds, generation, evaluations, cost, phase, tie))
         after_epoch(run)
         if not settings.counted and not any(report.evaluations for report in reports):
             time.sleep(_TOO_SHORT)
@@ -90,8 +95,9 @@ def _next_budget(run: Run, method: Method, workers: int) -> EpochBudget:
 
 def _request(run: Run, method: Method, budget: EpochBudget, island: int) -> EpochRequest:
     shared, switched_at = run.shared, run.shared.switch.switched_at
+    bound = run.bound - 1 if method.breaks_ties else run.bound  # islands stop at the bound
     if method.exchanges:
         migrant = shared.migrants.get(island)
-        return EpochRequest(budget, run.bound, switched_at, shared.best, shared.leader, migrant)
+        return EpochRequest(budget, bound, switched_at, shared.best, shared.leader, migrant)
     baseline = shared.best if run.islands[island] is None else None
-    return EpochRequest(budget, run.bound, switched_at, baseline)
+    return EpochRequest(budget, bound, switched_at, baseline)

@@ -30,6 +30,7 @@ class HybridSettings:
 @dataclass(frozen=True)
 class Settings:
     algorithm: str = "hybrid"
+    objective: str = field(default="makespan", kw_only=True)
     seed: int = 0
     islands: int = 1
     time_limit: float | None = None

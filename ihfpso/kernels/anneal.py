@@ -12,7 +12,7 @@ NEAR = 8  # half of all moves stay within this many places
 
 
 @helper
-def _draw_moves(shop: Tables, batch: Batch, moves: Indices, pinning: bool, stream: Stream) -> None:
+def draw_moves(shop: Tables, batch: Batch, moves: Indices, pinning: bool, stream: Stream) -> None:
     """Choose for each lane a swap or an insertion, a change of one pin, or both."""
     stages, jobs = shop.visits.shape
     for lane in range(LANES):
@@ -36,7 +36,7 @@ def _draw_moves(shop: Tables, batch: Batch, moves: Indices, pinning: bool, strea
 
 
 @helper
-def _lay_out(permutation: Indices, moves: Indices, batch: Batch) -> None:
+def lay_out(permutation: Indices, moves: Indices, batch: Batch) -> None:
     source, target, swap = load(moves, 0), load(moves, LANES), load(moves, 2 * LANES) != 0
     for lane in range(LANES):
         moves[3, lane], moves[4, lane] = permutation[moves[0, lane]], permutation[moves[1, lane]]
@@ -55,7 +55,7 @@ def _lay_out(permutation: Indices, moves: Indices, batch: Batch) -> None:
 
 
 @helper
-def _apply(permutation: Indices, source: int, target: int, swap: int) -> None:
+def apply_move(permutation: Indices, source: int, target: int, swap: int) -> None:
     mover = permutation[source]
     if swap:
         permutation[source] = permutation[target]
@@ -85,8 +85,8 @@ def anneal_permutation(
     moves = np.empty((5, LANES), np.int32)
     stages, jobs = shop.visits.shape
     for temperature in temperatures:
-        _draw_moves(shop, batch, moves, pinning, stream)
-        _lay_out(permutation, moves, batch)
+        draw_moves(shop, batch, moves, pinning, stream)
+        lay_out(permutation, moves, batch)
         decode_batch(shop, batch, pinning)
         lane = -1
         for other in range(LANES):
@@ -96,7 +96,7 @@ def anneal_permutation(
         if lane < 0 or batch.makespan[lane] - makespan > temperature * exponential(stream):
             continue
         makespan = batch.makespan[lane]
-        _apply(permutation, moves[0, lane], moves[1, lane], moves[2, lane])
+        apply_move(permutation, moves[0, lane], moves[1, lane], moves[2, lane])
         if batch.repin[0, lane] >= 0:
             batch.pins[batch.repin[0, lane], batch.repin[1, lane]] = batch.repin[2, lane]
         if makespan < record:

@@ -174,7 +174,7 @@ def _place(
 
 
 @helper
-def _copy_node(source: Nodes, parent: int, target: Nodes, child: int) -> None:
+def copy_node(source: Nodes, parent: int, target: Nodes, child: int) -> None:
     for side in range(2):
         for machine in range(source.free.shape[2]):
             target.free[child, side, machine] = source.free[parent, side, machine]
@@ -188,7 +188,7 @@ def _copy_node(source: Nodes, parent: int, target: Nodes, child: int) -> None:
 
 
 @helper
-def _drop_twins(nodes: Nodes, room: Room, count: int) -> int:
+def drop_twins(nodes: Nodes, room: Room, count: int) -> int:
     """Of candidates that have placed the same jobs, keep the best."""
     for slot in range(len(room.seen)):
         room.seen[slot] = -1
@@ -210,7 +210,7 @@ def _drop_twins(nodes: Nodes, room: Room, count: int) -> int:
 
 
 @helper
-def _select(room: Room, count: int, width: int) -> None:
+def select(room: Room, count: int, width: int) -> None:
     """Quickselect: move the `width` best candidates to the front, the worst of them last."""
     low, high = 0, count - 1
     while low < high:
@@ -260,14 +260,14 @@ def grow(
                         # Counted without a branch, which the CPU would often mispredict.
                         count += (room.score[count] < cutoff) & (placed >> lane & 1 == 0)
             if count > 2 * width or node == size - 1:
-                count = _drop_twins(nodes, room, count)
+                count = drop_twins(nodes, room, count)
                 if count >= width:
-                    _select(room, count, width)
+                    select(room, count, width)
                     count, cutoff = width, room.score[width - 1]
         size = count
         for child in range(size):
             choice = trail[level, child] = room.choice[child]
-            _copy_node(nodes, choice >> 20, children, child)
+            copy_node(nodes, choice >> 20, children, child)
             _place(shop, guide, children, child, side, choice & 0xFFFFF, chosen)
 
 

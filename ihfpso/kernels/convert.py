@@ -4,7 +4,9 @@ import numpy as np
 
 from ihfpso.kernels.tables import Plan, Solution
 from ihfpso.shop.instance import Instance
-from ihfpso.shop.schedule import Schedule, earliest_schedule
+from ihfpso.shop.objectives import step_of, tie_break_of, value_of
+from ihfpso.shop.schedule import Schedule
+from ihfpso.shop.timing import earliest_schedule
 
 
 def schedule_of(shop: Instance, plan: Plan) -> Schedule:
@@ -25,4 +27,5 @@ def solution_of(schedule: Schedule) -> Solution:
     rank = np.full(machine.shape, -1)
     rank[schedule.stage[by_time], schedule.job[by_time]] = np.arange(len(schedule))
     plan = Plan(rank.argsort(axis=1, kind="stable").astype(np.int32), machine)
-    return Solution(schedule_of(shop, plan).makespan_ticks // shop.grain, plan)
+    timed = schedule_of(shop, plan)
+    return Solution(value_of(timed) // step_of(shop), plan, tie_break_of(timed) // shop.grain)

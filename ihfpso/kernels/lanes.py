@@ -50,7 +50,9 @@ def _repeat(builder: Any, value: Any) -> Any:
     return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(_I32, LANES), None))
 
 
-def _as_lanes(context: Any, builder: Any, value: Any, given: Any, wanted: _LanesType) -> Any:
+def _as_lanes(context: Any, builder: Any, value: Any, given: Any, wanted: Any) -> Any:
+    if not isinstance(wanted, _LanesType):
+        return context.cast(builder, value, given, wanted)
     if not isinstance(given, _LanesType):
         return _repeat(builder, context.cast(builder, value, given, wanted.dtype))
     if given == wanted:
@@ -62,6 +64,12 @@ def _as_lanes(context: Any, builder: Any, value: Any, given: Any, wanted: _Lanes
 def _common(*operands: Any) -> Any:
     vectors = [operand for operand in operands if isinstance(operand, _LanesType)]
     return max(vectors, key=lambda lanes: getattr(lanes.dtype, "bitwidth", 1), default=None)
+
+
+def _lanes_or_number(typing: Any, *operands: Any) -> Any:
+    """`where`, `minimum`, `maximum` and `any_lane` take plain numbers too, so that one helper can
+    serve for lanes and for a single plan."""
+    return _common(*operands) or typing.unify_types(*map(types.unliteral, operands))
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -128,7 +136,8 @@ def gather(_: Any, array: Any, offset: Any, indices: Any) -> Any:
         # LLVM takes a vector of indices, but llvmlite's builder only checks for single ones.
         pointers = builder.gep(base, [_I32(0)])
         pointers.indices, pointers.type = [args[2]], ir.VectorType(base.type, LANES)
-        name = f"llvm.masked.gather.v{LANES}i{array.dtype.bitwidth}.v{LANES}p0"
+        letter = "f" if isinstance(array.dtype, types.Float) else "i"
+        name = f"llvm.masked.gather.v{LANES}{letter}{array.dtype.bitwidth}.v{LANES}p0"
         shape = ir.FunctionType(vector, [pointers.type, _I32, _MASK, vector])
         function = cgutils.get_or_insert_function(builder.module, shape, name)
         everywhere = ir.Constant(_MASK, [1] * LANES)
@@ -171,8 +180,8 @@ def shuffle(_: Any, array: Any, offset: Any, indices: Any) -> Any:
 
 
 @intrinsic
-def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
-    result = _common(chosen, otherwise)
+def where(typing: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    result = _lanes_or_number(typing, chosen, otherwise)
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         first = _as_lanes(context, builder, args[1], chosen, result)
@@ -185,6 +194,8 @@ def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
 @intrinsic
 def any_lane(_: Any, mask: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if not isinstance(mask, _LanesType):
+            return args[0]
         bits = builder.bitcast(args[0], ir.IntType(LANES))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
 
@@ -208,22 +219,24 @@ def _extreme(sign: str) -> Callable[..., Any]:
 
 def _emitter(instruction: Callable[..., Any]) -> Callable[..., Any]:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        common = _common(*signature.args)
+        common = _lanes_or_number(context.typing_context, *signature.args)
         first = _as_lanes(context, builder, args[0], signature.args[0], common)
         second = _as_lanes(context, builder, args[1], signature.args[1], common)
-        return instruction(builder, first, second, isinstance(common.dtype, types.Float))
+        return instruction(
+            builder, first, second, isinstance(getattr(common, "dtype", common), types.Float)
+        )
 
     return emit
 
 
 @intrinsic
-def minimum(_: Any, left: Any, right: Any) -> Any:
-    return _common(left, right)(left, right), _emitter(_extreme("<"))
+def minimum(typing: Any, left: Any, right: Any) -> Any:
+    return _lanes_or_number(typing, left, right)(left, right), _emitter(_extreme("<"))
 
 
 @intrinsic
-def maximum(_: Any, left: Any, right: Any) -> Any:
-    return _common(left, right)(left, right), _emitter(_extreme(">"))
+def maximum(typing: Any, left: Any, right: Any) -> Any:
+    return _lanes_or_number(typing, left, right)(left, right), _emitter(_extreme(">"))
 
 
 def _define(name: str, instruction: Callable[..., Any], result: Any = None) -> None:
@@ -239,5 +252,5 @@ def _define(name: str, instruction: Callable[..., Any], result: Any = None) -> N
 
 for _name in ("add", "sub", "mul", "and_", "or_"):
     _define(_name, _arithmetic(_name))
-for _name, _sign in (("lt", "<"), ("le", "<="), ("eq", "=="), ("ne", "!="), ("ge", ">=")):
+for _name, _sign in {"lt": "<", "le": "<=", "eq": "==", "ne": "!=", "ge": ">=", "gt": ">"}.items():
     _define(_name, _comparison(_sign), _LanesType(types.boolean))

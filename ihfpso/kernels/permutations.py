@@ -141,7 +141,7 @@ def _pass_through(
 
 
 @helper
-def _identical_stage(shop: Tables, batch: Batch, stage: int) -> None:
+def identical_stage(shop: Tables, batch: Batch, stage: int) -> None:
     first = shop.first_machine[stage]
     count = min(len(batch.job), shop.first_machine[stage + 1] - first)
     frees, lasts, lanes = registers(batch.free), registers(batch.last), np.int64(LANES)
@@ -161,7 +161,7 @@ def _identical_stage(shop: Tables, batch: Batch, stage: int) -> None:
 
 
 @helper
-def _sink(batch: Batch, place: int, job: Lanes, time: Lanes) -> None:
+def sink(batch: Batch, place: int, job: Lanes, time: Lanes) -> None:
     """Put a departure in its place among those before it."""
     held, holder = time, job
     while place > 0:
@@ -209,7 +209,7 @@ def _general_stage(shop: Tables, batch: Batch, stage: int, pinned: bool) -> None
             taken = chosen == slot
             store(batch.free, slot * LANES, where(taken, end, load(batch.free, slot * LANES)))
             store(batch.last, slot * LANES, where(taken, job, load(batch.last, slot * LANES)))
-        _sink(batch, place, job, where(chosen < 0, arrival, end))
+        sink(batch, place, job, where(chosen < 0, arrival, end))
     for slot in range(count):
         closed = load(batch.free, slot * LANES) + shop.closing[first + slot]
         closed = where(load(batch.last, slot * LANES) < jobs, closed, 0)
@@ -232,7 +232,7 @@ def decode_batch(shop: Tables, batch: Batch, pinned: bool) -> None:
     for stage in range(stages):
         # Released jobs do not come in order of time, so which idle machine they take matters.
         if batch.plain and not pinned and not (any_release and stage == 0):
-            _identical_stage(shop, batch, stage)
+            identical_stage(shop, batch, stage)
         else:
             _general_stage(shop, batch, stage, pinned)
     makespan = load(batch.makespan, 0)

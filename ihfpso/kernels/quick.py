@@ -3,7 +3,10 @@
 import numpy as np
 
 from ihfpso.kernels.permutations import NO_PIN, decode_permutation
-from ihfpso.kernels.tables import Solution, Tables, blank_plan, shortest_times
+from ihfpso.kernels.tables import Solution, Tables, blank_plan, shortest_times, tables_of
+from ihfpso.kernels.week.solutions import quick_week
+from ihfpso.kernels.week.tables import is_week, week_of
+from ihfpso.shop.instance import Instance
 
 
 def quick_solution(shop: Tables) -> Solution:
@@ -12,3 +15,8 @@ def quick_solution(shop: Tables) -> Solution:
     permutation = np.lexsort((-(shortest_times(shop) * depth).sum(axis=0), shop.release))
     plan, pins = blank_plan(shop), np.full(shop.visits.shape, NO_PIN, np.int32)
     return Solution(decode_permutation(shop, permutation.astype(np.int32), pins, plan), plan)
+
+
+def first_solution(shop: Instance) -> Solution:
+    """The same for any shop, on its own objective."""
+    return quick_week(week_of(shop)) if is_week(shop) else quick_solution(tables_of(shop))

@@ -11,6 +11,7 @@ from ihfpso.shop.instance import Instance, Ints
 Indices = NDArray[np.int32]
 Floats = NDArray[np.float64]
 BARRED = 2**62  # the duration on a machine that cannot take the job
+_MOST_SPELLED_OUT = 2_000_000  # changeover times
 
 
 class Tables(NamedTuple):
@@ -39,8 +40,13 @@ class Plan(NamedTuple):
 
 
 class Solution(NamedTuple):
-    cost: int  # what the search minimises, in the shop's grain
+    cost: int  # what the search minimises
     plan: Plan
+    tie: int = 0  # and what decides between equal costs
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        return self.cost, self.tie
 
 
 def copied(plan: Plan) -> Plan:
@@ -59,6 +65,13 @@ def typical_time(shop: Tables) -> float:
     return max(1.0, float(shortest_times(shop).sum() / shop.visits.sum()) + changeover)
 
 
+def spells_out_changeovers(shop: Instance) -> bool:
+    """Too large a table of jobs by jobs is left to the kernels that know families."""
+    if shop.changeover is None or shop.family is None:
+        return True
+    return len(shop.changeover) * len(shop.jobs) ** 2 <= _MOST_SPELLED_OUT
+
+
 def tables_of(instance: Instance) -> Tables:
     jobs, machines = instance.processing.shape
 
@@ -69,7 +82,13 @@ def tables_of(instance: Instance) -> Tables:
 
     duration = scaled(instance.duration.T)
     duration[duration < 0] = BARRED
-    table = instance.changeover_of
+    table, changeover = instance.changeover_of, instance.changeover
+    if changeover is not None and instance.family is not None:
+        fits = spells_out_changeovers(instance)
+        by_job = (
+            changeover[:, np.append(instance.family, -1)][:, :, instance.family] if fits else None
+        )
+        table, changeover = table if fits else None, by_job
     return Tables(
         first_machine=instance.first_machine.copy(),
         duration=duration,
@@ -80,7 +99,7 @@ def tables_of(instance: Instance) -> Tables:
         available=scaled(instance.available, machines),
         delivery=scaled(None, jobs),
         closing=scaled(None, machines),
-        changeover=scaled(instance.changeover, 0, jobs + 1, jobs),
+        changeover=scaled(changeover, 0, jobs + 1, jobs),
         changeover_of=np.full(machines, -1) if table is None else table.copy(),
         processing=scaled(instance.processing.clip(0).T) if instance.early_setups else None,
     )

@@ -3,18 +3,25 @@
 import numpy as np
 
 from ihfpso.kernels.forces import weighted_sums
-from ihfpso.kernels.quick import quick_solution
-from ihfpso.kernels.tables import Tables, tables_of
+from ihfpso.kernels.quick import first_solution
+from ihfpso.kernels.week.tables import is_week, plain_suffices
 from ihfpso.shop.build import from_arrays
 from ihfpso.shop.instance import Instance
 
 
-def warm_up_shared(shop: Instance) -> Tables:
+def warm_up_shared(shop: Instance) -> Instance:
     """Load or compile what every method needs. Gives a tiny shop that takes the same kernels."""
     times = [[1, 2], [3, 1], [2, 2]]
-    tiny = tables_of(from_arrays(times, [1, 2], setups=times, early_setups=shop.early_setups))
+    tiny = from_arrays(
+        times,
+        [1, 2],
+        setups=times,
+        early_setups=shop.early_setups,
+        due=[1, 2, 3] if is_week(shop) else None,
+        lags=times if is_week(shop) and not plain_suffices(shop) else None,
+    )
     # Freeing one large block teaches glibc to keep such memory, not fault it in every generation.
     np.empty(30 * 2**20, np.uint8)
     weighted_sums(np.eye(1), np.eye(1))
-    quick_solution(tiny)
+    first_solution(tiny)
     return tiny

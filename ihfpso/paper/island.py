@@ -42,7 +42,7 @@ class PaperIsland(Island[IslandState]):
                 swarm.move(
                     self._rule, settings, request.leader, progress, request.switched_at, self.rng
                 )
-            swarm.fitness = self._encoding.makespans(swarm.position)
+            swarm.fitness = self._encoding.costs(swarm.position)
             swarm.remember()
             self.evaluations += len(swarm.fitness)
             self.curve.append(int(swarm.personal_fitness.min()))
@@ -52,4 +52,4 @@ class PaperIsland(Island[IslandState]):
         leader = swarm.best()
         if request.best and request.best.cost <= leader.fitness:
             return None
-        return Solution(leader.fitness, self._encoding.plan(leader.position))
+        return self._encoding.solution(leader.position)

@@ -8,11 +8,10 @@ import numpy as np
 from ihfpso.io.plain import from_plain
 from ihfpso.islands.island import IslandState, first_state
 from ihfpso.islands.method import IslandMaker, Method
-from ihfpso.kernels.tables import tables_of
 from ihfpso.kernels.warm_up import warm_up_shared
 from ihfpso.paper.island import PaperIsland
 from ihfpso.shop.instance import Instance
-from ihfpso.swarm.encoding import MatrixEncoding
+from ihfpso.swarm.encoding import encoding_for
 
 _SECONDS_A_GENERATION, _SECONDS_AN_ENTRY = 5e-5, 6e-8  # on a typical core
 
@@ -29,10 +28,10 @@ class PaperMethod(Method):
 
     def warm_up(self, shop: Instance) -> None:
         tiny = warm_up_shared(shop)
-        MatrixEncoding(tiny).makespans(np.zeros((1, tiny.visits.size)))
+        encoding_for(tiny).costs(np.zeros((1, tiny.visits.size)))
 
     def islands_for(self, shop: Instance) -> IslandMaker:
-        encoding, settings = MatrixEncoding(tables_of(shop)), self.settings
+        encoding, settings = encoding_for(shop), self.settings
 
         def make(index: int, state: IslandState | None) -> PaperIsland:
             state = state or first_state(settings, index, encoding.size)

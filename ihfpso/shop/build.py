@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ihfpso.errors import InputError
-from ihfpso.shop.instance import CANNOT, Instance, Ints
+from ihfpso.shop.instance import CANNOT, NO_DUE, Instance, Ints
 from ihfpso.shop.limits import MAX_MACHINES, MAX_TICKS, require_size
 from ihfpso.shop.parts import PARTS
 from ihfpso.shop.ticks import decimals_of, tidy, to_ticks
@@ -29,6 +29,9 @@ def from_arrays(
     available: ArrayLike | None = None,
     changeovers: ArrayLike | None = None,
     early_setups: bool = False,
+    lags: ArrayLike | None = None,
+    due: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
     jobs: Sequence[str] | None = None,
     stages: Sequence[str] | None = None,
     machines: Sequence[str] | None = None,
@@ -40,12 +43,14 @@ def from_arrays(
     `times` and `setups` are [job, machine], or [job, stage] where a stage's machines are identical.
     NaN or None marks a machine that cannot take the job. `changeovers` is [stage or machine,
     previous job, next job], with the setup of a machine's first job on the diagonal. With
-    `early_setups`, a machine may set up before its job arrives.
+    `early_setups`, a machine may set up before its job arrives. `lags` is shaped like `times`.
+    `due` and `weights` have an entry a job.
     """
     counts = list(machines_per_stage)
     for count in counts:
         require_count("a stage's number of machines", count, most=MAX_MACHINES)
     given = {"times": times, "setups": setups, "releases": releases, "available": available}
+    given |= {"lags": lags, "due": due}
     ticks, decimals = exact_ticks({**given, "changeovers": changeovers})
     if ticks["times"].ndim != 2 or not counts:
         raise InputError("times needs a row for each job, and the shop at least one stage")
@@ -65,12 +70,15 @@ def from_arrays(
             part.argument: list(product(*(sizes[axis, len(part.axes)] for axis in part.axes)))
             for part in PARTS
         },
+        "due": [(size,)],
         "changeovers": [(count, size, size) for count in columns],
     }
     for part, array in ticks.items():
         if array.shape not in shapes[part]:
             wanted = " or ".join(map(str, sorted(shapes[part])))
             raise InputError(f"{part} has the shape {array.shape}, where this shop needs {wanted}")
+
+    weight, weight_decimals = exact_weights(weights, size)
 
     def per_machine(table: Ints) -> Ints:
         return table if table.shape[1] == width else table[:, stage_of]
@@ -104,7 +112,20 @@ def from_arrays(
         decimals=decimals,
         name=name,
         early_setups=bool(early_setups),
+        due=np.where(ticks["due"] < 0, NO_DUE, ticks["due"]) if "due" in ticks else None,
+        weight=weight,
+        weight_decimals=weight_decimals,
     )
+
+
+def exact_weights(weights: Any, jobs: int) -> tuple[Ints | None, int]:
+    """The weights as whole numbers, and their decimals. A gap is a weight of 1."""
+    ticks, decimals = exact_ticks({"weights": weights})
+    if not ticks:
+        return None, 0
+    if ticks["weights"].shape != (jobs,):
+        raise InputError(f"weights needs one number for each of the {jobs} jobs")
+    return np.where(ticks["weights"] < 0, 10**decimals, ticks["weights"]), decimals
 
 
 def settle_zeros(processing: Ints, setup: Ints | None, stage_of: Ints, zero: str | None) -> Ints:

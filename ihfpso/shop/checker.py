@@ -1,5 +1,6 @@
 """The feasibility check. It reads the instance's own tables, and shares nothing with a decoder."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -64,18 +65,22 @@ class _Checker:
         if processing < 0:
             yield f"not eligible: {self._name(op)}: that machine cannot take the job"
             return
-        if op.end - op.start != processing:
+        worked = self._open_time(op.machine, op.start, op.end)
+        if worked != processing:
             yield (
-                f"wrong duration: {self._name(op)} runs for {self._time(op.end - op.start)}, "
+                f"wrong duration: {self._name(op)} runs for {self._time(worked)}, "
                 f"but takes {self._time(processing)}"
             )
         setup = 0 if shop.setup is None else int(shop.setup[op.job, op.machine])
         if shop.changeover is not None and shop.changeover_of is not None:
-            table, before = shop.changeover_of[op.machine], previous.job if previous else -1
-            setup += int(shop.changeover[table, before, op.job]) if table >= 0 else 0
-        if op.start - op.setup_start < setup * self.scale:
+            table, kinds = shop.changeover_of[op.machine], shop.kind_of
+            before = kinds[previous.job] if previous else -1
+            setup += int(shop.changeover[table, before, kinds[op.job]]) if table >= 0 else 0
+        set_up = self._open_time(op.machine, op.setup_start, op.start)
+        yield from self._breaks(op, set_up + worked)
+        if set_up < setup * self.scale:
             yield (
-                f"setup too short: {self._name(op)} has {self._time(op.start - op.setup_start)}, "
+                f"setup too short: {self._name(op)} has {self._time(set_up)}, "
                 f"but needs {self._time(setup * self.scale)}"
             )
         free = 0 if shop.available is None else int(shop.available[op.machine]) * self.scale
@@ -84,6 +89,26 @@ class _Checker:
                 f"machine not available: {self._name(op)} begins at {self._time(op.setup_start)}, "
                 f"before the machine is free at {self._time(free)}"
             )
+
+    def _open_time(self, machine: int, begins: int, ends: int) -> int:
+        calendar = self.shop.calendars[machine]
+        if calendar is None or ends < begins:
+            return ends - begins
+        first = bisect_right(calendar.closes, begins // self.scale)
+        beyond = bisect_right(calendar.opens, ends // self.scale)
+        return sum(
+            min(ends, calendar.closes[at] * self.scale)
+            - max(begins, calendar.opens[at] * self.scale)
+            for at in range(first, beyond)
+        )
+
+    def _breaks(self, op: _Operation, open_time: int) -> Iterator[str]:
+        calendar = self.shop.calendars[op.machine]
+        if calendar is not None and not calendar.pause and open_time < op.end - op.setup_start:
+            yield f"paused: {self._name(op)} runs into a break, but that machine cannot pause"
+
+    def _lag(self, op: _Operation) -> int:
+        return 0 if self.shop.lag is None else int(self.shop.lag[op.job, op.machine]) * self.scale
 
     def _routes(self) -> Iterator[str]:
         shop = self.shop
@@ -109,4 +134,9 @@ class _Checker:
                     yield (
                         f"stage order: {self._name(op)} begins at {self._time(needs_job)}, "
                         f"before it leaves {shop.stages[before.stage]} at {self._time(before.end)}"
+                    )
+                elif before is not None and needs_job < before.end + self._lag(before):
+                    yield (
+                        f"lag: {self._name(op)} begins at {self._time(needs_job)}, but has to wait "
+                        f"until {self._time(before.end + self._lag(before))}"
                     )

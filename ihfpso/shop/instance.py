@@ -1,9 +1,12 @@
 """The shop to be scheduled, validated once."""
 
+import datetime as dt
 import hashlib
 import json
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -11,11 +14,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ihfpso.errors import InputError, counted
+from ihfpso.shop.calendar import Calendar
+from ihfpso.shop.horizon import horizon_of, require_open_hours
+from ihfpso.shop.hours import Hours, ShopClock
 from ihfpso.shop.limits import MAX_TICKS, require_size
 from ihfpso.shop.parts import PARTS, Part
+from ihfpso.shop.ticks import SECONDS_IN
 
 Ints = NDArray[np.int64]
 CANNOT = -1
+NO_DUE = MAX_TICKS  # later than any completion
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +50,18 @@ class Instance:
     notes: tuple[str, ...] = field(default=())  # what a reader wants the user to know
     warnings: tuple[str, ...] = field(default=())  # those of the notes that are doubts
     early_setups: bool = False  # a machine may set up before its job arrives
+    lag: Ints | None = None  # [job, machine]: a wait after the operation, on the clock
+    due: Ints | None = None  # [job], or NO_DUE; it may lie before 0
+    weight: Ints | None = None  # [job], in units of 10**-weight_decimals
+    weight_decimals: int = 0
+    family: Ints | None = None  # [job]. With it, `changeover` is by family and not by job
+    families: tuple[str, ...] = ()
+    hours: tuple[Hours, ...] | None = None  # [machine]
+    clock: ShopClock | None = None  # which date time 0 is
+    objective: str = "makespan"
+    # Where dates were read from an assumed start, or could not be used without one: this reads the
+    # same tables again, with another `start` (a datetime) or `objective`.
+    read_again: Callable[..., "Instance"] | None = None
 
     def __post_init__(self) -> None:
         self._validate_names()
@@ -53,12 +73,30 @@ class Instance:
                 object.__setattr__(self, extra, None)
         if self.changeover is None:
             object.__setattr__(self, "changeover_of", None)
+            object.__setattr__(self, "family", None)
+            object.__setattr__(self, "families", ())
+        self._settle_week()
         if self.changeover is None and self.setup is None:
             object.__setattr__(self, "early_setups", False)
         if not self.visits.any():
             raise InputError("no job has any operation: every time is empty or zero")
         if self.horizon >= MAX_TICKS:
             raise InputError("the times add up to more than can be kept exactly: use a larger unit")
+
+    def _settle_week(self) -> None:
+        if self.due is not None and (self.due == NO_DUE).all():
+            object.__setattr__(self, "due", None)
+        if self.weight is not None and (self.weight == 10**self.weight_decimals).all():
+            object.__setattr__(self, "weight", None)
+            object.__setattr__(self, "weight_decimals", 0)
+        if self.hours is not None and not any(hours.ever_closed for hours in self.hours):
+            object.__setattr__(self, "hours", None)
+        if self.clock is None and self.hours is not None:
+            raise InputError("working hours need a start")
+        if self.clock is not None and self.unit not in SECONDS_IN:
+            raise InputError("a shop with dates needs a unit of time: give --unit s, min, h or d")
+        if self.hours is not None:
+            require_open_hours(self)
 
     def _validate_names(self) -> None:
         require_size(len(self.jobs), len(self.stages), len(self.machines))
@@ -75,7 +113,7 @@ class Instance:
 
     def __getstate__(self) -> dict[str, Any]:
         # Derived arrays are cheaper to rebuild on a worker than to send.
-        return {item.name: getattr(self, item.name) for item in fields(self)}
+        return {item.name: getattr(self, item.name) for item in fields(self)} | {"read_again": None}
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {self.describe()}>"
@@ -84,6 +122,32 @@ class Instance:
     def first_machine(self) -> Ints:
         """Stage s owns the machines from first_machine[s] up to first_machine[s + 1]."""
         return np.searchsorted(self.machine_stage, np.arange(len(self.stages) + 1)).astype(np.int64)
+
+    @property
+    def ticks_a_second(self) -> Fraction:
+        return Fraction(10**self.decimals, SECONDS_IN[self.unit])
+
+    def date_at(self, ticks: int, decimals: int | None = None) -> dt.datetime:
+        """The local date of a time, to the second. Only for a shop with a start."""
+        assert self.clock is not None
+        size = Fraction(
+            SECONDS_IN[self.unit], 10 ** (self.decimals if decimals is None else decimals)
+        )
+        return self.clock.date_at(round(ticks * size))
+
+    @cached_property
+    def calendars(self) -> list[Calendar | None]:
+        """[machine]: None where it is always open. Machines with equal hours share one."""
+        if self.hours is None or self.clock is None:
+            return [None] * len(self.machines)
+        closing = {hours for hours in self.hours if hours.ever_closed}
+        made = {hours: Calendar.of(hours, self.clock, self.ticks_a_second) for hours in closing}
+        return [made.get(hours) for hours in self.hours]
+
+    @cached_property
+    def kind_of(self) -> Ints:
+        """[job]: its row and column in the changeover tables."""
+        return np.arange(len(self.jobs)) if self.family is None else self.family
 
     def parts(self) -> list[tuple[Part, Ints]]:
         """The optional times that this shop has."""
@@ -108,26 +172,26 @@ class Instance:
         """The setup and changeover of operations listed machine by machine, in working order."""
         setups = np.zeros(len(job), np.int64) if self.setup is None else self.setup[job, machine]
         if self.changeover is not None and self.changeover_of is not None:
-            previous = np.where(np.diff(machine, prepend=-1) == 0, np.roll(job, 1), len(self.jobs))
+            kind = self.kind_of[job]
+            previous = np.where(np.diff(machine, prepend=-1) == 0, np.roll(kind, 1), -1)
             table = self.changeover_of[machine]
-            setups += np.where(table >= 0, self.changeover[table, previous, job], 0)
+            setups += np.where(table >= 0, self.changeover[table, previous, kind], 0)
         return setups
 
     @cached_property
     def horizon(self) -> int:
         """A time that no schedule without needless waits can pass."""
-        longest = np.maximum.reduceat(self.duration, self.first_machine[:-1], axis=1).clip(0)
-        total = int(longest.sum(dtype=object))
-        if self.changeover is not None:
-            total += int(self.changeover.max()) * int(self.visits.sum())
-        waits = [int(times.max()) for times in (self.release, self.available) if times is not None]
-        return total + max(waits, default=0)
+        return horizon_of(self)
 
     @cached_property
     def grain(self) -> int:
         """The largest number of ticks that divides every time, and so the least makespan."""
         tables = [self.duration.clip(0), self.changeover]
         tables += [times for part, times in self.parts() if part.name != "setup"]  # in the duration
+        if self.due is not None:
+            tables.append(self.due[self.due != NO_DUE])
+        for calendar in set(filter(None, self.calendars)):
+            tables.append(np.array([*calendar.opens, *calendar.closes[:-1]]))
         if self.early_setups:
             tables.append(self.processing.clip(0))
         divisors = [np.gcd.reduce(times, axis=None) for times in tables if times is not None]
@@ -160,6 +224,14 @@ class Instance:
                 )
         if self.early_setups:
             digest.update(b"early setups")
+        for name in ("due", "weight", "family"):
+            if (values := getattr(self, name)) is not None:
+                digest.update(
+                    f"{name} {self.weight_decimals}".encode() + values.astype("<i8").tobytes()
+                )
+        if self.clock is not None:
+            dated = [self.unit, self.clock.start, self.clock.timezone, self.hours]
+            digest.update(json.dumps(dated, default=str).encode())
         return digest.hexdigest()
 
     def describe(self) -> str:
@@ -173,6 +245,9 @@ class Instance:
             "skipped stages": not self.visits.all(),
             "changeovers": self.changeover is not None,
             "setups that may run early": self.early_setups,
+            "due dates": self.due is not None,
+            "weights": self.weight is not None,
+            "working hours": self.hours is not None,
             "decimal times": self.decimals > 0,
             f"times in {self.unit}": bool(self.unit),
         }

@@ -7,6 +7,7 @@ MAX_STAGES = 500
 MAX_MACHINES = 5_000
 MAX_TIME_CELLS = 25_000_000
 MAX_CHANGEOVER_CELLS = 100_000_000
+MAX_DAYS = 1826  # five years of working hours
 MAX_DECIMALS = 9
 # Kernels add a mark for "cannot" to a time, and the sum has to fit in 63 bits.
 MAX_TICKS = 2**61

@@ -23,4 +23,5 @@ PARTS = (
     Part("setup", ("job", "machine"), "setups", "setups", "setups"),
     Part("release", ("job",), "release times", "release", "releases"),
     Part("available", ("machine",), "machine availability", "available", "available"),
+    Part("lag", ("job", "machine"), "lags", "lags", "lags"),
 )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -35,8 +36,26 @@ class Schedule:
         return f"<Schedule of {len(self)} operations, makespan {self.makespan}>"
 
     @property
+    def scale(self) -> int:
+        """Its ticks in one of the shop's."""
+        return int(10 ** (self.decimals - self.instance.decimals))
+
+    @cached_property
+    def onward(self) -> Ints:
+        """When each operation's job can move on: after its lag."""
+        lag = self.instance.lag
+        return self.end if lag is None else self.end + lag[self.job, self.machine] * self.scale
+
+    @cached_property
+    def completion(self) -> Ints:
+        """[job]; 0 for one with no operation."""
+        completion = np.zeros(len(self.instance.jobs), np.int64)
+        np.maximum.at(completion, self.job, self.onward)
+        return completion
+
+    @property
     def makespan_ticks(self) -> int:
-        return int(self.end.max(initial=0))
+        return int(self.onward.max(initial=0))
 
     @property
     def makespan(self) -> int | float:
@@ -69,21 +88,3 @@ class Schedule:
             else:
                 columns[name] = pa.array(getattr(self, name))
         return pa.table(columns)
-
-
-def earliest_schedule(shop: Instance, queues: dict[int, list[int]]) -> Schedule:
-    """The schedule in which each machine does the jobs of its queue in turn, without delay."""
-    ready = [0] * len(shop.jobs) if shop.release is None else shop.release.tolist()
-    rows = []
-    for machine in sorted(queues):
-        queue, stage = queues[machine], int(shop.machine_stage[machine])
-        free = 0 if shop.available is None else int(shop.available[machine])
-        setups = shop.setups_along(np.full(len(queue), machine), np.array(queue, np.int64))
-        times = shop.processing[queue, machine].clip(0)
-        for job, setup, time in zip(queue, setups.tolist(), times.tolist(), strict=True):
-            # An early setup is timed to end as the job arrives.
-            begin = max(free, ready[job] - setup if shop.early_setups else ready[job])
-            free = ready[job] = begin + setup + time
-            rows.append((job, stage, machine, begin, begin + setup, free))
-    job_, stage_, machine_, setup_start, start, end = np.array(rows, np.int64).reshape(-1, 6).T
-    return Schedule(shop, job_, stage_, machine_, setup_start, start, end, shop.decimals)

@@ -9,6 +9,7 @@ from ihfpso.shop.limits import MAX_DECIMALS, MAX_TICKS
 # Our own context, so that a caller's decimal settings cannot round anything.
 _EXACT = Context(prec=60, rounding=ROUND_HALF_EVEN)
 ROUNDED_DECIMALS = 6
+SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 
 
 def decimals_of(value: Decimal) -> int:

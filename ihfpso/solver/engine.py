@@ -4,18 +4,19 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from ihfpso.errors import RunError
+from ihfpso.errors import InputError, RunError
 from ihfpso.exact.cpsat import solve_exactly
 from ihfpso.islands.executor import Executor
 from ihfpso.islands.method import Method
 from ihfpso.islands.run import Run
 from ihfpso.islands.search import StopReason, search
 from ihfpso.kernels.convert import schedule_of, solution_of
-from ihfpso.kernels.quick import quick_solution
-from ihfpso.kernels.tables import tables_of
+from ihfpso.kernels.quick import first_solution
 from ihfpso.runtime.machine import usable_cores
 from ihfpso.shop.checker import violations
+from ihfpso.shop.horizon import PAST_THE_LIMIT, passes_the_limit
 from ihfpso.shop.instance import Instance
+from ihfpso.shop.objectives import step_of, value_of
 from ihfpso.shop.schedule import Schedule
 
 _HEAD_START = 0.2  # the share of cpsat's time in which the hybrid finds its starting schedule
@@ -64,11 +65,13 @@ def run_search(
 
 def checked_schedule(shop: Instance, run: Run) -> Schedule:
     """The run's best schedule, or a quick one if it ended before any island had reported."""
-    best = run.best or quick_solution(tables_of(shop))
+    best = run.best or first_solution(shop)
     schedule = schedule_of(shop, best.plan)
+    if passes_the_limit(schedule):
+        raise InputError(PAST_THE_LIMIT)
     faults = violations(schedule)
-    if not run.bound <= best.cost == schedule.makespan_ticks // shop.grain:
-        faults.append("its makespan is not the one searched for, or is below the lower bound")
+    if not run.bound <= best.cost == value_of(schedule) // step_of(shop):
+        faults.append("its value is not the one searched for, or is below the lower bound")
     if faults:
         raise RunError(f"a bug in ihfpso gave a wrong schedule, so none is written: {faults[0]}")
     return schedule

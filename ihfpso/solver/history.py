@@ -1,30 +1,44 @@
 """A run's history as users get it."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ihfpso.islands.messages import HistoryRow
 from ihfpso.shop.instance import Instance
+from ihfpso.shop.objectives import number_for
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 
 def in_users_unit(rows: Sequence[HistoryRow], shop: Instance) -> list[HistoryRow]:
-    return [row._replace(cost=row.cost * shop.grain / 10**shop.decimals) for row in rows]
+    """The tie-break is kept only where it is the makespan."""
+
+    def makespan(row: HistoryRow) -> float | None:
+        if row.tie is None or shop.objective == "makespan":
+            return None
+        return float(row.tie * shop.grain / 10**shop.decimals)
+
+    return [
+        row._replace(cost=float(number_for(int(row.cost), shop)), tie=makespan(row)) for row in rows
+    ]
 
 
-def history_columns(rows: Sequence[HistoryRow]) -> dict[str, list[float]]:
-    return {
+def history_columns(rows: Sequence[HistoryRow], objective: str = "makespan") -> dict[str, Any]:
+    costs = [row.cost for row in rows]
+    columns = {
         "seconds": [row.seconds for row in rows],
         "generation": [row.generation for row in rows],
         "evaluations": [row.evaluations for row in rows],
-        "makespan": [row.cost for row in rows],
+        "makespan": costs,
         "phase": [row.phase for row in rows],
     }
+    if objective == "makespan":
+        return columns
+    return {**columns, "makespan": [row.tie for row in rows], "value": costs}
 
 
-def history_table(rows: Sequence[HistoryRow]) -> "pa.Table":
+def history_table(rows: Sequence[HistoryRow], objective: str) -> "pa.Table":
     import pyarrow as pa
 
-    return pa.table(history_columns(rows))
+    return pa.table(history_columns(rows, objective))

@@ -41,16 +41,24 @@ def flags_over_config(
 
 class Request:
     def __init__(self, config: Config, **arguments: Any) -> None:
-        keys = ("algorithm", "workers", *_SEARCH_KEYS, *GROUPS)
+        keys = ("algorithm", "objective", "workers", *_SEARCH_KEYS, *GROUPS)
         self._given = flags_over_config(config, keys, arguments)
         self.workers: int | None = self._given.get("workers")
         if self.workers is not None:
             require_count("workers", self.workers, most=MAX_ISLANDS)
         self.settings(1)
 
+    @property
+    def objective(self) -> str | None:
+        """None leaves it to the shop."""
+        return self._given.get("objective")
+
+    def settle_objective(self, shops_own: str) -> None:
+        self._given.setdefault("objective", shops_own)
+
     def settings(self, workers: int) -> Settings:
         given = self._given
-        budget = {key: given[key] for key in _SEARCH_KEYS if key in given}
+        budget = {key: given[key] for key in (*_SEARCH_KEYS, "objective") if key in given}
         if "iterations" not in budget:
             budget.setdefault("time_limit", DEFAULT_TIME_LIMIT)
         # Counted work gets two islands at least, so that one core repeats what two have found.
@@ -60,10 +68,10 @@ class Request:
 
     def continue_from(self, stored: dict[str, Any]) -> None:
         """Take what was left out from a checkpoint's settings, and refuse what contradicts them."""
-        given = self._given
+        given, stored = self._given, {"objective": "makespan", **stored}  # format 1 has no other
         for group in GROUPS:
             given[group] = {**stored[group], **given.get(group, {})}
-        for key in ("algorithm", *_SEARCH_KEYS):
+        for key in ("algorithm", "objective", *_SEARCH_KEYS):
             if stored[key] is not None:
                 given.setdefault(key, stored[key])
         if changes := differences(stored, self.settings(1).to_dict()):

@@ -4,23 +4,29 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from ihfpso.errors import counted
+from ihfpso.shop.hours import date_text
+from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.shop.schedule import Schedule
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 
-def gap_between(makespan: float, bound: float) -> float:
-    return (makespan - bound) / (bound or makespan or 1)
+def gap_between(value: float, bound: float) -> float | None:
+    if value == bound:
+        return 0.0
+    return (value - bound) / bound if bound > 0 else None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """Times are in the shop's own unit."""
+    """Times are in the shop's own unit. Bound, gap, status and saving speak of the objective."""
 
+    objective: str = "makespan"
+    value: int | float
     makespan: int | float
     lower_bound: int | float
-    gap: float  # (makespan - lower_bound) / lower_bound
+    gap: float | None  # (value - lower_bound) / lower_bound; None unless the bound is positive
     status: str  # "optimal" only when proven, else "feasible"
     stop_reason: str  # "optimal", "time_limit", "iterations", "interrupted" or "error"
     algorithm: str
@@ -32,7 +38,10 @@ class Result:
     startup_seconds: float  # Ray, compilation and the lower bound
     total_seconds: float
     baseline_makespan: int | float | None
+    baseline_value: int | float | None = None
     saving: int | float | None
+    late_jobs: int | None = None  # None in a shop without due dates
+    start: str | None = None  # the date of time 0, in a shop that has one
     out: str | None
     schedule: Schedule = field(repr=False)
     history: "pa.Table" = field(repr=False)  # a row for each new best, the switch and the end
@@ -41,14 +50,30 @@ class Result:
         """The plain fields, as `--json` prints them."""
         return {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
 
+    def _headline(self) -> str:
+        verdict = "" if self.gap is None else f", gap {self.gap:.2%}"
+        verdict = ", proven optimal" if self.status == "optimal" else verdict
+        title = OBJECTIVES[self.objective].title
+        line = f"{title} {self.value} (lower bound {self.lower_bound}{verdict})"
+        return line if self.objective == "makespan" else f"{line}; makespan {self.makespan}"
+
+    def _week(self) -> list[str]:
+        lines, schedule = [], self.schedule
+        if self.start is not None:
+            end = schedule.instance.date_at(schedule.makespan_ticks)
+            lines.append(f"From {self.start} to {date_text(end)}")
+        if self.late_jobs is not None:
+            jobs = counted(len(schedule.instance.jobs), "job")
+            line = f"{self.late_jobs} of {jobs} {'is' if self.late_jobs == 1 else 'are'} late"
+            ignored = self.objective in ("makespan", "flow-time") and self.late_jobs > 0
+            lines.append(f"{line}: --objective tardiness plans for due dates" if ignored else line)
+        return lines
+
     def __str__(self) -> str:
-        verdict = "proven optimal" if self.status == "optimal" else f"gap {self.gap:.2%}"
-        lines = [f"Makespan {self.makespan} (lower bound {self.lower_bound}, {verdict})"]
-        if self.baseline_makespan and self.saving is not None:
-            share = self.saving / self.baseline_makespan
-            lines.append(
-                f"Saving {self.saving} ({share:.1%}) on the baseline's {self.baseline_makespan}"
-            )
+        lines = [self._headline(), *self._week()]
+        if (before := self.baseline_value) is not None and self.saving is not None:
+            share = f" ({self.saving / before:.1%})" if before > 0 else ""
+            lines.append(f"Saving {self.saving}{share} on the baseline's {before}")
         islands, workers = counted(self.islands, "island"), counted(self.workers, "worker")
         lines += [
             f"{self.algorithm}, seed {self.seed}, {islands} on {workers}: "

@@ -16,7 +16,7 @@ from ihfpso.hybrid.tuning import RoundTuning, Tuning
 from ihfpso.islands.messages import EpochBudget, EpochRequest
 from ihfpso.islands.settings import HybridSettings
 from ihfpso.kernels.convert import schedule_of, solution_of
-from ihfpso.kernels.tables import Plan, tables_of
+from ihfpso.kernels.tables import Plan
 from ihfpso.solver.methods import settings_for
 
 SETTINGS = settings_for("hybrid", {})
@@ -24,10 +24,12 @@ SHOP = ihfpso.random_shop(80, 8)
 
 
 def prepared(shop, seed=0, budget=10.0):
-    tools = Toolkit(tables_of(shop), shop.horizon // shop.grain, SETTINGS, Tuning())
+    tools = Toolkit(shop, shop.horizon // shop.grain, SETTINGS, Tuning())
     request = EpochRequest(EpochBudget((0, 1), 1, None, 1, None), bound=0)
     rng = np.random.default_rng(seed)
-    return tools, Turn(tools.first_state(seed), rng, seed, SETTINGS, request, budget)
+    return tools, Turn(
+        tools.first_state(seed), rng, seed, SETTINGS, request, budget, judge=tools.judge
+    )
 
 
 def carry_out(tools, turn, name, seconds):

@@ -91,7 +91,7 @@ def test_matrices_decode_as_in_plain_python(longest):
         positions = rng.uniform(-0.5, 0.5, (19, encoding.size)).round(1 if seed % 2 else 12)
         matrices = encoding.entries(positions).reshape(19, len(shop.stages), -1).tolist()
         expected = [plain.decode_matrix(matrix) for matrix in matrices]
-        assert (encoding.makespans(positions) * shop.grain).tolist() == expected
+        assert (encoding.costs(positions) * shop.grain).tolist() == expected
         assert schedule_of(shop, encoding.plan(positions[5])).makespan_ticks == expected[5]
 
 

@@ -12,6 +12,7 @@ from ihfpso.kernels.anneal import anneal_permutation
 from ihfpso.kernels.chance import stream_from
 from ihfpso.kernels.permutations import NO_PIN, batch_for, decode_permutation, is_plain
 from ihfpso.kernels.tables import (
+    Floats,
     Plan,
     Solution,
     Tables,
@@ -48,9 +49,18 @@ class PermutationOperator:
     def step(self, turn: Turn, task: Task) -> Effort:
         annealing = turn.state.annealing = turn.state.annealing or self._begin(turn)
         stretch = Stretch.next_of(task, turn.price(self._move))
-        shop, batch = self._batches[1 if annealing.mirror else 0]
-        (permutation, pins), before = annealing.here, annealing.best_cost
-        cooling = self._tuning.permutation.cooling
+        before = (annealing.best_cost, annealing.best_tie)
+        temperatures = stretch.temperatures(annealing.temperature, self._tuning.permutation.cooling)
+        self._anneal(turn, annealing, self._unit * temperatures)
+        if (annealing.best_cost, annealing.best_tie) < before:
+            turn.state.offer(self._best_of(turn, annealing))
+        return Effort(stretch.moves * self._move.seconds, stretch.moves * self._move.evaluations)
+
+    def _anneal(self, turn: Turn, annealing: Annealing, temperatures: Floats) -> None:
+        (shop, batch), (permutation, pins) = (
+            self._batches[1 if annealing.mirror else 0],
+            annealing.here,
+        )
         batch.pins[:] = pins
         annealing.cost, annealing.best_cost = anneal_permutation(
             shop,
@@ -59,19 +69,16 @@ class PermutationOperator:
             permutation,
             annealing.cost,
             annealing.best,
-            before,
-            self._unit * stretch.temperatures(annealing.temperature, cooling),
+            annealing.best_cost,
+            temperatures,
             stream_from(turn.rng),
         )
         pins[:] = batch.pins
-        if annealing.best_cost < before:
-            turn.state.offer(self._best_of(annealing))
-        return Effort(stretch.moves * self._move.seconds, stretch.moves * self._move.evaluations)
 
     def finish(self, turn: Turn) -> None:
         state = turn.state
         if state.annealing is not None:
-            state.handed, state.annealing = self._best_of(state.annealing), None
+            state.handed, state.annealing = self._best_of(turn, state.annealing), None
 
     def _begin(self, turn: Turn) -> Annealing:
         experience, rng, tuning = turn.state.experience, turn.rng, self._tuning.permutation
@@ -98,8 +105,8 @@ class PermutationOperator:
             return spliced(*(parents if turn.rng.random() < 0.5 else reversed(parents)))
         return state.best.plan
 
-    def _best_of(self, annealing: Annealing) -> Solution:
+    def _best_of(self, turn: Turn, annealing: Annealing) -> Solution:
         shop = self._sides[1 if annealing.mirror else 0]
         plan = blank_plan(shop)
         cost = decode_permutation(shop, *annealing.best, plan)
-        return Solution(cost, mirrored_plan(shop, plan) if annealing.mirror else plan)
+        return turn.judge(Solution(cost, mirrored_plan(shop, plan) if annealing.mirror else plan))

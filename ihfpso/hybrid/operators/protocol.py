@@ -10,6 +10,7 @@ from ihfpso.hybrid.effort import Effort
 from ihfpso.hybrid.state import HybridState, Task
 from ihfpso.islands.messages import EpochRequest
 from ihfpso.islands.settings import Settings
+from ihfpso.kernels.tables import Solution
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Turn:
     budget: float  # the island's seconds for the whole run
     price: Callable[[Effort], float] = lambda effort: effort.seconds  # in those seconds
     curve: list[int] = field(default_factory=list)  # the swarm's best after each generation
+    # Gives a plan its true cost, where an operator has worked on a week's plain tables.
+    judge: Callable[[Solution], Solution] = lambda solution: solution
 
 
 class Operator(Protocol):

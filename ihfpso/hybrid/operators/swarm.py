@@ -1,19 +1,21 @@
 """The swarm: each particle steers a beam search, and its fitness is the cost of the plan built."""
 
+from typing import Any
+
 from ihfpso.hybrid.construction import BeamSearch
 from ihfpso.hybrid.effort import Effort
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.state import Task
 from ihfpso.hybrid.tuning import Tuning
 from ihfpso.kernels.quick import quick_solution
-from ihfpso.kernels.tables import Tables
+from ihfpso.kernels.tables import Floats, Solution, Tables
 from ihfpso.swarm.rules import ihfpso
 
 
 class SwarmOperator:
     def __init__(self, shop: Tables, horizon: int, tuning: Tuning) -> None:
-        self._beam, self._tuning = BeamSearch(shop, tuning.beam), tuning.beam
-        self._quick_cost = quick_solution(shop).cost
+        self._beam: Any = BeamSearch(shop, tuning.beam)
+        self._tuning, self._quick = tuning.beam, quick_solution(shop)
 
     def _width(self, turn: Turn) -> int:
         """It is settled once, since fitness at different widths cannot be compared."""
@@ -33,11 +35,15 @@ class SwarmOperator:
     def least_seconds(self, turn: Turn) -> float:
         return self._beam.effort(self._width(turn)).seconds
 
+    def _build(self, turn: Turn, position: Floats) -> Solution:
+        best = turn.state.best
+        elite = None if best.cost == turn.judge(self._quick).cost else best.plan
+        return turn.judge(self._beam.build(position, self._width(turn), elite))
+
     def step(self, turn: Turn, task: Task) -> Effort:
         """Evaluate one particle, and move the swarm once all have been."""
         state, swarm, request = turn.state, turn.state.particles, turn.request
-        elite = None if state.best.cost == self._quick_cost else state.best.plan
-        found = self._beam.build(swarm.position[state.next_particle], self._width(turn), elite)
+        found = self._build(turn, swarm.position[state.next_particle])
         if found.cost < swarm.personal_fitness.min():
             state.built = found
         swarm.fitness[state.next_particle] = found.cost

@@ -11,7 +11,7 @@ from ihfpso.hybrid.tuning import SweepTuning, Tuning
 from ihfpso.kernels.chance import stream_from
 from ihfpso.kernels.moves import Soft
 from ihfpso.kernels.sweep import RANGE, paths_for, soften, sweep
-from ihfpso.kernels.tables import Plan, Solution, Tables, copied, typical_time
+from ihfpso.kernels.tables import Plan, Solution, Tables, copied, time_plan, typical_time
 
 
 class _Softened(NamedTuple):
@@ -56,7 +56,8 @@ class SweepOperator:
     def step(self, turn: Turn, task: Task) -> Effort:
         state = turn.state
         if state.annealing is None:
-            (cost, plan), temperature = self.start_of(turn)
+            start, temperature = self.start_of(turn)
+            plan, cost = start.plan, time_plan(self._shop, start.plan)
             state.annealing = Annealing(copied(plan), copied(plan), cost, cost, temperature)
         annealing, stretch = state.annealing, Stretch.next_of(task, turn.price(self._move))
         softness, _, soft = self._soft_tables(annealing, stretch)
@@ -73,13 +74,13 @@ class SweepOperator:
             stream_from(turn.rng),
         )
         if annealing.best_cost < before:
-            state.offer(Solution(annealing.best_cost, copied(best)))
+            state.offer(turn.judge(Solution(annealing.best_cost, copied(best))))
         return Effort(stretch.moves * self._move.seconds, stretch.moves * self._move.evaluations)
 
     def finish(self, turn: Turn) -> None:
         state, annealing = turn.state, turn.state.annealing
         if annealing is not None and state.handed is not None:
-            gain = (state.handed.cost - annealing.best_cost) / self._unit
+            gain = (time_plan(self._shop, state.handed.plan) - annealing.best_cost) / self._unit
             note_sweep(state.experience, gain, self._rounds)
             state.handed = None
         state.annealing = None

@@ -21,7 +21,8 @@ from ihfpso.io.tables.workbook import Workbook
 from ihfpso.shop.checker import violations
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.limits import MAX_TICKS
-from ihfpso.shop.schedule import TIME_COLUMNS, Schedule, earliest_schedule
+from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
+from ihfpso.shop.timing import earliest_schedule
 
 _NEEDS = (("job",), ("machine",))
 _BETWEEN_JOBS = r"\s*(?:->|[,;>\u2192\u3001\uff0c])\s*"

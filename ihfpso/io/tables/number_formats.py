@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ihfpso.io.tables.grid import MinuteClock, Number
 from ihfpso.io.tables.sheet import clock_text, number_text
-from ihfpso.io.tables.units import SECONDS_IN, unit_of
+from ihfpso.io.tables.units import unit_of
+from ihfpso.shop.ticks import SECONDS_IN
 
 # The formats that a workbook names by number alone. 32 to 35, 55 and 56 are Chinese.
 BUILT_IN = {

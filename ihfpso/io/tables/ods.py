@@ -7,8 +7,9 @@ from ihfpso.io.tables.grid import Grid, MinuteClock, require_cells
 from ihfpso.io.tables.number_formats import PLAIN, CellStyle
 from ihfpso.io.tables.numbers import split_unit
 from ihfpso.io.tables.sheet import ERROR, UNCALCULATED, Merge, Sheet, Spot, clock_text
-from ihfpso.io.tables.units import SECONDS_IN, unit_of
+from ihfpso.io.tables.units import unit_of
 from ihfpso.io.tables.workbook import Workbook
+from ihfpso.shop.ticks import SECONDS_IN
 
 _SPAN = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _MOST_HIDDEN = 2**20

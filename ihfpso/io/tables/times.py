@@ -20,10 +20,9 @@ from ihfpso.io.tables.numbers import (
     without_counting_word,
 )
 from ihfpso.io.tables.sheet import note_hidden
-from ihfpso.io.tables.units import SECONDS_IN
 from ihfpso.shop.instance import CANNOT, Ints
 from ihfpso.shop.limits import MAX_TICKS
-from ihfpso.shop.ticks import ROUNDED_DECIMALS, decimals_of, tidy
+from ihfpso.shop.ticks import ROUNDED_DECIMALS, SECONDS_IN, decimals_of, tidy
 
 _TOO_LARGE = "is too large to keep exactly"
 

@@ -4,7 +4,6 @@ import re
 
 from ihfpso.io.tables.grid import folded
 
-SECONDS_IN = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 _WORDS = {
     "s": "s sec secs second seconds sek sekunden seg segundos secondes secondi сек 秒 秒钟 초",
     "min": "m min mins minute minutes minuten minutos minuti minuty menit dakika dk phút "

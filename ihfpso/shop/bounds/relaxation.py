@@ -107,7 +107,10 @@ def with_cheapest_changeover(shop: Instance, stage: int) -> Ints:
     machines = shop.machines_of(stage)
     duration = shop.duration[:, machines]
     held = duration.copy()
-    if shop.changeover is not None and shop.changeover_of is not None:
+    if shop.changeover is not None and shop.changeover_of is not None and shop.family is not None:
+        tables = shop.changeover_of[machines]
+        held += np.where(tables >= 0, shop.changeover.min(axis=1)[tables][:, shop.family].T, 0)
+    elif shop.changeover is not None and shop.changeover_of is not None:
         cheapest = {}
         for column, table in enumerate(shop.changeover_of[machines].tolist()):
             if table >= 0:

@@ -11,9 +11,10 @@ from ihfpso.io.options import ReadOptions
 from ihfpso.io.records import rivalry
 from ihfpso.io.tables.grid import Grid
 from ihfpso.io.tables.numbers import looks_like_time, without_counting_word
-from ihfpso.io.tables.units import SECONDS_IN, unit_of
+from ihfpso.io.tables.units import unit_of
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.parts import PARTS
+from ihfpso.shop.ticks import SECONDS_IN
 
 _SAMPLE = 20_000  # rows; enough to tell what a column is for
 

@@ -6,8 +6,9 @@ from ihfpso.io.headers import meaning, topics_of
 from ihfpso.io.shops.listing import Context
 from ihfpso.io.tables.grid import Grid, folded, shown
 from ihfpso.io.tables.numbers import looks_like_time
-from ihfpso.io.tables.units import SECONDS_IN, unit_of
+from ihfpso.io.tables.units import unit_of
 from ihfpso.shop.build import SETUP_RULES
+from ihfpso.shop.ticks import SECONDS_IN
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""The hybrid's operators for shops with calendars, lags, families or another objective."""

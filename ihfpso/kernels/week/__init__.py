@@ -1,0 +1,1 @@
+"""Kernels for shops with calendars, lags, families or due dates. Other shops never load them."""

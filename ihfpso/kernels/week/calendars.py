@@ -1,0 +1,81 @@
+"""Timing an operation on a calendar, for one number or for lanes alike.
+
+Nothing is searched for. Each machine keeps a cursor on the span that it last used, and the next
+time asked about is nearly always in that span or the one after. Lanes lie close in time too.
+"""
+
+from typing import Any
+
+from ihfpso.kernels.jit import helper
+from ihfpso.kernels.lanes import any_lane, maximum, minimum, where
+from ihfpso.kernels.week.tables import OPEN, Floor, Spans
+from ihfpso.shop.instance import Ints
+
+
+@helper
+def _seek(spans: Spans, at: int, time: Any) -> int:
+    """The last span that has opened in all lanes."""
+    while any_lane(time < spans.opens[at]):
+        at -= 1
+    while not any_lane(time < spans.opens[at + 1]):
+        at += 1
+    return at
+
+
+@helper
+def worked_by(spans: Spans, cursors: Ints, machine: int, time: Any) -> Any:
+    """The open time up to `time`."""
+    at = cursors[machine] = _seek(spans, cursors[machine], time)
+    worked = minimum(time, spans.closes[at]) + (spans.worked[at] - spans.opens[at])
+    while any_lane(time >= spans.opens[at + 1]):
+        at += 1
+        later = minimum(time, spans.closes[at]) + (spans.worked[at] - spans.opens[at])
+        worked = where(time >= spans.opens[at], later, worked)
+    return worked
+
+
+@helper
+def end_of_work(spans: Spans, cursors: Ints, machine: int, worked: Any) -> Any:
+    """The earliest time by which so much open time has passed."""
+    at = cursors[machine]
+    while any_lane(worked <= spans.worked[at]):
+        at -= 1
+    while not any_lane(worked <= spans.worked[at + 1]):
+        at += 1
+    cursors[machine] = at
+    time = worked + (spans.opens[at] - spans.worked[at])
+    while any_lane(worked > spans.worked[at + 1]):
+        at += 1
+        time = where(worked > spans.worked[at], worked + (spans.opens[at] - spans.worked[at]), time)
+    return time
+
+
+@helper
+def _end_without_pause(floor: Floor, cursors: Ints, machine: int, earliest: Any, held: Any) -> Any:
+    spans = floor.spans
+    at = cursors[machine] = _seek(spans, cursors[machine], earliest)
+    end = where(held > 0, floor.barred, earliest)
+    while any_lane(end >= floor.barred):
+        here = maximum(earliest, spans.opens[at]) + held
+        end = minimum(end, where(here <= spans.closes[at], here, floor.barred))
+        at += 1
+    return end
+
+
+@helper
+def end_on(
+    floor: Floor, cursors: Ints, machine: int, arrival: Any, free: Any, held: Any, lead: Any
+) -> Any:
+    """When an operation ends that holds its machine for `held`, of which `lead` needs no job."""
+    earliest = maximum(arrival - lead, free)
+    if floor.calendar_of[machine] == OPEN:
+        return earliest + held
+    if not floor.pause[machine]:
+        return _end_without_pause(floor, cursors, machine, earliest, held)
+    both_there = maximum(arrival, free)
+    worked = worked_by(floor.spans, cursors, machine, both_there)
+    if len(floor.processing):
+        worked = maximum(
+            worked - lead, worked_by(floor.spans, cursors, machine, arrival * 0 + free)
+        )
+    return maximum(both_there, end_of_work(floor.spans, cursors, machine, worked + held))

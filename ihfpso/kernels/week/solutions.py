@@ -1,0 +1,36 @@
+"""Solutions of a week, timed exactly."""
+
+import numpy as np
+
+from ihfpso.kernels.permutations import NO_PIN
+from ihfpso.kernels.tables import Indices, Plan, Solution, blank_plan, shortest_times
+from ihfpso.kernels.week.tables import FLOW_TIME, Week
+from ihfpso.kernels.week.timing import cursors_for, decode_week, time_week
+
+
+def judged(week: Week, plan: Plan) -> Solution:
+    cost, tie, _ = time_week(week.floor, week.goal, cursors_for(week.floor), plan)
+    return Solution(cost, plan, tie)
+
+
+def decoded(week: Week, permutation: Indices, pins: Indices | None = None) -> Solution:
+    plan = blank_plan(week.plain)
+    pins = np.full(plan.machine.shape, NO_PIN, np.int32) if pins is None else pins
+    decode_week(week.floor, cursors_for(week.floor), permutation, pins, plan)
+    return judged(week, plan)
+
+
+def by_urgency(week: Week) -> Indices:
+    """The jobs by due date, or for flow time by release and by work over weight."""
+    goal, work = week.goal, shortest_times(week.plain).sum(axis=0)
+    if goal.objective == FLOW_TIME:
+        keys = (goal.release + work / np.maximum(goal.weight, 1e-9) * goal.weight.mean(),)
+        return np.lexsort(keys).astype(np.int32)
+    return np.lexsort((work, goal.release, goal.due)).astype(np.int32)
+
+
+def quick_week(week: Week) -> Solution:
+    """The better of two plans that take no search: by urgency, and first come, first served."""
+    urgent = by_urgency(week)
+    released = urgent[np.argsort(week.goal.release[urgent], kind="stable")]
+    return min((decoded(week, jobs) for jobs in (urgent, released)), key=lambda found: found.rank)

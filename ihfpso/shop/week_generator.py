@@ -1,0 +1,92 @@
+"""A seeded week of orders in the paper's valve shop. All its times and dates are made up."""
+
+import datetime as dt
+from dataclasses import replace
+
+import numpy as np
+
+from ihfpso.shop.generator import VALVE_STAGES, valve_shop
+from ihfpso.shop.hours import Downtime, Hours, Shift, ShopClock
+from ihfpso.shop.instance import Instance, Ints
+from ihfpso.validation import require_count
+
+_START = dt.datetime(2027, 3, 1, 6)  # a Monday
+_DAY, _WEEK = 24 * 60, 7 * 24 * 60  # in minutes, as are all times here
+_ORDERS_A_WEEK = 85  # what the shop can do
+_DUE_AT = 10 * 60  # after the start of a day's work
+_RELEASED_SHARE = 0.3  # of the orders, whose material comes after the start
+_MOST_FAMILIES = 1000
+_CHANGEOVER_STAGES = {"rough milling": (10, 40), "drilling": (15, 60), "finish milling": (5, 20)}
+_LAG_STAGE, _LAG = "deburring", 30  # for washing and drying
+
+
+def _weekdays(*spans: tuple[float, float]) -> tuple[Shift, ...]:
+    """Monday to Friday, from and to hours of the day."""
+    return tuple(
+        Shift(day, round(begins * 3600), round(ends * 3600))
+        for day in range(5)
+        for begins, ends in spans
+    )
+
+
+def _hours(shop: Instance, rng: np.random.Generator) -> tuple[Hours, ...]:
+    usual = Hours(_weekdays((6, 11.5), (12, 16.5)))
+    by_stage = {"drilling": Hours(_weekdays((6, 18))), "stamping": usual._replace(pause=False)}
+    hours = [by_stage.get(shop.stages[stage], usual) for stage in shop.machine_stage]
+    hours[shop.machines.index("M4")] = Hours(_weekdays((14, 26)))  # its shift passes midnight
+    for machine in rng.choice(len(hours), 2, replace=False):
+        stops = _START + dt.timedelta(days=int(rng.integers(0, 3)), hours=int(rng.integers(1, 7)))
+        service = Downtime(stops, stops + dt.timedelta(hours=3))
+        hours[machine] = hours[machine]._replace(downtime=(service,))
+    return tuple(hours)
+
+
+def _working_days(orders: int, rng: np.random.Generator) -> Ints:
+    """For each order a day, counted without weekends, in the time that all of them take."""
+    return rng.integers(0, max(2, round(5 * orders / _ORDERS_A_WEEK)), orders)
+
+
+def _morning_of(working_day: Ints) -> Ints:
+    return working_day // 5 * _WEEK + working_day % 5 * _DAY
+
+
+def _with_families(shop: Instance, count: int, rng: np.random.Generator) -> Instance:
+    ranges = _CHANGEOVER_STAGES.values()
+    tables = np.array([rng.integers(low, high + 1, (count + 1, count)) for low, high in ranges])
+    tables[:, np.arange(count), np.arange(count)] = tables[:, -1] = 0
+    table_of = {stage: table for table, stage in enumerate(_CHANGEOVER_STAGES)}
+    return replace(
+        shop,
+        family=rng.permutation(len(shop.jobs)) % count,
+        families=tuple(f"F{family + 1}" for family in range(count)),
+        changeover=tables,
+        changeover_of=np.array([table_of.get(shop.stages[at], -1) for at in shop.machine_stage]),
+    )
+
+
+def week_shop(orders: int = 50, *, families: int = 5, seed: int = 0) -> Instance:
+    """Orders with releases, due dates and weights, in a valve shop with shifts and downtime.
+
+    Changeovers are by family; 0 families gives none. The objective is tardiness.
+    """
+    require_count("orders", orders)
+    require_count("families", families, least=0, most=_MOST_FAMILIES)
+    shop, rng = valve_shop(orders, seed=seed), np.random.default_rng([1, seed])
+    day = _working_days(orders, rng)
+    ahead = rng.integers(1, 6, orders)  # working days, from the material to the due date
+    released = rng.random(orders) < _RELEASED_SHARE
+    lagged = shop.machine_stage == list(VALVE_STAGES).index(_LAG_STAGE)
+    shop = replace(
+        shop,
+        jobs=tuple(f"WO-{order + 1}" for order in range(orders)),
+        name=f"week-{orders}-seed{seed}",
+        unit="min",
+        clock=ShopClock(_START),
+        hours=_hours(shop, rng),
+        release=_morning_of((day - ahead).clip(0)) * released,
+        due=_morning_of(day) + _DUE_AT,
+        weight=rng.integers(1, 5, orders),
+        lag=np.where(lagged & (shop.processing >= 0), _LAG, 0),
+        objective="tardiness",
+    )
+    return _with_families(shop, min(families, orders), rng) if families else shop

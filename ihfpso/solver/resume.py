@@ -1,0 +1,42 @@
+"""Finding the shop that a checkpoint was solving, in the one that is read today."""
+
+import datetime as dt
+import logging
+from dataclasses import replace
+from typing import Any
+
+from ihfpso.islands.checkpoint import RunIdentity
+from ihfpso.shop.instance import Instance
+from ihfpso.shop.objectives import with_objective
+
+log = logging.getLogger("ihfpso")
+
+
+def shop_of(stored: RunIdentity, shop: Instance) -> Instance | None:
+    """None if the checkpoint is of another shop."""
+    objective = stored.settings.get("objective")
+    if stored.start is not None and shop.read_again is not None:
+        shop = shop.read_again(start=dt.datetime.fromisoformat(stored.start), objective=objective)
+    if objective is not None:
+        shop = with_objective(shop, objective)
+    if shop.digest == stored.instance:
+        return with_objective(shop, objective or "makespan")
+    if objective is None and (earlier := _as_format_1_read_it(shop)).digest == stored.instance:
+        log.warning(
+            "Warning: this run began before due dates, lags and working hours were read, "
+            "and goes on without them."
+        )
+        return earlier
+    return None
+
+
+def _as_format_1_read_it(shop: Instance) -> Instance:
+    ignored: Any = dict.fromkeys(("lag", "due", "weight", "hours", "clock", "read_again"))
+    shop = replace(shop, objective="makespan", weight_decimals=0, **ignored)
+    # What was ignored may have had finer times than the rest.
+    names = ("processing", "changeover", *(part.name for part, _ in shop.parts()))
+    tables = {name: getattr(shop, name) for name in names if getattr(shop, name) is not None}
+    decimals = shop.decimals
+    while decimals and not any((times.clip(0) % 10).any() for times in tables.values()):
+        tables, decimals = {name: times // 10 for name, times in tables.items()}, decimals - 1
+    return replace(shop, decimals=decimals, **tables)
