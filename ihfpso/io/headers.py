@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ihfpso.io.tables.grid import folded
 from ihfpso.io.tables.units import BRACKETED, unit_of
-from ihfpso.io.words import SHEET_TITLES, WHOLE_NAMES, WORDS
+from ihfpso.io.words import AFTERWARDS, SHEET_TITLES, VAGUE_WAITS, WHOLE_NAMES, WORDS
 from ihfpso.shop.ticks import SECONDS_IN
 
 CHOSEN, BY_WORDS = -1, 10  # ranks: --column beats whole names, and those beat single words
@@ -19,7 +19,7 @@ class Meaning(NamedTuple):
     rank: int = 0  # of two columns in one role, the lower rank wins
     unit: str | None = None
     # A job may be a "product", a stage an "operation", "step", "task" or "centre", a machine
-    # "plural" or "single", and a time "per piece".
+    # "plural" or "single", a time "per piece", and a lag "vague".
     kind: str = ""
 
     @property
@@ -35,7 +35,7 @@ FINER_ROLES = {
     "time-per-piece": Meaning("time", kind="per piece"),
 }
 _ASIDES = ("total", "remark", "due", "weight", "priority")
-ROLES = (*(role for role in WHOLE_NAMES if role not in _ASIDES), "count", *FINER_ROLES)
+ROLES = (*(role for role in WHOLE_NAMES if role not in _ASIDES), "count", "lag", *FINER_ROLES)
 
 
 def _plain(text: str) -> str:
@@ -164,7 +164,7 @@ def _time_role(words: list[str], topics: list[str]) -> tuple[str, str] | None:
         return "unit", ""
     for role in ("setup", "lag"):
         if role in topics and (timed or not {"group", "number", "machine", ""} & set(topics)):
-            return role, ""
+            return role, "vague" if role == "lag" and _is_vague_wait(words, topics) else ""
     if not timed and "piece" not in topics:
         return None
     if timed and {"available", "可用"} & set(words):
@@ -173,6 +173,13 @@ def _time_role(words: list[str], topics: list[str]) -> tuple[str, str] | None:
     if not timed and not after_per and "cycle" not in words:
         return None
     return "time", "per piece" if each and "total" not in words else ""
+
+
+def _is_vague_wait(words: list[str], topics: list[str]) -> bool:
+    """Whether a header leaves open that it is a least wait after the whole operation."""
+    if {"second choice", "per", "piece"} & set(topics) or {"before", "pre", "前"} & set(words):
+        return True
+    return bool(set(words) & set(VAGUE_WAITS.split())) and not set(words) & set(AFTERWARDS.split())
 
 
 def _name_role(words: list[str], topics: list[str]) -> tuple[str | None, str]:

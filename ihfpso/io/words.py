@@ -135,6 +135,10 @@ WORDS = {
     "车削 铣削 钻孔 磨削 切割 焊接 喷涂 装配 包装 清洗 下料 检验 车床 铣床 磨床 钻床",
 }
 
+# Of the words for a lag, these may as well mean a wait before the operation, or one for a machine.
+VAGUE_WAITS = "wait waiting queue delay warte espera attente 等待"
+AFTERWARDS = "lag after post cooling 后 後"
+
 # What a sheet holds, by a pattern in its title. The first that fits counts.
 SHEET_TITLES = {
     "changeovers": r"changeover|sequencedependent|换型|換型|换模|換模|切换|切換",

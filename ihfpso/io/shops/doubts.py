@@ -22,7 +22,7 @@ _MATTERS = {
     "quantity": "it looks like quantities",
     "count": 'it looks like counts of machines; --column "{}=count" uses it',
     "machine": "it looks like further machines; list them all in one cell, as in L1|L2",
-    "lag": "it looks like waits between operations, which are not planned",
+    "lag": 'it looks like waits; --column "{}=lag" has each job wait so long after the operation',
     "rate": "it looks like a speed or a yield, and the times are used as they stand",
 }
 _MOST_SLIPS = 5

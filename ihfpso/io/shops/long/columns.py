@@ -115,6 +115,7 @@ class LongColumns:
             if part.name == "available":
                 # Known only by its words, that is more often a machine's hours for the day.
                 found = [column for column in found if column.meaning.known_whole]
+            found = [column for column in found if column.meaning.kind != "vague"]
             self._take(part.name, self._best(part.name, found))
         for role in ("count", "quantity"):
             found = self._with_role(role)
