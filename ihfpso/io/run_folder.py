@@ -10,6 +10,7 @@ from ihfpso import __version__
 from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.read import parse_plan
+from ihfpso.io.plans.write import JOBS_HEADER
 from ihfpso.io.shops.read import parse_shop
 from ihfpso.io.sources import reading
 from ihfpso.io.storage import Location
@@ -21,6 +22,7 @@ FORMAT, VERSION = "ihfpso-run", 1
 RECORD, CHECKPOINT, INSTANCE = "run.json", "checkpoint.npz", "instance.json"
 SCHEDULE, HISTORY, REPORT = "schedule.csv", "history.parquet", "report.html"
 SCHEDULE_PARQUET, SCHEDULE_XLSX, STUDY = "schedule.parquet", "schedule.xlsx", "study.json"
+JOBS, SPARE_JOBS = "jobs.csv", "schedule-jobs.csv"
 _OURS = (
     RECORD,
     CHECKPOINT,
@@ -48,6 +50,13 @@ def claim(folder: Location, resume: bool, also: Iterable[str] = ()) -> None:
         raise InputError(
             f"{folder} already holds a run ({taken[0]}): give another --out, or --resume to go on"
         )
+
+
+def place_for_jobs(folder: Location) -> Location:
+    """Users call their own input jobs.csv too, and may keep it beside the results."""
+    usual = folder / JOBS
+    taken = usual.exists() and JOBS_HEADER not in usual.read().partition(b"\n")[0]
+    return folder / SPARE_JOBS if taken else usual
 
 
 def versions() -> dict[str, str]:

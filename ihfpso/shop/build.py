@@ -32,6 +32,7 @@ def from_arrays(
     lags: ArrayLike | None = None,
     due: ArrayLike | None = None,
     weights: ArrayLike | None = None,
+    families: Sequence[str | int] | None = None,
     jobs: Sequence[str] | None = None,
     stages: Sequence[str] | None = None,
     machines: Sequence[str] | None = None,
@@ -44,7 +45,9 @@ def from_arrays(
     NaN or None marks a machine that cannot take the job. `changeovers` is [stage or machine,
     previous job, next job], with the setup of a machine's first job on the diagonal. With
     `early_setups`, a machine may set up before its job arrives. `lags` is shaped like `times`.
-    `due` and `weights` have an entry a job.
+    `due`, `weights` and `families` have an entry a job. With `families`, `changeovers` is [stage or
+    machine, previous family, next family], with the families in sorted order; its diagonal is the
+    changeover within a family, and an extra last row may give the setup of a machine's first job.
     """
     counts = list(machines_per_stage)
     for count in counts:
@@ -56,6 +59,9 @@ def from_arrays(
         raise InputError("times needs a row for each job, and the shop at least one stage")
     size, width = len(ticks["times"]), sum(counts)
     require_size(size, len(counts), width)
+    family_names, family = _families(families, size)
+    kinds = len(family_names)
+    table_shapes = [(size, size)] if family is None else [(kinds, kinds), (kinds + 1, kinds)]
     stage_of, columns = np.repeat(np.arange(len(counts)), counts), {len(counts), width}
     # A table by job and machine may have a column for each stage instead.
     sizes = {
@@ -71,7 +77,7 @@ def from_arrays(
             for part in PARTS
         },
         "due": [(size,)],
-        "changeovers": [(count, size, size) for count in columns],
+        "changeovers": [(count, *shape) for count in columns for shape in table_shapes],
     }
     for part, array in ticks.items():
         if array.shape not in shapes[part]:
@@ -86,8 +92,7 @@ def from_arrays(
     filled = {part: array.clip(0) for part, array in ticks.items() if part != "times"}
     changeover = changeover_of = None
     if (tables := filled.get("changeovers")) is not None:
-        changeover = np.concatenate([tables, tables.diagonal(0, 1, 2)[:, None]], axis=1)
-        changeover[:, np.arange(size), np.arange(size)] = 0
+        changeover = _with_first_setups(tables, by_family=family is not None)
         changeover_of = np.arange(width) if len(tables) == width else stage_of
     job_names, machine_names = _names("jobs", jobs, size), _names("machines", machines, width)
     parts: Any = {part.name: filled[part.argument] for part in PARTS if part.argument in filled}
@@ -112,15 +117,41 @@ def from_arrays(
         decimals=decimals,
         name=name,
         early_setups=bool(early_setups),
-        due=np.where(ticks["due"] < 0, NO_DUE, ticks["due"]) if "due" in ticks else None,
+        due=ticks.get("due"),
         weight=weight,
         weight_decimals=weight_decimals,
+        family=family,
+        families=family_names,
     )
 
 
-def exact_weights(weights: Any, jobs: int) -> tuple[Ints | None, int]:
+def _families(given: Sequence[str | int] | None, jobs: int) -> tuple[tuple[str, ...], Ints | None]:
+    """Their names in sorted order, and each job's."""
+    if given is None:
+        return (), None
+    labels = np.array(given, object)
+    if labels.shape != (jobs,):
+        raise InputError(f"families needs one name or number for each of the {jobs} jobs")
+    try:
+        names, family = np.unique(labels, return_inverse=True)
+    except TypeError:
+        raise InputError("families must be all names or all numbers, with no gap") from None
+    return tuple(map(str, names)), family.astype(np.int64)
+
+
+def _with_first_setups(tables: Ints, by_family: bool) -> Ints:
+    """The tables with a last row for a machine's first job, as `Instance` keeps them."""
+    rows, kinds = tables.shape[1:]
+    if by_family:
+        return np.pad(tables, ((0, 0), (0, kinds + 1 - rows), (0, 0)))
+    changeover = np.concatenate([tables, tables.diagonal(0, 1, 2)[:, None]], axis=1)
+    changeover[:, np.arange(kinds), np.arange(kinds)] = 0
+    return changeover
+
+
+def exact_weights(weights: Any, jobs: int, least_decimals: int = 0) -> tuple[Ints | None, int]:
     """The weights as whole numbers, and their decimals. A gap is a weight of 1."""
-    ticks, decimals = exact_ticks({"weights": weights})
+    ticks, decimals = exact_ticks({"weights": weights}, least_decimals)
     if not ticks:
         return None, 0
     if ticks["weights"].shape != (jobs,):
@@ -152,14 +183,18 @@ def _names(what: str, given: Sequence[str] | None, count: int) -> tuple[str, ...
     return names
 
 
-def exact_ticks(parts: dict[str, Any]) -> tuple[dict[str, Ints], int]:
-    """The given arrays in ticks of one size, with CANNOT for gaps; and their decimals."""
+def exact_ticks(parts: dict[str, Any], least_decimals: int = 0) -> tuple[dict[str, Ints], int]:
+    """The given arrays in ticks of one size, with CANNOT for gaps; and their decimals.
+
+    The part "due" may be negative, so its gaps are NO_DUE.
+    """
     distinct = {part: _distinct(part, times) for part, times in parts.items() if times is not None}
     everything = (value for values, _ in distinct.values() for value in values if value is not None)
-    decimals = max(map(decimals_of, everything), default=0)
+    decimals = max([least_decimals, *map(decimals_of, everything)])
     ticks = {}
     for part, (values, codes) in distinct.items():
-        scaled = [CANNOT if value is None else to_ticks(value, decimals) for value in values]
+        gap = NO_DUE if part == "due" else CANNOT
+        scaled = [gap if value is None else to_ticks(value, decimals) for value in values]
         ticks[part] = np.array(scaled, np.int64)[codes]
     return ticks, decimals
 
@@ -177,11 +212,17 @@ def _distinct(part: str, times: Any) -> tuple[list[Decimal | None], Ints]:
     for index, text in enumerate(map(str, values)):
         try:
             value = None if text in ("nan", "None") else Decimal(text)
-            usable = value is None or 0 <= value < MAX_TICKS
+            usable = value is None or (abs(value) < MAX_TICKS and (value >= 0 or part == "due"))
         except ArithmeticError:
             usable = False
         if not usable:
             place = np.argwhere(codes.reshape(array.shape) == index)[0].tolist()
-            raise InputError(f"{part}{place} is {text[:40]}: a time is a number from 0 to 10^18")
+            what, least = (
+                "weight" if part == "weights" else "time",
+                "-10^18" if part == "due" else 0,
+            )
+            raise InputError(
+                f"{part}{place} is {text[:40]}: a {what} is a number from {least} to 10^18"
+            )
         exact.append(None if value is None else tidy(value))
     return exact, codes.reshape(array.shape)

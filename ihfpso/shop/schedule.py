@@ -1,5 +1,6 @@
 """A schedule: when each operation holds which machine."""
 
+import datetime as dt
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -7,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.shop.instance import Instance, Ints
-from ihfpso.shop.ticks import to_number, to_text
+from ihfpso.shop.ticks import SECONDS_IN, to_number, to_text
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -76,8 +78,30 @@ class Schedule:
     def texts(self, column: str) -> list[str]:
         return [to_text(ticks, self.decimals) for ticks in getattr(self, column).tolist()]
 
+    def dates(self) -> dict[str, list[dt.datetime]]:
+        """The `_at` columns of a shop with a start."""
+        if self.instance.clock is None:
+            return {}
+        return {f"{name}_at": self.dates_at(getattr(self, name).tolist()) for name in TIME_COLUMNS}
+
+    def dates_at(self, times: list[int]) -> list[dt.datetime]:
+        """The local dates of some of its times, to the second."""
+        shop = self.instance
+        assert shop.clock is not None
+        unit, size = SECONDS_IN[shop.unit], 10**self.decimals
+        try:
+            known = {time: shop.clock.date_at(time * unit / size) for time in set(times)}
+        except OverflowError:
+            raise InputError(
+                f"the times pass the year 9999: are they really in {shop.unit}?"
+            ) from None
+        return [known[time] for time in times]
+
     def to_arrow(self) -> "pa.Table":
-        """A row an operation. Times are integers, or exact decimals if the shop has decimals."""
+        """A row an operation. Times are integers, or exact decimals if the shop has decimals.
+
+        A shop with a start has them as timestamps too, in its local time.
+        """
         import pyarrow as pa
 
         columns = {name: pa.array(values, pa.string()) for name, values in self.names().items()}
@@ -87,4 +111,6 @@ class Schedule:
                 columns[name] = pa.array(exact, pa.decimal128(28, self.decimals))
             else:
                 columns[name] = pa.array(getattr(self, name))
+        for name, dates in self.dates().items():
+            columns[name] = pa.array(dates, pa.timestamp("s"))
         return pa.table(columns)

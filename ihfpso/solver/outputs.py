@@ -11,7 +11,7 @@ from contextlib import suppress
 from ihfpso.errors import InputError, RunError
 from ihfpso.io import run_folder
 from ihfpso.io.plain import to_plain
-from ihfpso.io.plans.write import schedule_csv, schedule_xlsx
+from ihfpso.io.plans.write import jobs_csv, schedule_csv, schedule_xlsx
 from ihfpso.io.shops.json_writing import shop_json
 from ihfpso.io.storage import Location
 from ihfpso.io.tables.arrow import parquet_bytes
@@ -106,6 +106,7 @@ def save_results(
     )
     (folder / run_folder.HISTORY).write(parquet_bytes(result.history))
     (folder / run_folder.INSTANCE).write(shop_json(shop))
+    run_folder.place_for_jobs(folder).write(jobs_csv(schedule))
     (folder / run_folder.SCHEDULE_PARQUET).write(parquet_bytes(schedule.to_arrow()))
     saved = run_folder.SavedRun(record, schedule, result.history.to_pydict())
     (folder / run_folder.REPORT).write(run_page(saved))

@@ -1,20 +1,61 @@
-"""A schedule as CSV and as a workbook."""
+"""A schedule, and what it means for each job, as CSV and as a workbook."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 from ihfpso.io.tables.writing import Rows, csv_text, rows_of, workbook_bytes
+from ihfpso.shop.instance import NO_DUE
+from ihfpso.shop.objectives import lateness_of
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
 from ihfpso.shop.ticks import to_exact
+
+JOBS_HEADER = b"job,completion,due,lateness"
 
 
 def _rows(schedule: Schedule) -> Rows:
     times = {
         name: to_exact(getattr(schedule, name).tolist(), schedule.decimals) for name in TIME_COLUMNS
     }
-    return rows_of({**schedule.names(), **times})
+    return rows_of({**schedule.names(), **times, **schedule.dates()})
+
+
+def _job_rows(schedule: Schedule) -> Rows:
+    """A cell is blank where a job has no due date, or no operation to complete."""
+    shop = schedule.instance
+    worked = zip(schedule.completion.tolist(), shop.visits.sum(axis=1).tolist(), strict=True)
+    completion = [time if has_work else None for time, has_work in worked]
+    stated = [NO_DUE] * len(shop.jobs) if shop.due is None else shop.due.tolist()
+    due = [None if time == NO_DUE else time * schedule.scale for time in stated]
+    exact = partial(to_exact, decimals=schedule.decimals)
+    columns: dict[str, list[Any]] = {
+        "job": list(shop.jobs),
+        "completion": _around_gaps(exact, completion),
+        "due": _around_gaps(exact, due),
+        "lateness": _around_gaps(exact, lateness_of(schedule)),
+    }
+    if shop.weight is not None:
+        columns["weight"] = to_exact(shop.weight.tolist(), shop.weight_decimals)
+    if shop.clock is not None:
+        columns["completion_at"] = _around_gaps(schedule.dates_at, completion)
+        columns["due_at"] = _around_gaps(schedule.dates_at, due)
+    return rows_of(columns)
+
+
+def _around_gaps(
+    convert: Callable[[list[int]], Sequence[Any]], times: list[int | None]
+) -> list[Any]:
+    converted = iter(convert([time for time in times if time is not None]))
+    return [None if time is None else next(converted) for time in times]
 
 
 def schedule_csv(schedule: Schedule) -> str:
     return csv_text(_rows(schedule))
 
 
+def jobs_csv(schedule: Schedule) -> str:
+    return csv_text(_job_rows(schedule))
+
+
 def schedule_xlsx(schedule: Schedule) -> bytes:
-    return workbook_bytes({"Schedule": _rows(schedule)})
+    return workbook_bytes({"Schedule": _rows(schedule), "Jobs": _job_rows(schedule)})

@@ -1,5 +1,6 @@
 """Reading our own JSON format, which holds the whole model, and that of the setups benchmark."""
 
+import datetime as dt
 import json
 from decimal import Decimal
 from typing import Any
@@ -8,14 +9,26 @@ import numpy as np
 
 from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
+from ihfpso.io.shops.json_changeovers import changeovers_of, families_of
+from ihfpso.io.shops.json_values import list_at, object_with, text_at
+from ihfpso.io.shops.json_week import HoursReader, date_of, decimals_for_hours, is_date, time_of
 from ihfpso.io.versions import require_version
-from ihfpso.shop.build import SETUP_RULES, exact_ticks, from_arrays, settle_zeros
+from ihfpso.shop.build import SETUP_RULES, exact_ticks, exact_weights, from_arrays, settle_zeros
+from ihfpso.shop.hours import ShopClock
 from ihfpso.shop.instance import Instance, Ints
-from ihfpso.shop.limits import require_size
+from ihfpso.shop.limits import MAX_DECIMALS, require_size
+from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.shop.parts import PARTS, Part
-from ihfpso.validation import require_choice, require_known
+from ihfpso.shop.ticks import SECONDS_IN
+from ihfpso.validation import require_choice, require_count
 
-FORMAT, VERSION = "ihfpso-shop", 1
+FORMAT, VERSION = "ihfpso-shop", 2  # 2 added lags, due dates, weights, families and the clock
+_TOP_KEYS = (
+    *("format", "format_version", "name", "unit", "decimals", "weight_decimals"),
+    *("start", "timezone", "objective", "setups"),
+    *("stages", "jobs", "families", "changeovers", "shifts", "downtime"),
+)
+_JOB_KEYS = ("name", "times", "due", "weight", "family")
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -42,36 +55,15 @@ def read_json(source: str, text: str, name: str, options: ReadOptions) -> Instan
     if isinstance(document, dict) and "processing_times" in document and options.format != "json":
         return _read_setups_benchmark(document, name)
     require_version(document, FORMAT, VERSION)
-    return _read_own(document, name)
+    return _read_own(document, name, options)
 
 
 def _read_setups_benchmark(document: dict[str, Any], name: str) -> Instance:
-    counts, times = (_list(document, key, "") for key in ("machines", "processing_times"))
+    counts, times = (list_at(document, key, "") for key in ("machines", "processing_times"))
     for key, count in (("jobs", len(times)), ("stages", len(counts))):
         if document.get(key, count) != count:
             raise InputError(f'"{key}" says {document[key]}, but the tables hold {count}')
     return from_arrays(times, counts, changeovers=document.get("setup_times"), name=name)
-
-
-def _object(item: Any, path: str, *keys: str) -> dict[str, Any]:
-    if not isinstance(item, dict):
-        raise InputError(f"{path} must be an object")
-    require_known(f"key in {path or 'the file'}", item, keys)
-    return item
-
-
-def _list(item: dict[str, Any], key: str, path: str, length: int | None = None) -> list[Any]:
-    value = item.get(key)
-    if not isinstance(value, list) or not value or length not in (None, len(value)):
-        raise InputError(f"{path}{key} must be a list of {length or 'one or more'} entries")
-    return value
-
-
-def _text(item: dict[str, Any], key: str, path: str, default: str | None = None) -> str:
-    value = item.get(key, default)
-    if not isinstance(value, str):
-        raise InputError(f"{path}{key} must be text")
-    return value.encode(errors="replace").decode()
 
 
 def _keys(of_jobs: bool) -> list[str]:
@@ -81,11 +73,12 @@ def _keys(of_jobs: bool) -> list[str]:
 def _stages_and_machines(document: dict[str, Any]) -> tuple[list[str], list[Any], list[int]]:
     """The stages' names, the machines' objects, and each machine's stage."""
     stages, machines, stage_of = [], [], []
-    for index, stage in enumerate(_list(document, "stages", "")):
+    for index, stage in enumerate(list_at(document, "stages", "")):
         path = f"stages[{index}]"
-        stages.append(_text(_object(stage, path, "name", "machines"), "name", f"{path}."))
-        for machine in _list(stage, "machines", f"{path}."):
-            machines.append(_object(machine, f"{path}.machines", "name", *_keys(of_jobs=False)))
+        stages.append(text_at(object_with(stage, path, "name", "machines"), "name", f"{path}."))
+        for machine in list_at(stage, "machines", f"{path}."):
+            keys = ("name", "pause", *_keys(of_jobs=False))
+            machines.append(object_with(machine, f"{path}.machines", *keys))
             stage_of.append(index)
     return stages, machines, stage_of
 
@@ -98,56 +91,115 @@ def _values(part: Part, jobs: list[Any], machines: list[Any]) -> list[Any] | Non
     if len(part.axes) == 1:
         return [owner.get(key, 0) for owner in owners]
     return [
-        _list(job, key, f"jobs[{at}].", len(machines)) if key in job else [0] * len(machines)
+        list_at(job, key, f"jobs[{at}].", len(machines)) if key in job else [0] * len(machines)
         for at, job in enumerate(jobs)
     ]
 
 
-def _changeovers(tables: list[Any], machines: list[str], jobs: int) -> tuple[Ints, list[Any]]:
-    """Each machine's table, and the tables, with a last row for a machine's first job."""
-    changeover_of, matrices = np.full(len(machines), -1), []
-    for index, table in enumerate(tables):
-        path = f"changeovers[{index}]"
-        _object(table, path, "machines", "first", "between")
-        for machine in _list(table, "machines", f"{path}."):
-            if machine not in machines or changeover_of[machines.index(machine)] >= 0:
-                raise InputError(f"{path}: machine {machine!r} is unknown, or has two tables")
-            changeover_of[machines.index(machine)] = index
-        first = _list(table, "first", f"{path}.", jobs) if "first" in table else [0] * jobs
-        matrices.append([*_list(table, "between", f"{path}.", jobs), first])
-    return changeover_of, matrices
+def _pauses(machines: list[Any]) -> list[bool]:
+    for machine in machines:
+        if not isinstance(machine.get("pause", True), bool):
+            raise InputError(f"pause must be true or false, for machine {machine['name']!r}")
+    return [machine.get("pause", True) for machine in machines]
 
 
-def _read_own(document: dict[str, Any], name: str) -> Instance:
-    top = ("format", "format_version", "name", "unit", "setups", "stages", "jobs", "changeovers")
-    _object(document, "", *top)
-    setup_rule = _text(document, "setups", "", "on-arrival")
-    require_choice("rule for setups", setup_rule, SETUP_RULES)
-    stages, machines, stage_of = _stages_and_machines(document)
-    machine_names = [_text(machine, "name", "stages.machines.") for machine in machines]
-    jobs = _list(document, "jobs", "")
-    tables = _list(document, "changeovers", "") if document.get("changeovers", []) != [] else []
-    require_size(len(jobs), len(stages), len(machines), len(tables))
-    for index, job in enumerate(jobs):
-        _object(job, f"jobs[{index}]", "name", "times", *_keys(of_jobs=True))
-    changeover_of, matrices = _changeovers(tables, machine_names, len(jobs))
+def _clock(
+    document: dict[str, Any], options: ReadOptions, timezone: str, needed: bool
+) -> ShopClock | None:
+    if (start := getattr(options, "start", None)) is not None:
+        return ShopClock(start, timezone)
+    if "start" in document:
+        return ShopClock(
+            date_of(text_at(document, "start", ""), "start", timezone=timezone), timezone
+        )
+    return (
+        ShopClock(dt.datetime.now().replace(second=0, microsecond=0), timezone, assumed=True)
+        if needed
+        else None
+    )
+
+
+def _dated(jobs: list[Any], machines: list[Any]) -> list[tuple[dict[str, Any], str, str]]:
+    """The object, key and path of each time that is given as a date."""
+    return [
+        (owner, key, f"the {key} of {owner['name']!r}")
+        for owners, keys in ((jobs, ("release", "due")), (machines, ("available",)))
+        for owner in owners
+        for key in keys
+        if is_date(owner.get(key))
+    ]
+
+
+def _least_decimals(document: dict[str, Any], key: str) -> int:
+    require_count(key, document.get(key, 0), least=0, most=MAX_DECIMALS)
+    return document.get(key, 0)
+
+
+def _ticks(
+    jobs: list[Any], machines: list[Any], changeovers: list[Any], least_decimals: int
+) -> tuple[dict[str, Ints], int]:
     values = {
         "times": [
-            _list(job, "times", f"jobs[{at}].", len(machines)) for at, job in enumerate(jobs)
+            list_at(job, "times", f"jobs[{at}].", len(machines)) for at, job in enumerate(jobs)
         ],
         **{part.json_key: _values(part, jobs, machines) for part in PARTS},
-        "changeovers": matrices or None,
+        "changeovers": changeovers or None,
+        "due": [job.get("due") for job in jobs],
     }
-    ticks, decimals = exact_ticks(values)
-    axes = {"times": 2, "changeovers": 3} | {part.json_key: len(part.axes) for part in PARTS}
+    ticks, decimals = exact_ticks(values, least_decimals)
+    axes = {"times": 2, "changeovers": 3, "due": 1}
+    axes |= {part.json_key: len(part.axes) for part in PARTS}
     for key, array in ticks.items():
         if array.ndim != axes[key]:
             raise InputError(f"{key} holds a list where a number belongs")
+    return ticks, decimals
+
+
+def _read_own(document: dict[str, Any], name: str, options: ReadOptions) -> Instance:
+    object_with(document, "", *_TOP_KEYS)
+    setup_rule = text_at(document, "setups", "", "on-arrival")
+    require_choice("rule for setups", setup_rule, SETUP_RULES)
+    objective = getattr(options, "objective", None) or text_at(
+        document, "objective", "", "makespan"
+    )
+    require_choice("objective", objective, tuple(OBJECTIVES))
+    stages, machines, stage_of = _stages_and_machines(document)
+    machine_names = [text_at(machine, "name", "stages.machines.") for machine in machines]
+    jobs = list_at(document, "jobs", "")
+    require_size(len(jobs), len(stages), len(machines))
+    for index, job in enumerate(jobs):
+        object_with(job, f"jobs[{index}]", *_JOB_KEYS, *_keys(of_jobs=True))
+    job_names = tuple(text_at(job, "name", f"jobs[{at}].") for at, job in enumerate(jobs))
+    families = families_of(document, jobs)
+    changeover_of, matrices = changeovers_of(document, machine_names, families.names or job_names)
+
+    timezone = getattr(options, "timezone", None) or text_at(document, "timezone", "", "")
+    ShopClock(dt.datetime.now(), timezone)  # refuses an unknown zone, before dates are moved to it
+    hours = HoursReader(stages, machine_names, stage_of, timezone).read(document, _pauses(machines))
+    dated, unit = (
+        _dated(jobs, machines),
+        getattr(options, "unit", None) or text_at(document, "unit", "", ""),
+    )
+    clock = _clock(
+        document, options, timezone, bool(dated) or any(own.ever_closed for own in hours)
+    )
+    decimals = _least_decimals(document, "decimals")
+    if clock is not None:
+        if unit not in SECONDS_IN:
+            raise InputError('a shop with dates needs a "unit", or --unit: s, min, h or d')
+        decimals = max(decimals, decimals_for_hours(hours, clock, unit))
+        for owner, key, path in dated:
+            owner[key] = time_of(owner[key], path, clock, unit, is_due=key == "due")
+
+    ticks, decimals = _ticks(jobs, machines, matrices, decimals)
     filled = {key: array.clip(0) for key, array in ticks.items()}
     parts: Any = {part.name: filled.get(part.json_key) for part in PARTS}
     settle_zeros(ticks["times"], parts["setup"], np.array(stage_of), "free")
+    weight, weight_decimals = exact_weights(
+        [job.get("weight") for job in jobs], len(jobs), _least_decimals(document, "weight_decimals")
+    )
     return Instance(
-        jobs=tuple(_text(job, "name", f"jobs[{at}].") for at, job in enumerate(jobs)),
+        jobs=job_names,
         stages=tuple(stages),
         machines=tuple(machine_names),
         machine_stage=np.array(stage_of),
@@ -156,7 +208,15 @@ def _read_own(document: dict[str, Any], name: str) -> Instance:
         changeover=filled.get("changeovers"),
         changeover_of=changeover_of,
         decimals=decimals,
-        name=_text(document, "name", "", name),
-        unit=_text(document, "unit", "", ""),
+        name=text_at(document, "name", "", name),
+        unit=unit,
         early_setups=setup_rule == "early",
+        due=ticks["due"],
+        weight=weight,
+        weight_decimals=weight_decimals,
+        family=families.of_job,
+        families=families.names,
+        hours=hours,
+        clock=clock,
+        objective=objective,
     )

@@ -1,4 +1,4 @@
-"""Writing our own JSON format."""
+"""Writing our own JSON format: by hand, since the json module would round exact decimals."""
 
 import json
 from collections.abc import Iterable
@@ -7,59 +7,137 @@ from typing import Any
 import numpy as np
 
 from ihfpso.io.shops.json_reading import FORMAT, VERSION
-from ihfpso.shop.instance import Instance, Ints
+from ihfpso.io.shops.write_hours import Scope, downtime_rows, exact_date, shift_rows
+from ihfpso.shop.hours import date_text
+from ihfpso.shop.instance import NO_DUE, Instance, Ints
 from ihfpso.shop.ticks import to_text
+
+Keys = dict[str, str]  # the values are JSON already
 
 
 def shop_json(shop: Instance) -> str:
-    """Written by hand, since the json module would round exact decimals through floats."""
-
-    def quoted(value: Any) -> str:
-        return json.dumps(value, ensure_ascii=False)
-
-    def row(ticks: Ints) -> str:
-        if not shop.decimals:
-            return str(ticks.tolist()).replace("-1", "null")
-        return (
-            f"[{', '.join('null' if t < 0 else to_text(t, shop.decimals) for t in ticks.tolist())}]"
-        )
-
-    def extras(axis: str, index: int) -> str:
-        """The optional keys of a job or a machine."""
-        own = [
-            (part.json_key, times[index]) for part, times in shop.parts() if part.axes[0] == axis
-        ]
-        texts = [(key, row(t) if t.ndim else to_text(t, shop.decimals)) for key, t in own]
-        return "".join(f', "{key}": {text}' for key, text in texts)
-
-    def block(lines: Iterable[str]) -> str:
-        return "[\n  " + ",\n  ".join(lines) + "\n ]"
-
-    machines = [
-        f'{{"name": {quoted(name)}{extras("machine", index)}}}'
-        for index, name in enumerate(shop.machines)
-    ]
-    parts = {
-        "format": quoted(FORMAT),
-        "format_version": str(VERSION),
-        "name": quoted(shop.name),
-        "unit": quoted(shop.unit),
-        "stages": block(
-            f'{{"name": {quoted(name)}, "machines": [{", ".join(machines[shop.machines_of(at)])}]}}'
+    machines = [_object(_machine(shop, machine)) for machine in range(len(shop.machines))]
+    keys = {
+        "format": _quoted(FORMAT),
+        "format_version": str(_version_for(shop)),
+        "name": _quoted(shop.name),
+        "unit": _quoted(shop.unit),
+        **_settings(shop),
+        "stages": _block(
+            _object(
+                {
+                    "name": _quoted(name),
+                    "machines": f"[{', '.join(machines[shop.machines_of(at)])}]",
+                }
+            )
             for at, name in enumerate(shop.stages)
         ),
-        "jobs": block(
-            f'{{"name": {quoted(name)}, "times": {row(shop.processing[at])}{extras("job", at)}}}'
-            for at, name in enumerate(shop.jobs)
-        ),
+        **_hours(shop),
+        "jobs": _block(_object(_job(shop, job)) for job in range(len(shop.jobs))),
     }
     if shop.early_setups:
-        parts["setups"] = quoted("early")
-    if shop.changeover is not None and shop.changeover_of is not None:
-        users = [np.flatnonzero(shop.changeover_of == at) for at in range(len(shop.changeover))]
-        parts["changeovers"] = block(
-            f'{{"machines": {quoted([shop.machines[machine] for machine in used])}, '
-            f'"first": {row(table[-1])}, "between": {block(map(row, table[:-1]))}}}'
-            for table, used in zip(shop.changeover, users, strict=True)
+        keys["setups"] = _quoted("early")
+    keys |= _changeovers(shop)
+    return "{\n" + ",\n".join(f' "{key}": {value}' for key, value in keys.items()) + "\n}\n"
+
+
+def _version_for(shop: Instance) -> int:
+    """The oldest that holds the shop, so that older releases read all that they can."""
+    since_2 = (shop.lag, shop.due, shop.weight, shop.family, shop.clock)
+    return 1 if shop.objective == "makespan" and all(part is None for part in since_2) else VERSION
+
+
+def _quoted(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _object(keys: Keys) -> str:
+    return "{" + ", ".join(f'"{key}": {text}' for key, text in keys.items()) + "}"
+
+
+def _block(lines: Iterable[str]) -> str:
+    return "[\n  " + ",\n  ".join(lines) + "\n ]"
+
+
+def _row(ticks: Ints, decimals: int) -> str:
+    if not decimals:
+        return str(ticks.tolist()).replace("-1", "null")
+    return f"[{', '.join('null' if t < 0 else to_text(t, decimals) for t in ticks.tolist())}]"
+
+
+def _moment(shop: Instance, ticks: int) -> str:
+    """A date where that is exact. A 0 stays 0, so that it moves with the start."""
+    date = exact_date(shop, ticks) if ticks else None
+    return to_text(ticks, shop.decimals) if date is None else _quoted(date_text(date))
+
+
+def _settings(shop: Instance) -> Keys:
+    keys = {}
+    if shop.clock is not None:
+        keys["start"] = _quoted(date_text(shop.clock.start))
+        if shop.clock.timezone:
+            keys["timezone"] = _quoted(shop.clock.timezone)
+    if shop.objective != "makespan":
+        keys["objective"] = _quoted(shop.objective)
+    # The hash counts in ticks, which may be finer than any time that is left in the shop.
+    if shop.decimals and _version_for(shop) > 1:
+        keys["decimals"] = str(shop.decimals)
+    if shop.weight is not None and shop.weight_decimals and not (shop.weight % 10).any():
+        keys["weight_decimals"] = str(shop.weight_decimals)
+    return keys
+
+
+def _parts(shop: Instance, axis: str, index: int) -> Keys:
+    own = {part.json_key: times[index] for part, times in shop.parts() if part.axes[0] == axis}
+    return {
+        key: _row(times, shop.decimals) if times.ndim else _moment(shop, int(times))
+        for key, times in own.items()
+    }
+
+
+def _machine(shop: Instance, machine: int) -> Keys:
+    keys = {"name": _quoted(shop.machines[machine]), **_parts(shop, "machine", machine)}
+    if shop.hours is not None and not shop.hours[machine].pause:
+        keys["pause"] = "false"
+    return keys
+
+
+def _job(shop: Instance, job: int) -> Keys:
+    keys = {"name": _quoted(shop.jobs[job]), "times": _row(shop.processing[job], shop.decimals)}
+    keys |= _parts(shop, "job", job)
+    if shop.due is not None and shop.due[job] != NO_DUE:
+        keys["due"] = _moment(shop, int(shop.due[job]))
+    if shop.weight is not None:
+        keys["weight"] = to_text(shop.weight[job], shop.weight_decimals)
+    if shop.family is not None:
+        keys["family"] = _quoted(shop.families[shop.family[job]])
+    return keys
+
+
+def _hours(shop: Instance) -> Keys:
+    def row(scope: Scope, cells: dict[str, str]) -> str:
+        return _quoted({key: name for key, name in scope._asdict().items() if name} | cells)
+
+    shifts = [
+        row(shift.scope, {"days": str(shift.days), "from": shift.begins, "to": shift.ends})
+        for shift in shift_rows(shop)
+    ]
+    downtime = [
+        row(scope, {"from": date_text(stop.begins), "to": date_text(stop.ends)})
+        for scope, stop in downtime_rows(shop)
+    ]
+    return {key: _block(rows) for key, rows in (("shifts", shifts), ("downtime", downtime)) if rows}
+
+
+def _changeovers(shop: Instance) -> Keys:
+    if shop.changeover is None or shop.changeover_of is None:
+        return {}
+    tables = []
+    for at, table in enumerate(shop.changeover):
+        users = [shop.machines[machine] for machine in np.flatnonzero(shop.changeover_of == at)]
+        *between, first = (_row(times, shop.decimals) for times in table)
+        tables.append(
+            _object({"machines": _quoted(users), "first": first, "between": _block(between)})
         )
-    return "{\n" + ",\n".join(f' "{key}": {value}' for key, value in parts.items()) + "\n}\n"
+    families = {} if shop.family is None else {"families": _quoted(shop.families)}
+    return {**families, "changeovers": _block(tables)}

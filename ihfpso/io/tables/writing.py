@@ -1,16 +1,22 @@
 """Rows as CSV and as workbooks. Names stay text in both."""
 
 import csv
+import datetime as dt
 import io
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 
-from ihfpso.errors import InputError
+from rich.cells import cell_len
 
-Rows = list[Sequence[Any]]  # names are str, and times int or Decimal
+from ihfpso.errors import InputError
+from ihfpso.shop.hours import date_text
+
+Rows = list[Sequence[Any]]  # names are str, times int or Decimal, and dates date or datetime
 SHEET_ROWS = 1_048_575
+_NARROWEST, _WIDEST, _SAMPLED_ROWS = 10, 50, 2000  # for the width of a column
 _RISKY = re.compile(r"'*[=+\-@]")
 
 
@@ -39,7 +45,15 @@ def csv_text(rows: Iterable[Sequence[Any]]) -> str:
 def _csv_cell(cell: Any) -> Any:
     if isinstance(cell, str):
         return escaped(cell)
+    if isinstance(cell, dt.datetime):
+        return date_text(cell)
     return f"{cell:f}" if isinstance(cell, Decimal) else cell
+
+
+def _width_for(cells: Iterable[Any]) -> int:
+    """Excel shows a date as ### in a column that is too narrow."""
+    longest = max(cell_len(str(cell)) for cell in cells)
+    return min(max(longest + 2, _NARROWEST), _WIDEST)
 
 
 def workbook_bytes(sheets: dict[str, Rows]) -> bytes:
@@ -49,17 +63,26 @@ def workbook_bytes(sheets: dict[str, Rows]) -> bytes:
     plain = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
     with xlsxwriter.Workbook(file, plain) as book:
         bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
+        day, minute, second = (
+            book.add_format({"num_format": f"yyyy-mm-dd{time}"})
+            for time in ("", " hh:mm", " hh:mm:ss")
+        )
         for title, rows in sheets.items():
             if len(rows) > SHEET_ROWS:
                 raise InputError(f"{len(rows):,} rows do not fit on a sheet: use CSV or JSON")
             sheet = book.add_worksheet(title)
             sheet.freeze_panes(1, 0)
-            sheet.set_column(0, len(rows[0]), 16)
+            for across, cells in enumerate(zip_longest(*rows[:_SAMPLED_ROWS])):
+                sheet.set_column(across, across, _width_for(cells))
             for down, row in enumerate(rows):
                 for across, cell in enumerate(row):
                     # Not `write`, which takes {=...} for a formula whatever the options say.
                     if isinstance(cell, str):
                         sheet.write_string(down, across, cell, text if down else bold)
+                    elif isinstance(cell, dt.datetime):
+                        sheet.write_datetime(down, across, cell, second if cell.second else minute)
+                    elif isinstance(cell, dt.date):
+                        sheet.write_datetime(down, across, cell, day)
                     elif cell is not None:
                         sheet.write_number(down, across, cell)
     return file.getvalue()

@@ -1,0 +1,31 @@
+"""Taking values of the right kind out of a JSON document. `path` says where they stand."""
+
+from typing import Any
+
+from ihfpso.errors import InputError
+from ihfpso.validation import require_known
+
+
+def object_with(item: Any, path: str, *keys: str) -> dict[str, Any]:
+    if not isinstance(item, dict):
+        raise InputError(f"{path} must be an object")
+    require_known(f"key in {path or 'the file'}", item, keys)
+    return item
+
+
+def list_at(item: dict[str, Any], key: str, path: str, length: int | None = None) -> list[Any]:
+    value = item.get(key)
+    if not isinstance(value, list) or not value or length not in (None, len(value)):
+        raise InputError(f"{path}{key} must be a list of {length or 'one or more'} entries")
+    return value
+
+
+def optional_list(document: dict[str, Any], key: str) -> list[Any]:
+    return [] if document.get(key, []) == [] else list_at(document, key, "")
+
+
+def text_at(item: dict[str, Any], key: str, path: str, default: str | None = None) -> str:
+    value = item.get(key, default)
+    if not isinstance(value, str):
+        raise InputError(f"{path}{key} must be text")
+    return value.encode(errors="replace").decode()

@@ -1,0 +1,111 @@
+"""A shop's working hours as few rows: what machines share is said once, for a stage or the shop."""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple, TypeVar
+
+from ihfpso.shop.hours import DAY, Downtime, Shift
+from ihfpso.shop.instance import Instance
+
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_FARTHEST = 50 * 365 * DAY  # from the start; a time beyond it is written as a number
+Entry = TypeVar("Entry", Shift, Downtime)
+
+
+class Scope(NamedTuple):
+    """With neither name, the whole shop."""
+
+    stage: str = ""
+    machine: str = ""
+
+
+class ShiftRow(NamedTuple):
+    scope: Scope
+    days: str | dt.date
+    begins: str
+    ends: str
+
+
+def exact_date(shop: Instance, ticks: int) -> dt.datetime | None:
+    """None unless the date reads back as this time: a clock change repeats an hour."""
+    if shop.clock is None or abs(ticks / shop.ticks_a_second) > _FARTHEST:
+        return None
+    date = shop.date_at(ticks).replace(fold=0)
+    return date if shop.clock.seconds_to(date) * shop.ticks_a_second == ticks else None
+
+
+def shift_rows(shop: Instance) -> list[ShiftRow]:
+    if shop.hours is None:
+        return []
+    weekly = [tuple(s for s in hours.shifts if isinstance(s.day, int)) for hours in shop.hours]
+    overtime = [[s for s in hours.shifts if not isinstance(s.day, int)] for hours in shop.hours]
+    rows = []
+    for scope, shifts in _inherited(shop, weekly):
+        days: dict[tuple[int, int], list[Any]] = defaultdict(list)
+        for shift in shifts:
+            days[shift.begins, shift.ends].append(shift.day)
+        rows += [
+            ShiftRow(scope, _days_text(days[span]), *_span_text(*span)) for span in sorted(days)
+        ]
+    for scope, shift in _added_up(shop, overtime):
+        assert isinstance(shift.day, dt.date)
+        rows.append(ShiftRow(scope, shift.day, *_span_text(shift.begins, shift.ends)))
+    return rows
+
+
+def downtime_rows(shop: Instance) -> list[tuple[Scope, Downtime]]:
+    if shop.hours is None:
+        return []
+    return list(_added_up(shop, [hours.downtime for hours in shop.hours]))
+
+
+def _inherited(
+    shop: Instance, weekly: list[tuple[Shift, ...]]
+) -> Iterator[tuple[Scope, tuple[Shift, ...]]]:
+    """A machine that is always open would inherit the shop's shifts, so then it has none."""
+    usual = Counter(weekly).most_common(1)[0][0] if all(weekly) else ()
+    yield Scope(), usual
+    for stage, name in enumerate(shop.stages):
+        machines = shop.machines_of(stage)
+        own = weekly[machines]
+        if len(set(own)) == 1 and own[0] != usual:
+            yield Scope(stage=name), own[0]
+            continue
+        for machine, shifts in zip(shop.machines[machines], own, strict=True):
+            if shifts != usual:
+                yield Scope(machine=machine), shifts
+
+
+def _added_up(shop: Instance, entries: Sequence[Sequence[Entry]]) -> Iterator[tuple[Scope, Entry]]:
+    everywhere = _shared(entries)
+    yield from ((Scope(), entry) for entry in sorted(everywhere))
+    for stage, name in enumerate(shop.stages):
+        machines = shop.machines_of(stage)
+        here = _shared(entries[machines]) if len(entries[machines]) > 1 else everywhere
+        yield from ((Scope(stage=name), entry) for entry in sorted(here - everywhere))
+        for machine, own in zip(shop.machines[machines], entries[machines], strict=True):
+            yield from ((Scope(machine=machine), entry) for entry in sorted(set(own) - here))
+
+
+def _shared(entries: Sequence[Sequence[Entry]]) -> set[Entry]:
+    return set(entries[0]).intersection(*entries[1:])
+
+
+def _days_text(days: list[int]) -> str:
+    """Such as "Mon-Wed, Fri"."""
+    runs = []
+    for _, run in groupby(enumerate(sorted(days)), key=lambda pair: pair[1] - pair[0]):
+        first, *rest = (WEEKDAYS[day] for _, day in run)
+        runs.append(f"{first}-{rest[-1]}" if rest else first)
+    return ", ".join(runs)
+
+
+def _span_text(begins: int, ends: int) -> tuple[str, str]:
+    return _time_text(begins), _time_text(ends - DAY if ends > DAY else ends)
+
+
+def _time_text(seconds: int) -> str:
+    minutes, rest = divmod(seconds, 60)
+    return f"{minutes // 60:02d}:{minutes % 60:02d}" + (f":{rest:02d}" if rest else "")
