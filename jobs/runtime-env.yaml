@@ -12,5 +12,6 @@ pip:
   - python-calamine>=0.10
   - rich>=13
   - scipy>=1.13
+  - tzdata; sys_platform == 'win32'
   - xlrd>=2.0.1
   - xlsxwriter>=3.2

@@ -21,7 +21,7 @@ from ihfpso.io.uris import without_credentials
 )
 @click.version_option(__version__, prog_name="ihfpso")
 def commands() -> None:
-    """Schedule hybrid flow shops so that the last job finishes as early as possible."""
+    """Schedule hybrid flow shops around shifts and due dates, to finish early or on time."""
 
 
 class _ToStandardError(logging.Handler):

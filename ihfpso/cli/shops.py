@@ -1,12 +1,15 @@
 """`ihfpso show`, `ihfpso check` and `ihfpso generate`."""
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ihfpso.cli import flags
 from ihfpso.errors import InputError, counted
+
+if TYPE_CHECKING:
+    from ihfpso.shop.instance import Instance
 
 
 def _require_new(out: str) -> None:
@@ -18,7 +21,9 @@ def _require_new(out: str) -> None:
 
 @click.command()
 @click.argument("file")
-@click.option("--out", metavar="FILE", help="Also write the shop as a new .xlsx, .csv or .json.")
+@click.option(
+    "--out", metavar="FILE", help="Also write the shop as a new .xlsx, .csv, .json or folder."
+)
 @flags.reading_flags
 def show(file: str, out: str | None, **reading: Any) -> None:
     """Print how the shop in FILE is understood, without solving it."""
@@ -44,22 +49,29 @@ def show(file: str, out: str | None, **reading: Any) -> None:
 @flags.reading_flags
 @flags.plan_sheet_flag
 def check(file: str, plan: str, plan_sheet: str | None, **reading: Any) -> int:
-    """Check a plan against the shop in FILE. Exits 0 if it is feasible, and 1 if not."""
+    """Check a plan or a run's folder against the shop in FILE. Exits 1 if it is infeasible."""
     from ihfpso.shop.checker import violations
+    from ihfpso.shop.objectives import require_usable
+    from ihfpso.solver.verdict import verdict
 
     schedule = flags.read_plan_file(plan, flags.read_shop(file, reading), plan_sheet, reading)
+    require_usable(schedule.instance)
     faults = violations(schedule)
     for fault in faults:
         click.echo(fault)
     if faults:
         click.echo(f"Infeasible: {counted(len(faults), 'violation')}")
     else:
-        click.echo(f"Feasible, with makespan {schedule.makespan}")
+        click.echo(verdict(schedule))
     return 1 if faults else 0
 
 
 @click.command()
 @click.option("--blocks", type=int, help="Make the paper's valve shop with this many blocks. [8]")
+@click.option(
+    "--orders", type=int, help="Make a week of this many orders, with shifts and due dates."
+)
+@click.option("--families", type=int, help="Its families, for changeovers. [5]")
 @click.option("--jobs", type=int, help="Make a general shop with this many jobs instead.")
 @click.option("--stages", type=int, help="Its stages. [5]")
 @click.option(
@@ -75,31 +87,39 @@ def check(file: str, plan: str, plan_sheet: str | None, **reading: Any) -> int:
 @click.option("--skip", type=float, help="The chance that a job skips a stage. [0]")
 @click.option("--seed", type=int, default=0, help="The random seed. [0]")
 @click.option(
-    "--out", metavar="FILE", help="A new .csv, .xlsx, .parquet or .json. [standard output]"
+    "--out", metavar="FILE", help="A new .csv, .xlsx, .parquet, .json or folder. [standard output]"
 )
-def generate(blocks: int | None, seed: int, out: str | None, **general: Any) -> None:
+def generate(seed: int, out: str | None, **sizes: Any) -> None:
     """Make a seeded shop with generated times."""
-    from ihfpso.io.shops.write import shop_bytes, write
+    from ihfpso.io.shops.write import beyond_one_table, shop_bytes, write
     from ihfpso.io.storage import Location
-    from ihfpso.shop.generator import random_shop, valve_shop
 
-    given = {key: value for key, value in general.items() if value is not None}
-    if given and (blocks is not None or "jobs" not in given):
-        raise InputError("give --blocks alone for a valve shop, or --jobs for a general shop")
+    shop = _generated({key: value for key, value in sizes.items() if value is not None}, seed)
+    if out is None:
+        click.echo(shop_bytes(shop, ".json" if beyond_one_table(shop) else ".csv"), nl=False)
+        return
+    _require_new(out)
+    write(shop, out)
+    flags.log.info("%s: %s", Location(out), shop.describe())
+
+
+def _generated(given: dict[str, Any], seed: int) -> "Instance":
+    from ihfpso.shop.generator import random_shop, valve_shop
+    from ihfpso.shop.week_generator import week_shop
+
+    if set(given) <= {"blocks"}:
+        return valve_shop(given.get("blocks", 8), seed=seed)
+    if set(given) - {"families"} == {"orders"}:
+        return week_shop(**given, seed=seed)
+    if "jobs" not in given or set(given) & {"blocks", "orders", "families"}:
+        raise InputError(
+            "give --blocks alone for a valve shop, or --jobs for a general shop, or --orders and "
+            "perhaps --families for a week"
+        )
     if len(counts := given.get("machines", [])) == 1:
         given["machines"] = counts[0]
     elif counts and given.get("stages", len(counts)) != len(counts):
         raise InputError(
             f"--machines lists {len(counts)} stages, but --stages is {given['stages']}"
         )
-    shop = (
-        random_shop(**given, seed=seed)
-        if given
-        else valve_shop(8 if blocks is None else blocks, seed=seed)
-    )
-    if out is None:
-        click.echo(shop_bytes(shop, ".csv" if shop.changeover is None else ".json"), nl=False)
-        return
-    _require_new(out)
-    write(shop, out)
-    flags.log.info("%s: %s", Location(out), shop.describe())
+    return random_shop(**given, seed=seed)

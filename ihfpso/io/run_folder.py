@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ihfpso import __version__
 from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
-from ihfpso.io.plans.read import parse_plan
+from ihfpso.io.plans.read import RUN_RECORD, RUN_SCHEDULE, parse_plan
 from ihfpso.io.plans.write import JOBS_HEADER
 from ihfpso.io.shops.read import parse_shop
 from ihfpso.io.sources import reading
@@ -19,8 +19,8 @@ from ihfpso.io.versions import require_version
 from ihfpso.shop.schedule import Schedule
 
 FORMAT, VERSION = "ihfpso-run", 1
-RECORD, CHECKPOINT, INSTANCE = "run.json", "checkpoint.npz", "instance.json"
-SCHEDULE, HISTORY, REPORT = "schedule.csv", "history.parquet", "report.html"
+RECORD, CHECKPOINT, INSTANCE = RUN_RECORD, "checkpoint.npz", "instance.json"
+SCHEDULE, HISTORY, REPORT = RUN_SCHEDULE, "history.parquet", "report.html"
 SCHEDULE_PARQUET, SCHEDULE_XLSX, STUDY = "schedule.parquet", "schedule.xlsx", "study.json"
 JOBS, SPARE_JOBS = "jobs.csv", "schedule-jobs.csv"
 _OURS = (

@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from rich.cells import cell_len
 
-from ihfpso.shop.instance import Instance
+from ihfpso.errors import counted
+from ihfpso.io.shops.write_hours import WEEKDAYS, Scope, downtime_rows, exact_date, shift_rows
+from ihfpso.shop.hours import date_text
+from ihfpso.shop.instance import NO_DUE, Instance
 from ihfpso.shop.ticks import to_text
 
-_JOBS, _STAGES, _MACHINES = 6, 30, 8  # how many are shown
+_JOBS, _STAGES, _MACHINES, _HOURS = 6, 30, 8, 12  # how many are shown
 
 
 def overview(shop: Instance) -> str:
@@ -27,8 +31,75 @@ def overview(shop: Instance) -> str:
             "",
             f"Times{unit} of {which}{legend} (- where a machine does not take the job):",
             *_aligned(_times(shop, stages), names=1),
+            *_week(shop),
         ]
     )
+
+
+def _week(shop: Instance) -> list[str]:
+    """Start, hours, due dates and families, as far as the shop has any."""
+    lines = []
+    if (clock := shop.clock) is not None:
+        zone = f" ({clock.timezone})" if clock.timezone else ""
+        assumed = ", which is now: give --start for another" if clock.assumed else ""
+        lines.append(
+            f"Start: {WEEKDAYS[clock.start.weekday()]} {date_text(clock.start)}{zone}{assumed}"
+        )
+    if shop.objective != "makespan":
+        lines.append(f"Objective: {shop.objective}")
+    lines += _hours(shop)
+    if shop.due is not None:
+        due = shop.due[shop.due != NO_DUE]
+        first, last = _moment(shop, due.min()), _moment(shop, due.max())
+        past = f"; {np.count_nonzero(due <= 0)} already past" if (due <= 0).any() else ""
+        lines.append(
+            f"Due: {len(due)} of {counted(len(shop.jobs), 'job')}, from {first} to {last}{past}"
+        )
+    if shop.weight is not None:
+        least, most = (
+            to_text(w, shop.weight_decimals) for w in (shop.weight.min(), shop.weight.max())
+        )
+        lines.append(f"Weights: from {least} to {most}")
+    if shop.family is not None:
+        sizes = zip(
+            shop.families, np.bincount(shop.family, minlength=len(shop.families)), strict=True
+        )
+        lines.append(f"Families: {_some([f'{name} ({size})' for name, size in sizes])}")
+    return ["", *lines] if lines else []
+
+
+def _hours(shop: Instance) -> list[str]:
+    if shop.hours is None:
+        return []
+    spans: dict[tuple[str, str], list[str]] = {}
+    for row in shift_rows(shop):
+        spans.setdefault((_whose(row.scope), str(row.days)), []).append(f"{row.begins}-{row.ends}")
+    shifts = [[whose, days, ", ".join(times)] for (whose, days), times in spans.items()]
+    downtime = [
+        [_whose(scope), f"{date_text(stop.begins)} to {date_text(stop.ends)}"]
+        for scope, stop in downtime_rows(shop)
+    ]
+    lines = []
+    for title, rows in (("Shifts (a machine's own come first):", shifts), ("Downtime:", downtime)):
+        if rows:
+            lines += [title, *_aligned(rows[:_HOURS], names=3)]
+        if len(rows) > _HOURS:
+            lines.append(f"  ... and {len(rows) - _HOURS} more")
+    machines = list(zip(shop.machines, shop.hours, strict=True))
+    if shiftless := [name for name, hours in machines if shifts and not hours.is_weekly]:
+        lines.append(f"Open day and night: {_some(shiftless)}")
+    if unbroken := [name for name, hours in machines if not hours.pause]:
+        lines.append(f"Cannot pause: {_some(unbroken)}")
+    return lines
+
+
+def _whose(scope: Scope) -> str:
+    return scope.machine or (f"stage {scope.stage}" if scope.stage else "the shop")
+
+
+def _moment(shop: Instance, ticks: int) -> str:
+    date = exact_date(shop, int(ticks))
+    return to_text(ticks, shop.decimals) if date is None else date_text(date)
 
 
 def _some(names: Sequence[str]) -> str:
@@ -56,6 +127,8 @@ def _times(shop: Instance, stages: range) -> list[list[str]]:
             rows += [
                 [shop.machines[m], *(cell(job, m) for job in jobs)] for m in machines[:_MACHINES]
             ]
+        if shop.lag is not None and (lags := shop.lag[: len(jobs), machines].max(axis=1)).any():
+            rows.append(["(lag)", *(to_text(lag, shop.decimals) for lag in lags)])
     if shop.release is not None:
         rows.append(["(release)", *(to_text(shop.release[job], shop.decimals) for job in jobs)])
     return rows

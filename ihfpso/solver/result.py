@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from ihfpso.errors import counted
-from ihfpso.shop.hours import date_text
 from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.shop.schedule import Schedule
+from ihfpso.solver.verdict import late_line, span_line
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -60,11 +60,9 @@ class Result:
     def _week(self) -> list[str]:
         lines, schedule = [], self.schedule
         if self.start is not None:
-            end = schedule.instance.date_at(schedule.makespan_ticks)
-            lines.append(f"From {self.start} to {date_text(end)}")
+            lines.append(span_line(schedule))
         if self.late_jobs is not None:
-            jobs = counted(len(schedule.instance.jobs), "job")
-            line = f"{self.late_jobs} of {jobs} {'is' if self.late_jobs == 1 else 'are'} late"
+            line = late_line(schedule)
             ignored = self.objective in ("makespan", "flow-time") and self.late_jobs > 0
             lines.append(f"{line}: --objective tardiness plans for due dates" if ignored else line)
         return lines

@@ -5,6 +5,7 @@ from typing import Any
 
 from ihfpso.errors import InputError
 from ihfpso.io.plans.read import read_plan
+from ihfpso.io.plans.starts import counted_from_start, with_start
 from ihfpso.io.storage import PathLike
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
@@ -16,8 +17,12 @@ def schedule_for(shop: Instance, plan: Schedule | PathLike) -> Schedule:
     theirs = plan.instance
     if (theirs.jobs, theirs.stages, theirs.machines) != (shop.jobs, shop.stages, shop.machines):
         raise InputError("the schedule is for a shop with other jobs, stages or machines")
-    if theirs.clock is not None and shop.read_again is not None:
-        shop = shop.read_again(start=theirs.clock.start)
-    scale = 10 ** max(0, shop.decimals - plan.decimals)
-    times: Any = {name: getattr(plan, name) * scale for name in TIME_COLUMNS}
-    return replace(plan, instance=shop, decimals=max(shop.decimals, plan.decimals), **times)
+    origin = None if theirs.clock is None else theirs.clock.start
+    shop = with_start(shop, origin)
+    times: Any = {name: getattr(plan, name) for name in TIME_COLUMNS}
+    if origin and shop.clock and (origin, theirs.unit) != (shop.clock.start, shop.unit):
+        times, decimals = counted_from_start(times, plan.decimals, theirs.unit, origin, shop)
+    else:
+        decimals = max(shop.decimals, plan.decimals)
+        times = {name: ticks * 10 ** (decimals - plan.decimals) for name, ticks in times.items()}
+    return replace(plan, instance=shop, decimals=decimals, **times)

@@ -1,7 +1,9 @@
 """Reading a plan: full times, or just the order of jobs on each machine."""
 
+import datetime as dt
+import json
 import re
-from dataclasses import replace
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,6 +11,9 @@ from ihfpso.errors import InputError
 from ihfpso.io.directory import Directory
 from ihfpso.io.headers import is_header, role_of, sheet_kind
 from ihfpso.io.options import ReadOptions
+from ihfpso.io.plans.fill import queues_of
+from ihfpso.io.plans.starts import with_start
+from ihfpso.io.plans.timed import DATE_COLUMNS, TimedPlan, add_date_columns, read_numbers
 from ihfpso.io.records import HEADER_ROWS, Records, find_header
 from ihfpso.io.sources import open_content, reading
 from ihfpso.io.storage import Location, PathLike
@@ -16,14 +21,15 @@ from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.grid import Grid, shown
 from ihfpso.io.tables.numbers import DASHES
 from ihfpso.io.tables.text import text_grid
-from ihfpso.io.tables.times import TimeReader
 from ihfpso.io.tables.workbook import Workbook
 from ihfpso.shop.checker import violations
-from ihfpso.shop.instance import Instance, Ints
-from ihfpso.shop.limits import MAX_TICKS
+from ihfpso.shop.horizon import PAST_THE_LIMIT, passes_the_limit
+from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
 from ihfpso.shop.timing import earliest_schedule
 
+RUN_RECORD, RUN_SCHEDULE = "run.json", "schedule.csv"
+_TIMES = {*TIME_COLUMNS, *DATE_COLUMNS}
 _NEEDS = (("job",), ("machine",))
 _BETWEEN_JOBS = r"\s*(?:->|[,;>\u2192\u3001\uff0c])\s*"
 Queues = dict[int, list[int]]
@@ -39,15 +45,43 @@ def read_plan(
     durations: str | None = None,
     columns: dict[str, str] | None = None,
 ) -> Schedule:
-    """Read a plan for `instance`. It need not be feasible: `check` says whether it is."""
+    """Read a plan for `instance`, from a file or a run's folder.
+
+    It need not be feasible: `check` says whether it is.
+    """
     options = ReadOptions(
         sheet=sheet, encoding=encoding, decimal=decimal, durations=durations, columns=columns or {}
     )
-    location = Location(path)
-    return parse_plan(str(location), location.read(), instance, options)
+    location, start = Location(path), None
+    if _holds_a_run(location):
+        location, start = location / RUN_SCHEDULE, _start_of_run(location)
+        options = ReadOptions(decimal="point")  # the flags are for the user's own files
+    elif location.local_path is not None and location.local_path.is_dir():
+        raise InputError(f"{location}: this is no run's folder, as it holds no {RUN_SCHEDULE}")
+    elif location.local_path is not None and location.local_path.stem == "schedule":
+        start = _start_of_run(Location(location.local_path.parent))
+    return parse_plan(str(location), location.read(), instance, options, start)
 
 
-def parse_plan(source: str, data: bytes, shop: Instance, options: ReadOptions) -> Schedule:
+def _holds_a_run(location: Location) -> bool:
+    with suppress(InputError):  # a store may let the user read a file, and look for no other
+        return (location / RUN_SCHEDULE).exists()
+    return False
+
+
+def _start_of_run(folder: Location) -> dt.datetime | None:
+    with suppress(InputError, ValueError, KeyError, TypeError):
+        return dt.datetime.fromisoformat(json.loads((folder / RUN_RECORD).read())["start"])
+    return None
+
+
+def parse_plan(
+    source: str,
+    data: bytes,
+    shop: Instance,
+    options: ReadOptions,
+    runs_start: dt.datetime | None = None,
+) -> Schedule:
     findings = Findings()
     with reading(source):
         content = open_content(source, data, options, findings)
@@ -55,7 +89,10 @@ def parse_plan(source: str, data: bytes, shop: Instance, options: ReadOptions) -
             content = _plan_sheet(content, options)
         elif isinstance(content, str):
             content = text_grid(source, _one_machine_a_line(content, shop), is_header)
-        return _PlanReader(shop, content, options, findings).read()
+        plan = _PlanReader(shop, content, options, findings, runs_start).read()
+        if passes_the_limit(plan):
+            raise InputError(PAST_THE_LIMIT)
+        return plan
 
 
 def _one_machine_a_line(text: str, shop: Instance) -> str:
@@ -82,8 +119,14 @@ def _plan_sheet(book: Workbook, options: ReadOptions) -> Grid:
 
 class _PlanReader:
     def __init__(
-        self, shop: Instance, grid: Grid, options: ReadOptions, findings: Findings
+        self,
+        shop: Instance,
+        grid: Grid,
+        options: ReadOptions,
+        findings: Findings,
+        runs_start: dt.datetime | None,
     ) -> None:
+        self.runs_start = runs_start
         self.shop, self.grid, self.options, self.findings = shop, grid, options, findings
         self.jobs, self.machines = Directory("job", shop.jobs), Directory("machine", shop.machines)
 
@@ -94,6 +137,7 @@ class _PlanReader:
             roles = ("job", "stage", "machine", "position", *TIME_COLUMNS)
             table = Records.below(grid, header, roles, self.options, Findings())
             table.findings = self.findings
+            add_date_columns(table)
             if "job" in table.columns and self._one_job_a_row(table):
                 return self._from_records(table)
         readings = [self._queues(grid), self._queues(grid.transposed())]
@@ -107,11 +151,12 @@ class _PlanReader:
                 f"{grid.source}: no plan found. It needs the columns job and machine (and start, "
                 "if it has times), or a row for each machine: its name, then its jobs in order"
             )
-        schedules = [earliest_schedule(self.shop, queues) for queues in sound]
+        shop = with_start(self.shop, self.runs_start)
+        schedules = [earliest_schedule(shop, queues) for queues in sound]
         return min(schedules, key=lambda schedule: len(violations(schedule)))
 
     def _one_job_a_row(self, table: Records) -> bool:
-        if set(table.columns) & set(TIME_COLUMNS):
+        if set(table.columns) & _TIMES:
             return True
         names = table.names("job", optional=True).names
         if any(len(self._jobs_in(name)) > 1 for name in names):
@@ -184,45 +229,13 @@ class _PlanReader:
             named = table.look_up("stage", Directory("stage", shop.stages), optional=True)
             stage = np.where(named >= 0, named, stage)
         filled = [r for r, at in table.columns.items() if table.grid.codes[table.rows, at].any()]
-        roles = [role for role in TIME_COLUMNS if role in filled]
-        if not roles and "position" in filled:
-            roles = ["position"]
-        reader = TimeReader(self.findings, self.options.decimal, self.options.durations)
-        cells = {role: reader.add(table.cells(role)) for role in roles}
-        reader.settle(shop.unit if shop.unit in ("s", "min", "h", "d") else "", shop.decimals)
-        times = {role: block.ticks[:, 0] for role, block in cells.items()}
-        for role, ticks in times.items():
-            for record in np.flatnonzero(ticks < 0)[:20]:
-                table.fault(record, role, f"the {role} is missing")
         self.findings.stop_on_faults()
-        if times and "position" not in times:
-            return self._timed(job, stage, machine, times, reader.decimals)
-        queues: Queues = {}
-        for record in np.argsort(times.get("position", np.zeros(len(job))), kind="stable").tolist():
-            queues.setdefault(int(machine[record]), []).append(int(job[record]))
-        return earliest_schedule(shop, queues)
-
-    def _timed(
-        self, job: Ints, stage: Ints, machine: Ints, times: dict[str, Ints], decimals: int
-    ) -> Schedule:
-        """Fill in the times that the plan leaves out."""
-        shop, scale = self.shop, 10 ** (decimals - self.shop.decimals)
-        if shop.horizon * scale >= MAX_TICKS:
-            raise InputError("the plan's times have too many decimals for a shop this long")
-        in_turn = np.lexsort((*reversed(times.values()), machine))
-        job, stage, machine = job[in_turn], stage[in_turn], machine[in_turn]
-        times = {role: ticks[in_turn] for role, ticks in times.items()}
-        work = shop.processing[job, machine].clip(0) * scale
-        setup = shop.setups_along(machine, job) * scale
-        if "start" in times:
-            start = times["start"]
-        else:
-            start = times["end"] - work if "end" in times else times["setup_start"] + setup
-        begin, end = times.get("setup_start", start - setup), times.get("end", start + work)
-        plan = Schedule(shop, job, stage, machine, begin, start, end, decimals)
-        if "setup_start" in times or "start" not in times or not setup.any():
-            return plan
-        # A lone "start" may be that of the setup: take the reading that the times bear out.
-        end = times.get("end", start + setup + work)
-        other = replace(plan, setup_start=start, start=start + setup, end=end)
-        return min((plan, other), key=lambda schedule: len(violations(schedule)))
+        if set(filled) & _TIMES:
+            plan = TimedPlan(table, filled, (job, stage, machine), self.options)
+            return plan.schedule(shop, self.runs_start)
+        position = np.zeros(len(job), np.int64)
+        if "position" in filled:
+            position = read_numbers(table, ["position"], shop, self.options)[0]["position"]
+        in_turn = np.argsort(position, kind="stable")
+        queues = queues_of(job[in_turn], machine[in_turn])
+        return earliest_schedule(with_start(shop, self.runs_start), queues)

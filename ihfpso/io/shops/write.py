@@ -1,5 +1,6 @@
-"""A shop in our own layout: a long table, with further sheets in a workbook."""
+"""A shop in our own layout: a long table, with further sheets in a workbook or a folder."""
 
+from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
@@ -11,14 +12,18 @@ from ihfpso.io.shops.json_writing import shop_json
 from ihfpso.io.shops.long.machine_lists import machines_in
 from ihfpso.io.shops.routes import Routes
 from ihfpso.io.shops.stage_order import numbered_order
+from ihfpso.io.shops.write_sheets import further_sheets, is_week, order_columns
 from ihfpso.io.storage import Location, PathLike
 from ihfpso.io.tables.arrow import parquet_bytes
 from ihfpso.io.tables.writing import Rows, csv_text, rows_of, workbook_bytes
 from ihfpso.shop.instance import Instance, Ints
+from ihfpso.shop.parts import PARTS, Part
 from ihfpso.shop.ticks import to_exact
 
 
-def _long_columns(shop: Instance) -> dict[str, list[Any]]:
+def _long_columns(
+    shop: Instance, parts: Sequence[Part], with_orders: bool = False
+) -> dict[str, list[Any]]:
     listed = shop.processing >= 0
     # A job or a machine with no work keeps a row, with a dash for its time.
     listed[~listed.any(axis=1), 0] = True
@@ -34,8 +39,12 @@ def _long_columns(shop: Instance) -> dict[str, list[Any]]:
     columns["time" + unit] = to_exact(shop.processing[job, machine].tolist(), shop.decimals)
     index = {"job": job, "machine": machine}
     for part, times in shop.parts():
-        values = times[tuple(index[axis] for axis in part.axes)].tolist()
-        columns[part.name + unit] = to_exact(values, shop.decimals)
+        if part in parts:
+            values = times[tuple(index[axis] for axis in part.axes)].tolist()
+            columns[part.name + unit] = to_exact(values, shop.decimals)
+    if with_orders:
+        for title, cells in order_columns(shop).items():
+            columns.setdefault(title, [cells[at] for at in job])
     for row in np.flatnonzero(shop.processing[job, machine] < 0):
         columns["time" + unit][row] = "-"
     return columns
@@ -55,44 +64,51 @@ def _machine_title(shop: Instance) -> str:
     return "single machine" if lists else "machine"
 
 
-def _changeover_rows(shop: Instance) -> Rows:
-    rows: Rows = [("machine", "from", "to", "time")]
-    if shop.changeover is not None and shop.changeover_of is not None:
-        jobs = (*shop.jobs, "")
-        for machine in np.flatnonzero(shop.changeover_of >= 0):
-            table = shop.changeover[shop.changeover_of[machine]]
-            times = to_exact(table[table > 0].tolist(), shop.decimals)
-            pairs = zip(*np.nonzero(table), times, strict=True)
-            rows += [(shop.machines[machine], jobs[a], jobs[b], time) for a, b, time in pairs]
-    return rows
+def _sheets(shop: Instance) -> dict[str, Rows]:
+    # A week has sheets of its own for what holds for a whole job or machine.
+    parts = [part for part in PARTS if len(part.axes) > 1 or not is_week(shop)]
+    return {"Times": rows_of(_long_columns(shop, parts)), **further_sheets(shop)}
 
 
-def _further_sheets(shop: Instance) -> dict[str, Rows]:
-    sheets: dict[str, Rows] = {}
-    if shop.changeover is not None:
-        sheets["Changeovers"] = _changeover_rows(shop)
-    if shop.early_setups:
-        sheets["Settings"] = [("name", "value"), ("setups", "early")]
-    return sheets
+def beyond_one_table(shop: Instance) -> str | None:
+    """What the shop has that a single table cannot hold."""
+    extras = {
+        "working hours": shop.hours is not None,
+        "a start": shop.clock is not None,
+        "changeovers": shop.changeover is not None,
+        "early setups": shop.early_setups,
+        "an objective": shop.objective != "makespan",
+    }
+    return next((name for name, used in extras.items() if used), None)
 
 
 def write(instance: Instance, path: PathLike) -> None:
-    """Save a shop as .json or .xlsx, which hold everything, or as one table: .csv or .parquet."""
+    """Save a shop as .json, .xlsx or, with no suffix, a folder of CSV files, which hold everything;
+    or as one table: .csv or .parquet."""
     location = Location(path)
-    location.write(shop_bytes(instance, PurePath(location.name).suffix.lower()))
+    if suffix := PurePath(location.name).suffix.lower():
+        location.write(shop_bytes(instance, suffix))
+        return
+    files = {f"{title.lower()}.csv": csv_text(rows) for title, rows in _sheets(instance).items()}
+    for name in location.names():
+        if name.lower().endswith(".csv") and name not in files:
+            raise InputError(f"{location} holds {name}, which would be read as part of the shop")
+    for name, text in files.items():
+        (location / name).write(text)
 
 
 def shop_bytes(shop: Instance, suffix: str) -> bytes | str:
     if suffix == ".json":
         return shop_json(shop)
     if suffix == ".xlsx":
-        return workbook_bytes({"Times": rows_of(_long_columns(shop)), **_further_sheets(shop)})
+        return workbook_bytes(_sheets(shop))
     if suffix not in (".csv", ".parquet"):
-        raise InputError(f"cannot write a shop as {suffix!r}: use .csv, .xlsx, .parquet or .json")
-    if shop.changeover is not None or shop.early_setups:
-        what = "early setups" if shop.changeover is None else "changeovers"
-        raise InputError(f"{suffix} cannot hold {what}: use .json or .xlsx")
-    columns = _long_columns(shop)
+        raise InputError(
+            f"cannot write a shop as {suffix!r}: use .csv, .xlsx, .parquet, .json or a folder"
+        )
+    if what := beyond_one_table(shop):
+        raise InputError(f"{suffix} cannot hold {what}: use .json or .xlsx, or a folder")
+    columns = _long_columns(shop, PARTS, with_orders=True)
     if suffix == ".csv":
         return csv_text(rows_of(columns))
     import pyarrow as pa

@@ -1,0 +1,105 @@
+"""The sheets that stand beside a shop's times."""
+
+from typing import Any
+
+import numpy as np
+
+from ihfpso.io.shops.write_hours import downtime_rows, exact_date, shift_rows
+from ihfpso.io.tables.writing import Rows, rows_of
+from ihfpso.shop.instance import NO_DUE, Instance, Ints
+from ihfpso.shop.ticks import to_exact
+
+
+def is_week(shop: Instance) -> bool:
+    """Whether it has anything for the sheets Orders, Machines, Shifts and Downtime."""
+    return any(part is not None for part in (shop.due, shop.weight, shop.family, shop.clock))
+
+
+def titled(name: str, shop: Instance) -> str:
+    return f"{name} ({shop.unit})" if shop.unit else name
+
+
+def further_sheets(shop: Instance) -> dict[str, Rows]:
+    sheets: dict[str, Rows] = {}
+    if is_week(shop):
+        orders = {"job": list(shop.jobs), **order_columns(shop)}
+        sheets |= {
+            "Orders": rows_of(orders) if len(orders) > 1 else [],
+            "Machines": _machines(shop),
+        }
+        sheets |= {"Shifts": _shifts(shop), "Downtime": _downtime(shop)}
+    sheets |= {"Changeovers": _changeovers(shop), "Settings": _settings(shop)}
+    return {title: rows for title, rows in sheets.items() if len(rows) > 1}
+
+
+def order_columns(shop: Instance) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = {}
+    if shop.release is not None:
+        columns |= _moments("release", shop.release, shop, blank=0)
+    if shop.due is not None:
+        columns |= _moments("due", shop.due, shop, blank=NO_DUE)
+    if shop.weight is not None:
+        columns["weight"] = list(to_exact(shop.weight.tolist(), shop.weight_decimals))
+    if shop.family is not None:
+        columns["family"] = [shop.families[family] for family in shop.family]
+    return columns
+
+
+def _moments(name: str, times: Ints, shop: Instance, blank: int) -> dict[str, list[Any]]:
+    """A column of dates if all are exact, and else one of numbers."""
+    stated = list(set(times.tolist()) - {blank})
+    cells: list[Any] = [exact_date(shop, time) for time in stated]
+    if None in cells:
+        name, cells = titled(name, shop), list(to_exact(stated, shop.decimals))
+    known = dict(zip(stated, cells, strict=True))
+    return {name: [known.get(time) for time in times.tolist()]}
+
+
+def _machines(shop: Instance) -> Rows:
+    stages = [shop.stages[stage] for stage in shop.machine_stage]
+    columns: dict[str, list[Any]] = {"stage": stages, "machine": list(shop.machines)}
+    if shop.available is not None:
+        columns |= _moments("available", shop.available, shop, blank=0)
+    if shop.hours is not None:
+        columns["pause"] = ["yes" if hours.pause else "no" for hours in shop.hours]
+    return rows_of(columns)
+
+
+def _shifts(shop: Instance) -> Rows:
+    rows = [(*row.scope, row.days, row.begins, row.ends) for row in shift_rows(shop)]
+    return [("stage", "machine", "days", "from", "to"), *rows]
+
+
+def _downtime(shop: Instance) -> Rows:
+    rows = [(*scope, *stop) for scope, stop in downtime_rows(shop)]
+    return [("stage", "machine", "from", "to"), *rows]
+
+
+def _changeovers(shop: Instance) -> Rows:
+    if shop.changeover is None or shop.changeover_of is None:
+        return []
+    owner, names, table_of = "machine", shop.machines, shop.changeover_of
+    by_stage = table_of[shop.first_machine[:-1]]
+    if is_week(shop) and (by_stage[shop.machine_stage] == table_of).all():
+        owner, names, table_of = "stage", shop.stages, by_stage
+    rows: Rows = [(owner, "from", "to", titled("time", shop) if is_week(shop) else "time")]
+    kinds = (*(shop.families or shop.jobs), "")
+    for at in np.flatnonzero(table_of >= 0):
+        table = shop.changeover[table_of[at]]
+        times = to_exact(table[table > 0].tolist(), shop.decimals)
+        pairs = zip(*np.nonzero(table), times, strict=True)
+        rows += [(names[at], kinds[before], kinds[after], time) for before, after, time in pairs]
+    return rows
+
+
+def _settings(shop: Instance) -> Rows:
+    rows: Rows = [("name", "value")]
+    if shop.clock is not None:
+        rows += [("start", shop.clock.start), ("unit", shop.unit)]
+        if shop.clock.timezone:
+            rows.append(("timezone", shop.clock.timezone))
+    if shop.objective != "makespan":
+        rows.append(("objective", shop.objective))
+    if shop.early_setups:
+        rows.append(("setups", "early"))
+    return rows
