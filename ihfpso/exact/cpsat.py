@@ -1,27 +1,36 @@
 """Running CP-SAT on a shop, within a time limit."""
 
 import importlib.util
+import math
 import platform
 import threading
 import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ihfpso.errors import InputError, RunError
-from ihfpso.exact.model import OutOfTimeError, ShopModel
+from ihfpso.exact.goals import Goal, widest_goal
+from ihfpso.exact.model import ShopModel
+from ihfpso.exact.size import has_modest_costs, require_modest_size
+from ihfpso.exact.variables import OutOfTimeError
+from ihfpso.shop.horizon import passes_the_limit
 from ihfpso.shop.instance import Instance
+from ihfpso.shop.objectives import step_of, tie_break_of, value_of
 from ihfpso.shop.schedule import Schedule
 
-_MOST_CHOICES = 1_000_000  # past this many Booleans, building the model takes too much memory
 _GRACE = 0.25  # seconds for CP-SAT to stop once it is told to
-_LONGEST = 2**40  # CP-SAT adds up its variables' ranges in 64 bits, and reports bounds as floats
 
 
 class Verdict(NamedTuple):
     schedule: Schedule | None
-    bound: int  # in ticks
+    bound: int  # no cost can be lower
+
+
+class _Effort(NamedTuple):
+    seconds: float
+    threads: int
+    seed: int
+    stopped: Callable[[], bool]
 
 
 def require_cpsat(shop: Instance) -> None:
@@ -32,38 +41,54 @@ def require_cpsat(shop: Instance) -> None:
         )
     # Loading takes a second or more, which must not come out of the time limit.
     importlib.import_module("ortools.sat.python.cp_model")
-    if shop.objective != "makespan" or any(
-        x is not None for x in (shop.lag, shop.family, shop.hours)
-    ):
-        raise InputError("cpsat cannot plan with working hours, lags, families or this objective")
-    able = (shop.processing >= 0).sum(axis=0)
-    choices = int(able.sum())
-    if shop.changeover_of is not None:
-        choices += int((able[shop.changeover_of >= 0] ** 2).sum())
-    if choices > _MOST_CHOICES or shop.horizon // shop.grain > _LONGEST:
-        raise InputError("this shop or its times are too large for cpsat: use hybrid")
+    require_modest_size(shop)
 
 
 def solve_exactly(
     shop: Instance,
     seconds: float,
     start: Schedule | None = None,
-    bound: int = 0,
+    bound: int | None = None,
     threads: int = 1,
     seed: int = 0,
     stopped: Callable[[], bool] = bool,
 ) -> Verdict:
     """Search for `seconds`, building the model included, from a known schedule and bound."""
+    goal = widest_goal(shop, shop.objective)
+    if bound is not None:
+        goal = goal._replace(least=bound)
+    if start is not None:
+        goal = goal._replace(most=value_of(start) // step_of(shop))
+    return _minimise(shop, [goal], start, _Effort(seconds, threads, seed, stopped))
+
+
+def break_tie(
+    start: Schedule, seconds: float, threads: int, seed: int, stopped: Callable[[], bool]
+) -> Schedule | None:
+    """Among the schedules that cost no more than `start`, search for the least tie-break."""
+    shop = start.instance
+    objective = "tardiness" if shop.objective == "makespan" else "makespan"
+    if not has_modest_costs(shop, objective):
+        return None
+    cost = value_of(start) // step_of(shop)
+    goals = [
+        Goal(objective, 0, tie_break_of(start) // shop.grain),
+        Goal(shop.objective, cost, cost),
+    ]
+    return _minimise(shop, goals, start, _Effort(seconds, threads, seed, stopped)).schedule
+
+
+def _minimise(
+    shop: Instance, goals: list[Goal], start: Schedule | None, effort: _Effort
+) -> Verdict:
     from ortools.sat.python import cp_model
 
-    deadline, grain = time.perf_counter() + seconds, shop.grain
-    most = (start.makespan_ticks if start else shop.horizon) // grain
+    seconds, threads, seed, stopped = effort
+    deadline, bound = time.perf_counter() + seconds, goals[0].least
     try:
         built = ShopModel(
-            shop, bound // grain, most, lambda: time.perf_counter() < deadline and not stopped()
+            shop, goals, start, lambda: time.perf_counter() < deadline and not stopped()
         )
-        if start is not None:
-            built.hint(start)
     except OutOfTimeError:
         return Verdict(None, bound)
     solver: Any = cp_model.CpSolver()
@@ -78,7 +103,9 @@ def solve_exactly(
     values, proven = _search(solver, built.model, deadline, stopped)
     if values is None:
         return Verdict(None, bound)
-    return Verdict(built.schedule(values), max(bound, int(np.ceil(proven - 1e-3)) * grain))
+    schedule, bound = built.schedule(values), max(bound, math.ceil(proven - 1e-3))
+    # The model leaves out far-off breaks, and among those an operation may never find room.
+    return Verdict(None if passes_the_limit(schedule) else schedule, bound)
 
 
 def _threads_may_deadlock() -> bool:

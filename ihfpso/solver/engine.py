@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ihfpso.errors import InputError, RunError
-from ihfpso.exact.cpsat import solve_exactly
+from ihfpso.exact.cpsat import break_tie, solve_exactly
 from ihfpso.islands.executor import Executor
 from ihfpso.islands.method import Method
 from ihfpso.islands.run import Run
 from ihfpso.islands.search import StopReason, search
 from ihfpso.kernels.convert import schedule_of, solution_of
 from ihfpso.kernels.quick import first_solution
+from ihfpso.kernels.tables import Solution
 from ihfpso.runtime.machine import usable_cores
 from ihfpso.shop.checker import violations
 from ihfpso.shop.horizon import PAST_THE_LIMIT, passes_the_limit
@@ -37,11 +38,11 @@ def run_search(
     settings, limit = method.settings, method.settings.time_limit or 0.0
     if settings.algorithm != "cpsat":
         return search(run, executor, method, after_epoch, stopped)
-    opening = replace(settings, time_limit=min(_HEAD_START * limit, _LONGEST_HEAD_START))
-    reason = search(run, executor, replace(method, settings=opening), after_epoch, stopped)
-    if reason in ("optimal", "interrupted"):
-        return reason
-    origin = time.perf_counter() - run.seconds
+    head_start = min(_HEAD_START * limit, _LONGEST_HEAD_START)
+    opening = replace(method, settings=replace(settings, time_limit=head_start))
+    if search(run, executor, opening, after_epoch, stopped) == "interrupted":
+        return "interrupted"
+    origin, threads = time.perf_counter() - run.seconds, min(threads, usable_cores())
 
     def poll() -> bool:
         if time.perf_counter() - origin > run.seconds + _REPORT_EVERY:
@@ -49,23 +50,34 @@ def run_search(
             after_epoch(run)
         return stopped()
 
-    start, bound = checked_schedule(shop, run), run.bound * shop.grain
-    left = limit - (time.perf_counter() - origin)
-    verdict = solve_exactly(
-        shop, left, start, bound, min(threads, usable_cores()), settings.seed, poll
-    )
-    run.seconds, run.bound = time.perf_counter() - origin, verdict.bound // shop.grain
-    if verdict.schedule is not None and verdict.schedule.makespan_ticks < start.makespan_ticks:
-        run.shared.best = solution_of(verdict.schedule)
-        run.note_best()
-    if run.shared.best and run.shared.best.cost <= run.bound:
-        return "optimal"
-    return "interrupted" if stopped() else "time_limit"
+    def take(schedule: Schedule | None) -> None:
+        run.seconds = time.perf_counter() - origin
+        if schedule is not None and (found := solution_of(schedule)).rank < _best(shop, run).rank:
+            run.shared.best = found
+            run.note_best()
+
+    if _best(shop, run).cost > run.bound:
+        start, left = checked_schedule(shop, run), limit - run.seconds
+        verdict = solve_exactly(shop, left, start, run.bound, threads, settings.seed, poll)
+        run.bound = verdict.bound
+        take(verdict.schedule)
+    if _best(shop, run).cost > run.bound:
+        return "interrupted" if stopped() else "time_limit"
+    if _best(shop, run).tie > 0:
+        # A proof that came quickly should not wait long for a matter of ties.
+        left = min(head_start, limit - run.seconds)
+        take(break_tie(checked_schedule(shop, run), left, threads, settings.seed, poll))
+    return "optimal"
+
+
+def _best(shop: Instance, run: Run) -> Solution:
+    """A quick solution stands in if the run ended before any island had reported."""
+    return run.best or first_solution(shop)
 
 
 def checked_schedule(shop: Instance, run: Run) -> Schedule:
-    """The run's best schedule, or a quick one if it ended before any island had reported."""
-    best = run.best or first_solution(shop)
+    """The run's best schedule, once the checker has passed it."""
+    best = _best(shop, run)
     schedule = schedule_of(shop, best.plan)
     if passes_the_limit(schedule):
         raise InputError(PAST_THE_LIMIT)

@@ -22,7 +22,7 @@ def test_cpsat_and_the_hybrid_agree_with_brute_force():
         optimum = PlainShop(shop).optimum()
         start = schedule_of(shop, quick_solution(tables_of(shop)).plan) if seed % 2 else None
         schedule, bound = solve_exactly(shop, 60, start)
-        assert (schedule.makespan_ticks, bound, ihfpso.check(shop, schedule)) == (
+        assert (schedule.makespan_ticks, bound * shop.grain, ihfpso.check(shop, schedule)) == (
             optimum,
             optimum,
             [],
