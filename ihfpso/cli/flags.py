@@ -46,6 +46,14 @@ def numbers_list(_: Any, __: Any, text: str | None) -> list[int] | None:
 
 
 reading_flags = _group(
+    click.option(
+        "--objective",
+        metavar="NAME",
+        help="makespan, tardiness, late-jobs, max-lateness or flow-time. [makespan]",
+    ),
+    click.option("--start", metavar="DATE", help='Time 0, such as "2027-03-04 10:00". [now]'),
+    click.option("--unit", metavar="s|min|h|d", help="The unit of times that name none."),
+    click.option("--timezone", metavar="NAME", help="Such as Europe/Berlin, for clock changes."),
     click.option("--format", metavar="NAME", help="The file's layout, where it is not recognised."),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook that holds the times."),
     click.option("--instance", metavar="N|NAME", help="Which one, in a file of several."),
@@ -74,7 +82,7 @@ reading_flags = _group(
         metavar="HEADER=ROLE",
         multiple=True,
         callback=_roles,
-        help="What a column holds: job, stage, machine, time, count, quantity, ignore, ...",
+        help="What a column holds: job, stage, machine, time, quantity, due, weight, ignore, ...",
     ),
 )
 plan_sheet_flag = click.option(
@@ -101,9 +109,13 @@ def read_shop(path: str, reading: dict[str, Any]) -> "Instance":
 
 
 def headline(shop: "Instance") -> str:
+    from ihfpso.shop.hours import date_text
+
     named = len(shop.stages) <= 12 and not all(stage.isdigit() for stage in shop.stages)
     flow = f"; flow: {' > '.join(shop.stages)}" if named else ""
-    return f"{shop.name}: {shop.describe()}{flow}"
+    clock = shop.clock
+    start = f"; start: {date_text(clock.start)} {clock.timezone}".rstrip() if clock else ""
+    return f"{shop.name}: {shop.describe()}{start}{flow}"
 
 
 def remarks(shop: "Instance") -> list[str]:

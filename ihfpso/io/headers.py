@@ -34,8 +34,8 @@ FINER_ROLES = {
     "one-machine": Meaning("machine", kind="single"),
     "time-per-piece": Meaning("time", kind="per piece"),
 }
-_ASIDES = ("total", "remark", "due", "weight", "priority")
-ROLES = (*(role for role in WHOLE_NAMES if role not in _ASIDES), "count", "lag", *FINER_ROLES)
+_ASIDES = ("total", "remark", "priority")
+ROLES = (*(role for role in WHOLE_NAMES if role not in _ASIDES), "count", "days", *FINER_ROLES)
 
 
 def _plain(text: str) -> str:

@@ -1,19 +1,28 @@
 """What the user can say about a file where it is ambiguous."""
 
 import codecs
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ihfpso.errors import InputError
 from ihfpso.io.headers import CHOSEN, FINER_ROLES, ROLES, Meaning, meaning
 from ihfpso.io.tables.grid import folded
+from ihfpso.io.tables.units import unit_of
 from ihfpso.shop.build import SETUP_RULES, ZERO_MEANINGS
+from ihfpso.shop.hours import ShopClock
 from ihfpso.shop.limits import MAX_MACHINES
+from ihfpso.shop.objectives import OBJECTIVES
+from ihfpso.shop.ticks import SECONDS_IN
 from ihfpso.validation import require_choice, require_count, require_known
 
 TABLE_LAYOUTS = ("long", "wide", "transposed")
 CLASSIC_LAYOUTS = ("job-rows", "stage-rows", "fjsplib", "taillard", "pairs")
 FORMATS = (*TABLE_LAYOUTS, *CLASSIC_LAYOUTS, "json", "setups-json", "csv", "xlsx", "parquet")
+
+
+def require_timezone(name: str) -> None:
+    ShopClock(dt.datetime.min, name)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,8 +39,18 @@ class ReadOptions:
     stages: Sequence[str] | None = None
     machines: Sequence[int] | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # a role, or "ignore", by header
+    start: str | dt.date | None = None
+    unit: str | None = None  # of times that name none
+    timezone: str | None = None
+    objective: str | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.unit, str) and unit_of(self.unit) in SECONDS_IN:
+            object.__setattr__(self, "unit", unit_of(self.unit))
+        if self.timezone is not None:
+            # A ZoneInfo prints as its name.
+            object.__setattr__(self, "timezone", str(self.timezone))
+            require_timezone(str(self.timezone))
         for name, choices in (
             ("format", FORMATS),
             ("decimal", ("point", "comma")),
@@ -39,6 +58,8 @@ class ReadOptions:
             ("zero", ZERO_MEANINGS),
             ("times", ("per-piece", "total")),
             ("setups", SETUP_RULES),
+            ("unit", tuple(SECONDS_IN)),
+            ("objective", tuple(OBJECTIVES)),
         ):
             if getattr(self, name) is not None:
                 require_choice(name, getattr(self, name), choices)

@@ -71,6 +71,16 @@ class Location:
         except OSError as error:
             raise InputError(f"{self}: cannot be reached: {self._cause(error)}") from None
 
+    def is_folder(self) -> bool:
+        if self._remote is None:
+            return os.path.isdir(self._path)
+        from pyarrow import fs
+
+        try:
+            return bool(self._remote.get_file_info(self._path).type == fs.FileType.Directory)
+        except (OSError, ValueError):
+            return False  # reading it as a file names the cause
+
     def names(self) -> list[str]:
         """What a folder holds."""
         if self._remote is None:

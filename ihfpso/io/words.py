@@ -28,10 +28,16 @@ WHOLE_NAMES = {
     ),
     "available": (
         "available availablefrom 可用时间 可用時間",
-        "availability freefrom free availableat",
+        "availability freefrom free availableat availabledate 可用日期",
     ),
-    "from": ("from fromjob 前工件", "previous previousjob prev 前一工件 从 從"),
-    "to": ("to tojob 后工件 後工件", "next nextjob 后一工件 後一工件 到"),
+    "from": (
+        "from fromjob fromproduct fromfamily 前工件 前产品 前產品 前产品族 前產品族 前系列",
+        "previous previousjob previousproduct previousfamily prev 前一工件 从 從",
+    ),
+    "to": (
+        "to tojob toproduct tofamily 后工件 後工件 后产品 後產品 后产品族 後產品族 后系列 後系列",
+        "next nextjob nextproduct nextfamily 后一工件 後一工件 到",
+    ),
     "position": ("position sequence seq 顺序 順序", "rank stageorder 次序"),
     "setup_start": (
         "setupstart 调机开始 調機開始",
@@ -49,8 +55,14 @@ WHOLE_NAMES = {
         "no 序号 序號",
     ),
     "quantity": ("quantity qty 数量 數量",),
-    "due": ("due duedate 交期",),
-    "weight": ("weight",),
+    "due": ("due duedate 交期", "deadline duetime dueat 交货期 交貨期 交货日期 交貨日期 截止日期"),
+    "weight": ("weight 权重 權重",),
+    "family": ("family", "productfamily setupfamily jobfamily 产品族 產品族 族 系列"),
+    "lag": ("lag lagtime timelag",),
+    "pause": (
+        "pause 暂停 暫停",
+        "canpause maypause pausable interruptible resumable 可暂停 可暫停 可中断 可中斷",
+    ),
     "priority": ("priority",),
 }
 
@@ -114,7 +126,7 @@ WORDS = {
     "due": "due deadline delivery promised termin liefertermin fällig entrega échéance "
     "teslim prazo batas tenggat 交期 交货 交貨 截止 納期 납기",
     "lag": "lag wait waiting queue transport transportation move transfer travel cooling delay "
-    "warte espera attente 等待 运输 運輸 转运 轉運 搬运 搬運 冷却 冷卻",
+    "warte espera attente 等待 运输 運輸 转运 轉運 搬运 搬運 冷却 冷卻 滞后 滯後",
     "moment": "start starting begin end ending finish completion date stamp created updated "
     "tarihi tanggal beginn ende datum inicio fin fecha 开始 開始 结束 結束 完成 完工 日期",
     "weight": "weight weights bobot gewicht peso poids 权重 權重",
@@ -137,7 +149,46 @@ WORDS = {
 
 # Of the words for a lag, these may as well mean a wait before the operation, or one for a machine.
 VAGUE_WAITS = "wait waiting queue delay warte espera attente 等待"
-AFTERWARDS = "lag after post cooling 后 後"
+AFTERWARDS = "lag after post cooling 后 後 冷却 冷卻"
+# Words that make a weight one for the scales, and a due date perhaps a span of time.
+MASSES = "kg kgs g t lb lbs oz ton tons tonne tonnes gram grams net gross"
+DELIVERIES = "delivery entrega teslim 交货 交貨"
+YES = "yes y true 1 ja oui si sí 是 可 可以 允许 允許"
+NO = "no n false 0 nein non 否 不 不可 不可以 不允许 不允許"
+
+# The Shifts and Downtime sheets: patterns in their titles, and their headers as a whole.
+HOURS_TITLES = {
+    "downtime": r"downtime|holiday|mainten|breakdown|outage|shutdown|closure|"
+    r"停机|停機|停工|假日|假期|维护|維護|维修|維修|检修|檢修",
+    "shifts": r"shift|(work|working|opening)(hours|time)|overtime|schicht|"
+    r"班次|排班|轮班|輪班|加班|工作时间|工作時間",
+}
+HOURS_COLUMNS = {
+    "days": "days day weekday weekdays dayofweek daysofweek workdays workingdays date dates tage "
+    "tag datum 星期 日期 工作日 周 週 天",
+    "from": "from start begin begins starts starttime startdate fromdate fromtime datefrom "
+    "timefrom shiftstart downfrom open opens since von beginn 从 從 自 起 开始 開始 "
+    "开始时间 開始時間 开始日期 開始日期 上班 上班时间 上班時間",
+    "to": "to end ends until till finish stop endtime enddate todate totime dateto timeto shiftend "
+    "downto downuntil close closes bis ende 到 至 止 结束 結束 结束时间 結束時間 结束日期 結束日期 "
+    "下班 下班时间 下班時間",
+}
+BREAKS = r"\bbreaks?\b|lunch|pause|休"
+
+# The Settings sheet: its names, and the values of `objective`.
+SETTING_NAMES = {
+    "start": "start starttime startdate planstart 开始 開始 开始时间 開始時間 开始日期 開始日期",
+    "objective": "objective 目标 目標 优化目标 優化目標",
+    "setups": "setups 调机 調機",
+    "timezone": "timezone tz 时区 時區",
+}
+OBJECTIVE_NAMES = {
+    "makespan": "makespan cmax 完工时间 完工時間 最大完工时间 最大完工時間",
+    "tardiness": "tardiness 拖期 总拖期 總拖期 加权拖期 加權拖期 延误 延誤",
+    "late-jobs": "latejobs lateorders tardyjobs numberoflatejobs 延期订单数 延期訂單數",
+    "max-lateness": "maxlateness maximumlateness lmax 最大延迟 最大延遲",
+    "flow-time": "flowtime 流程时间 流程時間",
+}
 
 # What a sheet holds, by a pattern in its title. The first that fits counts.
 SHEET_TITLES = {

@@ -26,6 +26,12 @@ CANNOT = -1
 NO_DUE = MAX_TICKS  # later than any completion
 
 
+def _in_order(hours: Hours) -> Hours:
+    """So that neither the order of a table's rows nor a repeated one makes another shop."""
+    shifts = sorted(set(hours.shifts), key=lambda shift: (isinstance(shift.day, dt.date), shift))
+    return Hours(tuple(shifts), tuple(sorted(set(hours.downtime))), hours.pause)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """A hybrid flow shop. Get one from `read`, `from_arrays`, `from_arrow` or a generator.
@@ -91,6 +97,8 @@ class Instance:
             object.__setattr__(self, "weight_decimals", 0)
         if self.hours is not None and not any(hours.ever_closed for hours in self.hours):
             object.__setattr__(self, "hours", None)
+        if self.hours is not None:
+            object.__setattr__(self, "hours", tuple(map(_in_order, self.hours)))
         if self.clock is None and self.hours is not None:
             raise InputError("working hours need a start")
         if self.clock is not None and self.unit not in SECONDS_IN:

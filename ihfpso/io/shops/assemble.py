@@ -8,12 +8,13 @@ import numpy as np
 
 from ihfpso.errors import InputError
 from ihfpso.io.shops.draft import Draft
+from ihfpso.io.shops.kinds import Changeovers, Labels
 from ihfpso.io.shops.listing import Context, Parts
 from ihfpso.io.shops.quantities import for_whole_jobs, take_quantities, with_fewest_decimals
 from ihfpso.io.tables.grid import shown
 from ihfpso.shop.build import ZERO_ADVICE, settle_zeros
 from ihfpso.shop.instance import CANNOT, Instance, Ints
-from ihfpso.shop.limits import MAX_TICKS, require_size
+from ihfpso.shop.limits import MAX_TICKS
 from ihfpso.shop.parts import PARTS, Part
 
 
@@ -24,16 +25,16 @@ class Assembly:
         self.draft, self.listing, self.context = draft, draft.listing, context
         self.findings = context.findings
 
-    def instance(self, name: str, unit: str = "") -> Instance:
+    def instance(self, name: str, unit: str, kinds: Labels | None) -> Instance:
         """`unit` is that of times which name none."""
         draft, times = self.draft, self.context.times
         take_quantities(draft, self.context)
         times.settle(bare=unit)
-        changeover, changeover_of = self._changeovers()
+        changeovers = kinds.changeovers() if kinds else Changeovers()
         found = {
             "processing": self._by_operation("processing", ""),
             **{part.name: self._table_of(part) for part in PARTS},
-            "changeover": changeover,
+            "changeover": changeovers.changeover,
         }
         tables = {part: table for part, table in found.items() if table is not None}
         self._settle_zeros(tables["processing"], tables.get("setup"))
@@ -51,7 +52,9 @@ class Assembly:
             machine_stage=draft.machine_stage,
             processing=processing,
             **extras,
-            changeover_of=changeover_of,
+            changeover_of=changeovers.changeover_of,
+            family=changeovers.family,
+            families=changeovers.families,
             decimals=decimals,
             name=name,
             unit=times.unit,
@@ -157,29 +160,3 @@ class Assembly:
                 table[table > 0] *= 10**finer
         tables["processing"] = for_whole_jobs(tables["processing"], quantity, self.draft.jobs)
         return with_fewest_decimals(list(tables.values()), decimals + finer)
-
-    def _changeovers(self) -> tuple[Ints | None, Ints | None]:
-        """The distinct changeover tables, and each machine's. Equal machines have to share one."""
-        draft = self.draft
-        if "changeover" not in draft.parts:
-            return None, None
-        jobs, listed = len(draft.jobs), draft.parts["changeover"]
-        used = np.unique(np.concatenate([entries.places[0].ravel() for entries in listed]))
-        if not len(used):
-            return None, None
-        require_size(jobs, 0, 0, len(used))
-        for entries in listed:
-            entries.places = (np.searchsorted(used, entries.places[0]), *entries.places[1:])
-        tables = self._fill(
-            np.full((len(used), jobs + 1, jobs), CANNOT),
-            draft.parts,
-            "changeover",
-            lambda *at: f"the changeover to {shown(draft.jobs[at[2]])}",
-        ).clip(0)
-        tables[:, np.arange(jobs), np.arange(jobs)] = 0
-        first: dict[bytes, int] = {}
-        twins = [first.setdefault(table.tobytes(), index) for index, table in enumerate(tables)]
-        kept, renumbered = np.unique(np.array(twins, np.int64), return_inverse=True)
-        changeover_of = np.full(len(draft.fleet), -1)
-        changeover_of[used] = renumbered
-        return tables[kept], changeover_of

@@ -17,13 +17,20 @@ from ihfpso.shop.instance import Instance
 _MATTERS = {
     "time": 'it looks like times; --column "{}=time" uses it in place of the others',
     "setup": "it looks like setups",
-    "release": "it looks like release times, but does not hold times counted from 0",
+    "release": "it looks like release times, but holds neither times nor dates",
     "available": "it looks like times from which machines are available",
     "quantity": "it looks like quantities",
     "count": 'it looks like counts of machines; --column "{}=count" uses it',
     "machine": "it looks like further machines; list them all in one cell, as in L1|L2",
     "lag": 'it looks like waits; --column "{}=lag" has each job wait so long after the operation',
+    "pause": "it says which machines may pause; that belongs on the Machines sheet",
     "rate": "it looks like a speed or a yield, and the times are used as they stand",
+}
+# The same, for columns that matter only to objectives other than the makespan.
+_MATTERS_TO_ORDERS = {
+    "due": 'it looks like due dates; --column "{}=due" uses it',
+    "weight": 'it may hold weights; --column "{}=weight" uses it',
+    "priority": 'it may hold weights; --column "{}=weight" uses it, if more is more urgent',
 }
 _MOST_SLIPS = 5
 
@@ -35,6 +42,9 @@ def doubt_ignored(what: str, ignored: Sequence[tuple[str, Meaning]], findings: F
         if found.role in _MATTERS:
             why = _MATTERS[found.role].replace("{}", title)
             findings.warn(f"ignored {what} {shown(title)}, though {why}")
+        elif found.role in _MATTERS_TO_ORDERS:
+            why = _MATTERS_TO_ORDERS[found.role].replace("{}", title)
+            findings.unless_forgiving.append(f"ignored {what} {shown(title)}, though {why}")
 
 
 def doubt_job_names(jobs: Sequence[str], findings: Findings) -> None:
@@ -81,6 +91,11 @@ def doubt_parallel_machines(stages: Sequence[str], findings: Findings) -> None:
 
 def doubt_shop(shop: Instance, findings: Findings) -> None:
     _doubt_slips(shop, findings)
+    if shop.objective != "makespan":
+        for warning in findings.unless_forgiving:
+            findings.warn(warning)
+    if shop.due is None and shop.objective in ("tardiness", "late-jobs"):
+        findings.warn("no job has a due date, so none is ever late")
     if len(shop.jobs) > 1 and ((shop.processing >= 0).sum(axis=0) <= 1).all():
         findings.warn(
             "no two jobs share a machine, so there is nothing to decide: check the stages"

@@ -1,15 +1,21 @@
 """A shop with its final jobs and machines, to which further sheets add their times."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 
+from ihfpso.io.shops.facts import Fact
 from ihfpso.io.shops.fleet import Machine
 from ihfpso.io.shops.listing import Listing, Parts
 from ihfpso.io.shops.stage_order import natural_key
+from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.times import Cells
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.limits import require_size
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -22,6 +28,7 @@ class Draft:
     fleet: list[Machine]
     parts: Parts = field(default_factory=Parts)  # from further sheets
     quantities: tuple[Cells, Ints] | None = None  # from the orders, with their jobs
+    facts: list[Fact] = field(default_factory=list)  # from further sheets
 
     @classmethod
     def of(cls, listing: Listing, jobs: dict[str, int], fleet: list[Machine]) -> "Draft":
@@ -36,3 +43,37 @@ class Draft:
     @property
     def machine_stage(self) -> Ints:
         return np.array([machine.stage for machine in self.fleet], np.int64)
+
+    def facts_about(self, role: str) -> list[Fact]:
+        return [fact for fact in (*self.listing.facts, *self.facts) if fact.role == role]
+
+    def insist_on(self, role: str) -> None:
+        """Make each cell of this role that cannot be used a fault."""
+        for facts in (self.listing.facts, self.facts):
+            facts[:] = [replace(fact, firm=True) if fact.role == role else fact for fact in facts]
+
+    def gather(
+        self, role: str, parse: Callable[[Fact, str], T], findings: Findings
+    ) -> list[T | None]:
+        """By job, or by machine for "available". Further sheets go before the table of times."""
+        if not self.facts_about(role):
+            return []
+        if role == "available":
+            names, listed_names = self.machines, self.listing.machines
+            sources = [(machine.source, machine.fallback) for machine in self.fleet]
+        else:
+            names, listed_names = self.jobs, self.listing.jobs
+            sources = [(source, source) for source in self.job_source.tolist()]
+        listed: dict[int, T] = {}
+        own: dict[int, T] = {}
+        for found, facts, owners in (
+            (listed, self.listing.facts, listed_names),
+            (own, self.facts, names),
+        ):
+            for fact in facts:
+                if fact.role == role:
+                    found.update(fact.values(parse, owners, findings))
+        return [
+            own.get(at, listed.get(source, listed.get(fallback)))
+            for at, (source, fallback) in enumerate(sources)
+        ]

@@ -14,13 +14,16 @@ from ihfpso.io.shops.fleet import machines_of, with_machines_flag
 from ihfpso.io.shops.listing import Context, Listing
 from ihfpso.io.shops.long import table as long_table
 from ihfpso.io.shops.sheets.changeovers import read_changeovers
+from ihfpso.io.shops.sheets.hours import HoursSheets
 from ihfpso.io.shops.sheets.lookup import Lookup
 from ihfpso.io.shops.sheets.machines import MachinesSheet, read_machines
 from ihfpso.io.shops.sheets.orders import OrdersSheet, read_orders
 from ihfpso.io.shops.sheets.settings import ShopSettings, read_settings
 from ihfpso.io.shops.sheets.setups import read_setups
 from ihfpso.io.shops.sheets.starts import read_availability, read_releases
+from ihfpso.io.shops.week import Week
 from ihfpso.io.shops.wide import labelled, plain, routed
+from ihfpso.io.tables.dates import DateReader
 from ihfpso.io.tables.grid import Grid, shown
 from ihfpso.shop.instance import Instance
 
@@ -33,7 +36,7 @@ TIME_SHEETS = {
     "releases": read_releases,
     "availability": read_availability,
 }
-FURTHER_SHEETS = (*TIME_SHEETS, "orders", "machines", "settings")
+FURTHER_SHEETS = (*TIME_SHEETS, "orders", "machines", "settings", "hours")
 
 
 class Sheet(NamedTuple):
@@ -49,7 +52,7 @@ def best_reading(grid: Grid, context: Context) -> Reading[Listing] | None:
 def shop_of(
     listing: Listing, name: str, context: Context, sheets: Sequence[Sheet] = ()
 ) -> Instance:
-    findings, settings = context.findings, ShopSettings()
+    findings, settings = context.findings, ShopSettings.of(context.options)
     orders: OrdersSheet | None = None
     machines: MachinesSheet | None = None
 
@@ -60,7 +63,9 @@ def shop_of(
         findings.warn(f"ignored sheet {shown(sheet.title)}: to be used, it needs {needs}")
 
     for sheet in of_kind("settings"):
-        settings = read_settings(sheet.grid, context)
+        read_settings(sheet.grid, settings, context)
+    findings.forgiving = settings.objective == "makespan"
+    context.strict = context.strict or not findings.forgiving
     for sheet in of_kind("orders"):
         if orders or not (orders := read_orders(sheet.grid, listing, context)):
             pass_over(sheet, "to be the one list of orders, with the jobs or products of the times")
@@ -78,13 +83,23 @@ def shop_of(
             doubt_parallel_machines(listing.stages, findings)
     jobs = orders.jobs if orders else {job: at for at, job in enumerate(listing.jobs)}
     draft = Draft.of(listing, jobs, machines_of(listing, machines.declared if machines else {}))
-    if sheets:
-        lookup = Lookup(draft, context)
-        if orders:
-            orders.add_times(lookup)
-        if machines:
-            machines.add_times(lookup)
-        for sheet in of_kind(*TIME_SHEETS):
-            TIME_SHEETS[sheet.kind](sheet.grid, sheet.title, lookup)
-    shop = Assembly(draft, context).instance(name, settings.unit)
-    return replace(shop, early_setups=True) if settings.setups == "early" else shop
+    lookup = Lookup(draft, context)
+    if orders:
+        orders.add_times(lookup)
+    if machines:
+        machines.add_times(lookup)
+    for sheet in of_kind(*TIME_SHEETS):
+        TIME_SHEETS[sheet.kind](sheet.grid, sheet.title, lookup)
+    hours = HoursSheets(lookup, machines)
+    for sheet in of_kind("hours"):
+        hours.add(sheet.title, sheet.grid)
+    if context.strict:
+        draft.insist_on("release")
+    kinds = lookup.kinds if "changeover" in draft.parts else None
+    shop = Assembly(draft, context).instance(name, settings.unit, kinds)
+    if shop.family is None and draft.facts_about("family"):
+        findings.note("the families are not used, as no changeover goes by them")
+    grids = [listing.parts["processing"][0].cells.grid, *(sheet.grid for sheet in sheets)]
+    dates = DateReader((text for grid in grids for text in grid.texts), settings.timezone)
+    shop = replace(shop, early_setups=settings.setups == "early", objective=settings.objective)
+    return Week(draft, context, settings, dates).added_to(shop, hours)

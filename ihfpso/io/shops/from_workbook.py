@@ -6,12 +6,17 @@ from ihfpso.io.shops.advice import no_layout_fits
 from ihfpso.io.shops.choice import Fit, Reading, carry_out
 from ihfpso.io.shops.from_tables import FURTHER_SHEETS, TIME_SHEETS, Sheet, best_reading, shop_of
 from ihfpso.io.shops.listing import Context, Listing
+from ihfpso.io.shops.sheets.hours_table import hours_kind, is_about_hours
+from ihfpso.io.shops.sheets.lookup import unreadable
 from ihfpso.io.shops.wide.plain import find_plain
 from ihfpso.io.shops.wide.routed import with_machine_cells
 from ihfpso.io.shops.wide.table import WideTable
+from ihfpso.io.table_sets import TableSet
 from ihfpso.io.tables.grid import Grid, listed, shown
 from ihfpso.io.tables.workbook import Workbook
 from ihfpso.shop.instance import Instance
+
+_HOURS_COLUMNS = "from and to, with days for shifts"
 
 
 def _counts_machines(grid: Grid) -> bool:
@@ -26,6 +31,10 @@ class WorkbookReader:
             raise InputError("the workbook has no sheets")
         self.book, self.context, self.findings = book, context, context.findings
         self.kinds = {title: sheet_kind(title) for title in book.titles}
+        for title in filter(is_about_hours, book.titles):
+            grid = self._grid_if_readable(title)
+            if grid and hours_kind(title, grid, context.options):
+                self.kinds[title] = "hours"
         self.readings: dict[str, Reading[Listing]] = {}
         self.main = self._main_sheet()
 
@@ -38,7 +47,9 @@ class WorkbookReader:
 
     def _main_sheet(self) -> str:
         book, chosen = self.book, self.context.options.sheet
-        titles = [title for title in book.titles if self.kinds[title] not in TIME_SHEETS]
+        titles = [
+            title for title in book.titles if self.kinds[title] not in (*TIME_SHEETS, "hours")
+        ]
         titles = [book.find(chosen)] if chosen is not None else titles or book.titles
         grids = {title: grid for title in titles if (grid := self._grid_if_readable(title))}
         for title in book.titles:
@@ -51,8 +62,8 @@ class WorkbookReader:
             if reading := best_reading(grid, self.context):
                 self.readings[title] = reading
         if not self.readings:
-            unreadable = [title for title in titles if title not in grids]
-            return (unreadable or sorted(grids, key=lambda t: -grids[t].codes.size))[0]
+            broken = [title for title in titles if title not in grids]
+            return (broken or sorted(grids, key=lambda t: -grids[t].codes.size))[0]
         best = max(map(self._merit, self.readings))
         tied = [title for title in self.readings if self._merit(title) == best]
         if len(tied) > 1:
@@ -91,15 +102,20 @@ class WorkbookReader:
         kind = self.kinds[title]
         if kind not in FURTHER_SHEETS:
             return None
-        grid = self.book.grid(title) if kind in TIME_SHEETS else self._grid_if_readable(title)
+        insist = kind in TIME_SHEETS or self.context.strict
+        grid = self.book.grid(title) if insist else self._grid_if_readable(title)
         return None if grid is None else Sheet(str(kind), title, grid)
 
     def _report_ignored(self, titles: list[str]) -> None:
         doubts = {}
         for title in titles:
             reading, kind = self.readings.get(title), self.kinds[title]
-            if kind == "calendar":
-                doubts[title] = "it looks like working hours, which are not planned"
+            if kind == "calendar" and self.context.strict and self.book.grid(title).height:
+                raise unreadable(self.book.grid(title), _HOURS_COLUMNS)
+            if kind == "calendar" or (is_about_hours(title) and not reading):
+                doubts[title] = (
+                    f"it looks like working hours, which need the columns {_HOURS_COLUMNS}"
+                )
             elif (
                 reading
                 and reading.fit > Fit.DOUBTFUL
@@ -110,7 +126,8 @@ class WorkbookReader:
                 doubts[title] = "it may hold a part of the shop: all times have to be on one sheet"
             elif kind in ("times", "sequence") and self.context.options.sheet is None:
                 doubts[title] = "its name suggests that it matters"
-        if self.context.options.sheet is None and len(self.book.titles) > 1:
+        as_expected = isinstance(self.book, TableSet) and self.kinds[self.main] == "times"
+        if self.context.options.sheet is None and len(self.book.titles) > 1 and not as_expected:
             self.findings.note(f"the times are on sheet {shown(self.main)}; --sheet picks another")
         self.findings.note_ignored("sheet", [title for title in titles if title not in doubts])
         for title, why in doubts.items():

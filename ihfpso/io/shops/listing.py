@@ -1,11 +1,13 @@
 """A shop as its table of times lists it, whatever the layout."""
 
+import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ihfpso.io.options import ReadOptions
+from ihfpso.io.shops.facts import Fact
 from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.times import Cells, TimeReader
 from ihfpso.shop.instance import CANNOT, Ints
@@ -20,6 +22,10 @@ class Context:
 
     options: ReadOptions
     findings: Findings
+    now: dt.datetime = field(default_factory=lambda: dt.datetime.now().astimezone())
+    # A workbook may have sheets and columns that only look like ours, and those get a warning.
+    # With a start, an objective or a folder, the user plainly means them, and they are faults.
+    strict: bool = False
     times: TimeReader = field(init=False)
 
     def __post_init__(self) -> None:
@@ -35,7 +41,7 @@ class Entries:
 
     def fault(self, findings: Findings, entry: int, cause: str) -> None:
         row, column = divmod(entry, len(self.cells.columns))
-        findings.fault(self.cells.grid, self.cells.rows[row], self.cells.columns[column], cause)
+        self.cells.report(findings, row, column, cause)
 
     def fill(self, table: Ints, findings: Findings, describe: Callable[..., str]) -> None:
         """Write the cells into `table`, where CANNOT marks a free place, and report clashes."""
@@ -80,6 +86,7 @@ class Listing:
     per_piece: bool = False  # by their header, the times are those of one piece
     quantities: tuple[Cells, Ints, Ints | None] | None = None  # with their jobs and machines
     parts: Parts = field(default_factory=Parts)
+    facts: list[Fact] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         require_size(len(self.jobs), len(self.stages), len(self.machines))

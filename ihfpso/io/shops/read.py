@@ -1,8 +1,11 @@
 """Reading shops from a file of any supported kind."""
 
-from collections.abc import Mapping, Sequence
+import datetime as dt
+import os
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -20,14 +23,18 @@ from ihfpso.io.shops.from_tables import best_reading, shop_of
 from ihfpso.io.shops.from_workbook import WorkbookReader
 from ihfpso.io.shops.json_reading import read_json
 from ihfpso.io.shops.listing import Context
+from ihfpso.io.shops.start import flagged_start, with_flags
 from ihfpso.io.sources import open_content, reading
 from ihfpso.io.storage import Location, PathLike
+from ihfpso.io.table_sets import TableSet, arrow_tables, files_in, folder_tables
 from ihfpso.io.tables.arrow import arrow_grid
 from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.grid import Grid, clean
 from ihfpso.io.tables.text import text_grid
 from ihfpso.io.tables.workbook import Workbook
 from ihfpso.shop.instance import Instance
+
+_ARROW = "the table"  # in place of a file's name
 
 
 def read(
@@ -45,9 +52,14 @@ def read(
     stages: Sequence[str] | None = None,
     machines: Sequence[int] | None = None,
     columns: Mapping[str, str] | None = None,
+    start: str | dt.date | None = None,
+    unit: str | None = None,
+    timezone: str | None = None,
+    objective: str | None = None,
 ) -> Instance:
-    """Read a shop from a path or a pyarrow filesystem URI.
+    """Read a shop from a file or a folder of tables, by its path or a pyarrow filesystem URI.
 
+    `start` is the date of time 0, and `unit` that of times which name none.
     Options are needed only where a file is ambiguous; the InputError then names the one to give.
     """
     options = ReadOptions(
@@ -63,17 +75,17 @@ def read(
         stages=stages,
         machines=machines,
         columns=columns or {},
+        start=start,
+        unit=unit,
+        timezone=timezone,
+        objective=objective,
     )
-    location = Location(path)
-    return parse_shop(str(location), location.read(), _name_of(location), options)
+    return _read(Location(path), options, several=False)[0]
 
 
 def read_all(path: PathLike, **options: Any) -> list[Instance]:
     """Like `read`, but every instance of a file that has several."""
-    location = Location(path)
-    return _parse(
-        str(location), location.read(), _name_of(location), ReadOptions(**options), several=True
-    )
+    return _read(Location(path), ReadOptions(**options), several=True)
 
 
 def from_arrow(
@@ -87,8 +99,15 @@ def from_arrow(
     machines: Sequence[int] | None = None,
     columns: Mapping[str, str] | None = None,
     name: str = "shop",
+    start: str | dt.date | None = None,
+    unit: str | None = None,
+    timezone: str | None = None,
+    objective: str | None = None,
 ) -> Instance:
-    """Make a shop from a long or wide Arrow table, or from anything that `pyarrow.table` takes."""
+    """Make a shop from a long or wide Arrow table, or from anything that `pyarrow.table` takes.
+
+    A mapping such as {"Times": ..., "Orders": ...} stands for a workbook with those sheets.
+    """
     options = ReadOptions(
         format=format,
         zero=zero,
@@ -97,28 +116,71 @@ def from_arrow(
         stages=stages,
         machines=machines,
         columns=columns or {},
+        start=start,
+        unit=unit,
+        timezone=timezone,
+        objective=objective,
     )
-    context = Context(options, Findings())
-    with reading("the table"):
-        return _finished(_from_grid(arrow_grid("the table", table), name, context), context)
+    with reading(_ARROW):
+        tables = arrow_tables(_ARROW, table) or arrow_grid(_ARROW, table)
+
+    def parse(context: Context) -> list[Instance]:
+        with reading(_ARROW):
+            return [_from_tables(tables, name, context)]
+
+    return _shops(parse, options)[0]
 
 
 def parse_shop(source: str, data: bytes, name: str, options: ReadOptions) -> Instance:
-    return _parse(source, data, name, options, several=False)[0]
+    return _shops(partial(_parse, source, data, name, False), options)[0]
 
 
-def _name_of(location: Location) -> str:
-    return clean(PurePath(location.name).stem) or "shop"
+def _read(location: Location, options: ReadOptions, several: bool) -> list[Instance]:
+    source = str(location)
+    if not location.is_folder():
+        name = clean(PurePath(location.name).stem) or "shop"
+        return _shops(partial(_parse, source, location.read(), name, several), options)
+    files, local = files_in(location), location.local_path
+    name = clean(PurePath(os.path.abspath(local)).name if local else location.name) or "shop"
+
+    def parse(context: Context) -> list[Instance]:
+        with reading(source):
+            tables = folder_tables(source, files, context.options, context.findings)
+            return [_from_tables(tables, name, context)]
+
+    return _shops(parse, options)
 
 
-def _parse(
-    source: str, data: bytes, name: str, options: ReadOptions, several: bool
+def _shops(
+    parse: Callable[[Context], list[Instance]], options: ReadOptions, now: dt.datetime | None = None
 ) -> list[Instance]:
-    context = Context(options, Findings())
+    """Shops that can be read again, where another start or objective would read them otherwise."""
+    context = Context(options, Findings(), strict=options.start is not None)
+    context.now = now or context.now
+    shops = parse(context)
+    shop, now = shops[0], context.now
+    assumed = shop.clock is not None and shop.clock.assumed
+    if len(shops) > 1 or not (assumed or context.findings.left_out):
+        return shops
+    # A start that the user gave stays, and a shop with no unit can have none.
+    takes_a_start = assumed or (shop.clock is None and bool(shop.unit))
+
+    def again(start: dt.datetime | None = None, objective: str | None = None) -> Instance:
+        changed = replace(options, objective=objective or options.objective)
+        if start is not None and takes_a_start:
+            changed = replace(changed, start=start)
+        return _shops(parse, changed, now)[0]
+
+    return [replace(shop, read_again=again)]
+
+
+def _parse(source: str, data: bytes, name: str, several: bool, context: Context) -> list[Instance]:
+    options = context.options
     with reading(source):
         content = open_content(source, data, options, context.findings)
         if isinstance(content, str) and _is_json(content, options):
-            return [_finished(read_json(source, content, name, options), context)]
+            shop = read_json(source, content, name, replace(options, start=flagged_start(context)))
+            return [_finished(with_flags(shop, context), context)]
         blocks = (
             classic.classic_blocks(source, content, options) if isinstance(content, str) else []
         )
@@ -127,12 +189,8 @@ def _parse(
         blocks = blocks or _pasted_blocks(content, options)
         if blocks:
             return _from_blocks(blocks, name, context, several)
-        if options.instance is not None and str(options.instance) != "1":
-            raise InputError("leave out --instance: the file holds one shop")
-        if isinstance(content, Workbook):
-            return [_finished(WorkbookReader(content, context).instance(name), context)]
-        assert isinstance(content, Grid)
-        return [_finished(_from_grid(content, name, context), context)]
+        assert not isinstance(content, str)
+        return [_from_tables(content, name, context)]
 
 
 def _is_json(text: str, options: ReadOptions) -> bool:
@@ -148,11 +206,17 @@ def _pasted_blocks(content: Workbook | Grid | str, options: ReadOptions) -> list
     return []
 
 
-def _from_grid(grid: Grid, name: str, context: Context) -> Instance:
-    found = best_reading(grid, context)
+def _from_tables(tables: Workbook | Grid, name: str, context: Context) -> Instance:
+    options = context.options
+    if options.instance is not None and str(options.instance) != "1":
+        raise InputError("leave out --instance: the file holds one shop")
+    if isinstance(tables, Workbook):
+        context.strict = context.strict or isinstance(tables, TableSet)
+        return _finished(WorkbookReader(tables, context).instance(name), context)
+    found = best_reading(tables, context)
     if found is None:
-        raise no_layout_fits(grid, context.options)
-    return shop_of(carry_out(found, context.findings), name, context)
+        raise no_layout_fits(tables, options)
+    return _finished(shop_of(carry_out(found, context.findings), name, context), context)
 
 
 def _from_blocks(blocks: list[Block], name: str, shared: Context, several: bool) -> list[Instance]:
@@ -161,8 +225,8 @@ def _from_blocks(blocks: list[Block], name: str, shared: Context, several: bool)
         raise InputError(f"{classic.choices(blocks)}: the file holds {len(blocks)} instances")
     shops = []
     for label, block in chosen:
-        context = Context(shared.options, deepcopy(shared.findings))
-        shop = carry_out(classic.reading_of(block, context), context.findings)
+        context = Context(shared.options, deepcopy(shared.findings), shared.now)
+        shop = with_flags(carry_out(classic.reading_of(block, context), context.findings), context)
         title = block.name or (f"{name}-{label}" if len(blocks) > 1 else name)
         shops.append(_finished(replace(shop, name=clean(title) or name), context))
     return shops
@@ -175,6 +239,8 @@ def _finished(shop: Instance, context: Context) -> Instance:
     if options.machines is not None and list(options.machines) not in (counts, list(set(counts))):
         own = ",".join(map(str, counts))
         raise InputError(f"leave out --machines: the file itself gives its stages {own} machines")
+    if options.unit not in (None, shop.unit):
+        findings.note(f"the shop's times are in {shop.unit}; --unit is for those that name no unit")
     doubt_shop(shop, findings)
     early = shop.early_setups if options.setups is None else options.setups == "early"
     return replace(

@@ -131,7 +131,8 @@ class DateReader:
         found: dict[str, str] = {}
         for text in self._texts:
             match = _match(text) if "/" in text or "-" in text else None
-            if match and "first" in match.groupdict():
+            # 13-01-22 is as likely a part's number.
+            if match and "first" in match.groupdict() and ("/" in text or len(match["year"]) > 2):
                 first, second = int(match["first"]), int(match["second"])
                 if min(first, second) <= _MONTHS_A_YEAR < max(first, second):
                     found.setdefault("day" if first > second else "month", text)

@@ -6,6 +6,7 @@ from ihfpso.errors import InputError
 from ihfpso.io.tables.grid import Grid, listed
 
 MAX_FAULTS = 10
+_MOST_EXCUSES = 3
 
 
 class Findings:
@@ -18,6 +19,10 @@ class Findings:
         self._faults: list[str] = []
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.forgiving = True  # whether the shop can do without what `excuse` is told of
+        self.left_out = False  # whether anything was, that another objective would insist on
+        self.unless_forgiving: list[str] = []  # warnings that wait until that is known
+        self._excused: set[str] = set()
 
     def fault(self, grid: Grid, row: int, column: int, cause: str) -> None:
         if len(self._faults) == MAX_FAULTS:
@@ -25,6 +30,20 @@ class Findings:
         fault = f"{grid.source}, {grid.cell(row, column)}: {cause}"
         if fault not in self._faults:
             self._faults.append(fault)
+
+    def excuse(self, grid: Grid, row: int, column: int, cause: str) -> None:
+        """A cell that cannot be used: a warning while forgiving, and else a fault."""
+        if not self.forgiving:
+            self.fault(grid, row, column, cause)
+            return
+        text = f"ignored {grid.source}, {grid.cell(row, column)}: {cause}"
+        if len(self._excused) < _MOST_EXCUSES:
+            self._excused.add(text)
+        self.leave_out(text if text in self._excused else "ignored more cells that cannot be used")
+
+    def leave_out(self, warning: str) -> None:
+        self.left_out = True
+        self.warn(warning)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

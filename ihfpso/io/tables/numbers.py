@@ -7,7 +7,7 @@ from decimal import Decimal
 from ihfpso.io.tables.grid import Number
 from ihfpso.io.tables.units import unit_of
 
-DASHES = frozenset(("-", "--", "\u2013", "\u2014", "\u2212", "\uff0d", "\u2014\u2014"))
+DASHES = frozenset(("-", "'-", "--", "\u2013", "\u2014", "\u2212", "\uff0d", "\u2014\u2014"))
 CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?", re.ASCII)
 _GROUPED = r"(?:\d*|[1-9]\d{0,2}(?:[%s' ]\d{3})+)(?:%s\d*)?(?:[eE][+-]?\d{1,3})?"
 _STYLES = {

@@ -89,7 +89,9 @@ class OdsWorkbook(Workbook):
             clock = clock_text(seconds)
             return MinuteClock(clock) if seconds and as_minutes else clock
         if kind == "date":
-            return _get(cell, "date-value").replace("T", " ")
+            day, _, time = _get(cell, "date-value").partition("T")
+            timed = ":" in shown or bool(time.strip("0:."))
+            return f"{day} {time or '00:00:00'}" if timed else day
         if kind in ("float", "percentage", "currency") and value:
             padded = len(shown) if re.fullmatch(r"0\d+", shown) else 0
             return _number(float(value), style.unit or split_unit(shown)[1], padded)

@@ -42,6 +42,7 @@ class Cells:
     units: Sequence[str | None]  # by column, unless `unit_index` picks one for each row
     what: str = "time"
     unit_index: Ints | None = None
+    excusable: bool = False  # a cell that cannot be used may be left out, with a warning
     ticks: Ints = field(init=False)
     decimals: int = 0
 
@@ -58,6 +59,10 @@ class Cells:
         pairs = (divmod(key, len(texts)) for key in np.flatnonzero(used).tolist())
         self.distinct = [(texts[code], kinds[kind]) for kind, code in pairs]
 
+    def report(self, findings: Findings, row: int, column: int, cause: str) -> None:
+        say = findings.excuse if self.excusable else findings.fault
+        say(self.grid, self.rows[row], self.columns[column], cause)
+
 
 class TimeReader:
     def __init__(self, findings: Findings, decimal: str | None, durations: str | None) -> None:
@@ -65,7 +70,9 @@ class TimeReader:
         self._times: list[Cells] = []
         self._amounts: list[Cells] = []
         self._clocks_have_seconds = False
+        self._mark_is_shown = decimal is not None
         self.decimals, self.unit = 0, ""
+        self.bare = ""  # the unit of times that name none
 
     def add(self, cells: Cells) -> Cells:
         """Take in a block of times, or of plain amounts if its `what` names them."""
@@ -88,6 +95,7 @@ class TimeReader:
         self.unit = unit or (known[0] if known else "")
         bare = bare or unit or (headed[0] if headed else "min" if "min" in known else self.unit)
         self.unit = self.unit or (bare if len(units) > 1 else "")
+        self.bare = bare if self.unit else ""
         if len(units) > 1:
             assumed = f", and times with no unit are taken to be in {bare}" if None in units else ""
             self._findings.note(f"all times are given in {self.unit}{assumed}")
@@ -98,6 +106,14 @@ class TimeReader:
         for block in self._amounts:
             plain = [tidy(value.amount) if value else None for value in self._parse_block(block)]
             self._fill(block, plain, _most_decimals(plain))
+
+    def value_of(self, text: str, unit: str | None, what: str = "time") -> Value:
+        """One more cell, once the others are settled. It has no say in how they are read."""
+        mark = self._mark if self._mark_is_shown or "," not in text else None
+        value = self._parse(text, unit, what, mark)
+        if value is None:
+            raise BadNumberError("is not a number")
+        return value._replace(amount=tidy(value.amount))
 
     def _fill(self, block: Cells, amounts: list[Decimal | None], decimals: int) -> None:
         scale = 10**decimals
@@ -131,6 +147,7 @@ class TimeReader:
                 if len(fits) == 1:
                     votes[fits[0]] += 1
         if any(votes.values()):
+            self._mark_is_shown = True
             return max(votes, key=votes.__getitem__)
         # Where commas separate the fields, or every number has three decimals, 1.250 is 1.25.
         commas = any("," in text for text in _texts(blocks))
@@ -142,10 +159,10 @@ class TimeReader:
         causes = {}
         for index, (text, unit) in enumerate(block.distinct):
             try:
-                values.append(self._parse(text, unit, block.what))
+                values.append(self._parse(text, unit, block.what, self._mark))
             except BadNumberError as error:
                 causes[index] = str(error)
-                values.append(Value(Decimal(1), None))
+                values.append(None if block.excusable else Value(Decimal(1), None))
         self._report(block, causes)
         return values
 
@@ -154,9 +171,9 @@ class TimeReader:
             for row, column in np.argwhere(np.isin(block.index, list(causes)))[:20].tolist():
                 index = block.index[row, column]
                 cause = f"the {block.what} {shown(block.distinct[index][0])} {causes[index]}"
-                self._findings.fault(block.grid, block.rows[row], block.columns[column], cause)
+                block.report(self._findings, row, column, cause)
 
-    def _parse(self, text: str, unit: str | None, what: str) -> Value | None:
+    def _parse(self, text: str, unit: str | None, what: str, mark: str | None) -> Value | None:
         if not text or text in DASHES:
             return None
         if text.startswith("#FORMULA"):
@@ -166,7 +183,7 @@ class TimeReader:
                 f"a formula gives a {what} of 0, and may never have been calculated: open the "
                 "workbook and save it again"
             )
-        mark = "point" if isinstance(text, Number) else self._mark
+        mark = "point" if isinstance(text, Number) else mark
         if what != "time":
             return Value(_bounded(amount_of(without_counting_word(text), mark)), None)
         number, own_unit = split_unit(text)

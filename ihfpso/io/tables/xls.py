@@ -60,5 +60,5 @@ class XlsWorkbook(Workbook):
             return text
         if cell.ctype == xlrd.XL_CELL_DATE:
             moment = xlrd.xldate_as_datetime(cell.value, self._book.datemode)
-            return cell_text(moment if cell.value % 1 else moment.date())
+            return cell_text(moment if cell.value % 1 or style.clock else moment.date())
         return cell_text(cell.value)

@@ -1,5 +1,6 @@
 """.xlsx and .xlsm workbooks. Calamine reads the values, and `xlsx_marks` what it leaves out."""
 
+import datetime
 import io
 import posixpath
 import re
@@ -83,10 +84,19 @@ class XlsxWorkbook(Workbook):
             rows = [[str(v).upper() if isinstance(v, bool) else v for v in row] for row in rows]
         codes, distinct = encode_rows(source, rows)
         sheet = Sheet(source, codes, list(map(cell_text, distinct)), strays=strays)
-        sheet.put(xlsx_marks.styled_numbers(xml, self._styles) | self._formula_marks(xml))
+        sheet.put(self._styled_texts(xml, rows) | self._formula_marks(xml))
         sheet.merges = [Merge(*start, *end) for start, end in values.merged_cell_ranges or []]
         sheet.hidden_rows, sheet.hidden_columns = xlsx_marks.hidden_lines(xml)
         return sheet.grid()
+
+    def _styled_texts(self, xml: bytes, rows: list[list[Any]]) -> dict[Spot, str]:
+        texts = {}
+        for (row, column), text in xlsx_marks.styled_numbers(xml, self._styles).items():
+            if text is not None:
+                texts[row, column] = text
+            elif type(day := rows[row][column]) is datetime.date:
+                texts[row, column] = f"{day} 00:00:00"  # Calamine drops a midnight
+        return texts
 
     def _formula_marks(self, xml: bytes) -> dict[Spot, str]:
         """Calamine shows errors and missing results as empty cells, which here mean "cannot"."""

@@ -35,7 +35,8 @@ def formula_results(xml: bytes) -> dict[Spot, bytes]:
     return {_spot(letters, row): value for letters, row, value in re.findall(pattern, xml)}
 
 
-def styled_numbers(xml: bytes, styles: dict[int, CellStyle]) -> dict[Spot, str]:
+def styled_numbers(xml: bytes, styles: dict[int, CellStyle]) -> dict[Spot, str | None]:
+    """None for a date that shows its time of day."""
     if not styles:
         return {}
     style = rb'[^>]*?\bs="(%b)"[^>]*(?<!/)>\s*' % b"|".join(b"%d" % index for index in styles)
@@ -44,8 +45,8 @@ def styled_numbers(xml: bytes, styles: dict[int, CellStyle]) -> dict[Spot, str]:
     found = {}
     for letters, row, index, value in re.findall(pattern, xml):
         if (index, value) not in texts:
-            texts[index, value] = styles[int(index)].text(float(value)) if value else None
-        if text := texts[index, value]:
+            texts[index, value] = styles[int(index)].text(float(value)) if value else ""
+        if (text := texts[index, value]) != "":
             found[_spot(letters, row)] = text
     return found
 

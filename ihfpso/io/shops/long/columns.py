@@ -111,11 +111,12 @@ class LongColumns:
         self._choose_job()
         self._choose_stage()
         for part in PARTS:
-            found = self._usable(part.name, 1)
+            found = self._usable(part.name, 0.5 if part.name == "lag" else 1)
             if part.name == "available":
                 # Known only by its words, that is more often a machine's hours for the day.
                 found = [column for column in found if column.meaning.known_whole]
-            found = [column for column in found if column.meaning.kind != "vague"]
+            if part.name == "lag":
+                found = [column for column in found if column.meaning.kind != "vague"][:1]
             self._take(part.name, self._best(part.name, found))
         for role in ("count", "quantity"):
             found = self._with_role(role)

@@ -12,6 +12,7 @@ from ihfpso.io.records import HEADER_ROWS, Names, Records
 from ihfpso.io.shops.choice import Fit, Reading
 from ihfpso.io.shops.counts import are_counts, name_within_stage, numbered_within_stages
 from ihfpso.io.shops.doubts import doubt_ignored, doubt_job_names
+from ihfpso.io.shops.facts import Fact, Spare, facts_of, holds_dates, pick_facts
 from ihfpso.io.shops.listing import EVERY_MACHINE, Context, Listing
 from ihfpso.io.shops.long.columns import LongColumns
 from ihfpso.io.shops.long.flow import FlowFinder
@@ -38,7 +39,7 @@ def offer(grid: Grid, context: Context) -> Reading[Listing] | None:
         if columns.lacking():
             continue
         known = columns.known_whole()
-        if known >= {"job", "stage", "machine", "time"}:
+        if known >= {"job", "stage", "machine"}:
             return Reading("long", Fit.CLEAR, partial(_read, columns, context))
         named = known >= {"job", "time"} and bool(known & {"stage", "machine"})
         if found is None and (named or options.format == "long" or columns.has_records()):
@@ -64,7 +65,12 @@ def _with_lettered_header(grid: Grid, options: ReadOptions) -> Grid:
 def _read(columns: LongColumns, context: Context) -> Listing:
     options, findings = context.options, context.findings
     columns.choose()
-    doubt_ignored("column", [(c.title, c.meaning) for c in columns.ignored()], findings)
+    grid, spare = columns.grid, [Spare(*c) for c in columns.all if c not in columns.chosen.values()]
+    below = np.arange(columns.header + 1, grid.height)
+    facts = pick_facts(grid, below, spare, findings, taken=columns.chosen)
+    used = {column.at for role, column in facts.items() if role != "product"}
+    ignored = [(c.title, c.meaning) for c in columns.ignored() if c.at not in used]
+    doubt_ignored("column", ignored, findings)
     places = {role: column.at for role, column in columns.chosen.items()}
     table = Records.in_columns(columns.grid, columns.header, places, options, findings)
     if not len(table.rows):
@@ -77,11 +83,8 @@ def _read(columns: LongColumns, context: Context) -> Listing:
     listing.by_product = columns.chosen["job"].meaning.kind == "product"
     listing.per_piece = columns.chosen["time"].meaning.kind == "per piece"
     listing.parts.add("processing", context.times.add(_time_cells(table, "time")), job, machine)
-    index = {"job": job, "machine": machine}
-    for part in PARTS:
-        if part.name in table.columns:
-            cells = context.times.add(_time_cells(table, part.name))
-            listing.parts.add(part.name, cells, *(index[axis] for axis in part.axes))
+    listing.facts = facts_of(facts, grid, table.rows, job)
+    _add_parts(table, listing, {"job": job, "machine": machine}, context)
     if "quantity" in table.columns:
         listing.quantities = (table.cells("quantity", "quantity"), job, machine)
     elif listing.per_piece:
@@ -95,6 +98,21 @@ def _read(columns: LongColumns, context: Context) -> Listing:
         listing.copies = _copies(table, machine)
     _refuse_forgotten_times(table, job << 32 | listing.stage_of[machine])
     return listing
+
+
+def _add_parts(table: Records, listing: Listing, index: dict[str, Ints], context: Context) -> None:
+    for part in PARTS:
+        if part.name not in table.columns:
+            continue
+        places, at = [index[axis] for axis in part.axes], table.columns[part.name]
+        if len(places) == 1 and holds_dates(table.grid, table.rows, at):
+            title, unit = table.title(part.name), table.units[part.name]
+            fact = Fact(part.name, table.grid, title, at, table.rows, places[0], unit, firm=True)
+            listing.facts.append(fact)
+        else:
+            cells = _time_cells(table, part.name)
+            cells.excusable = part.name == "lag"
+            listing.parts.add(part.name, context.times.add(cells), *places)
 
 
 def _note_choices(columns: LongColumns, table: Records) -> None:
@@ -164,7 +182,7 @@ def _pairs(stages: Names, machines: Names) -> Ints:
 
 
 def _time_cells(table: Records, role: str) -> Cells:
-    if "unit" not in table.columns or table.units[role] or role not in ("time", "setup"):
+    if "unit" not in table.columns or table.units[role] or role not in ("time", "setup", "lag"):
         return table.cells(role)
     names, index = table.names("unit", optional=True)
     units = [unit_of(name) for name in names]

@@ -1,16 +1,67 @@
-"""The Changeovers sheet: a row for each pair of jobs, or a matrix."""
+"""The Changeovers sheet: a row for each pair of jobs, products or families, or a matrix."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from ihfpso.io.headers import topics_of
 from ihfpso.io.records import HEADER_ROWS, Records, find_header
+from ihfpso.io.shops.kinds import FIRST, LEVELS, UNKNOWN
 from ihfpso.io.shops.sheets.lookup import Lookup, records_of, spread, unreadable
-from ihfpso.io.tables.grid import Grid
+from ihfpso.io.tables.grid import Grid, listed, shown
 from ihfpso.io.tables.times import Cells
 from ihfpso.shop.instance import Ints
 
 _FIRST_JOB = ("", "-", "start", "(start)", "first", "(first)", "none", "initial", "idle", "初始")
 _VALUE = ("setup", "time")
+
+
+class _Naming:
+    """What the names on one sheet stand for."""
+
+    def __init__(self, lookup: Lookup, names: Sequence[str], header: str) -> None:
+        self.labels, self.findings = lookup.kinds, lookup.context.findings
+        names = [name for name in dict.fromkeys(names) if self.labels.has(name)]
+        known = {level: sum(self.labels.has(name, [level]) for name in names) for level in LEVELS}
+        said = [level for level in LEVELS if level in topics_of(header) and known[level]]
+        # Families 1 to 3 are more likely meant than the first three of jobs 1 to 20.
+        some_jobs = known["job"] == len(names) < len(lookup.draft.jobs)
+        if names and not said and some_jobs and known["family"] == len(names):
+            said = ["family"]
+            self.findings.warn(
+                "the changeovers are read by family, though jobs have the same names; the headers "
+                "'from job' and 'to job' read them by job"
+            )
+        self.levels = sorted(LEVELS, key=lambda level: (level not in said, -known[level]))
+        self.by_family = self.levels[0] == "family"
+        self.unused: dict[str, None] = {}
+
+    def label(self, name: str, grid: Grid, row: int, column: int, previous: bool = False) -> int:
+        label = self.labels.find(name, self.levels)
+        if label == UNKNOWN and previous and name.casefold() in _FIRST_JOB:
+            return FIRST
+        if label == UNKNOWN and name and self.by_family:
+            self.unused[name] = None  # a standing table has families that are not ordered now
+        elif label == UNKNOWN and name:
+            cause = f"the shop has no job named {shown(name)}, nor such a product or family"
+            self.findings.fault(grid, row, column, cause)
+        return label
+
+    def column(self, table: Records, role: str) -> Ints:
+        names, codes = table.names(role, optional=role == "from")
+        rows = table.rows[np.unique(codes, return_index=True)[1]]
+        labels = [
+            self.label(name, table.grid, row, table.columns[role], previous=role == "from")
+            for name, row in zip(names, rows, strict=True)
+        ]
+        return np.array(labels, np.int64)[codes]
+
+    def report(self) -> None:
+        self.findings.stop_on_faults()
+        if self.unused:
+            self.findings.warn(
+                f"ignored changeovers of families that no job has: {listed(list(self.unused))}"
+            )
 
 
 def read_changeovers(grid: Grid, title: str, lookup: Lookup) -> None:
@@ -19,18 +70,22 @@ def read_changeovers(grid: Grid, title: str, lookup: Lookup) -> None:
     if table is None:
         return _read_matrix(grid, title, lookup)
     machine = _machines(table, title, lookup)
-    record, previous = _previous_jobs(table, lookup)
-    again, job = lookup.each(table, "to", lookup.jobs)
-    return lookup.add("changeover", table, _VALUE, machine[record][again], previous[again], job)
+    names = [name for role in ("from", "to") for name in table.names(role, optional=True).names]
+    naming = _Naming(lookup, names, table.title("from"))
+    previous, label = naming.column(table, "from"), naming.column(table, "to")
+    naming.report()
+    known = (previous != UNKNOWN) & (label != UNKNOWN)
+    table.rows = table.rows[known]
+    return lookup.add("changeover", table, _VALUE, machine[known], previous[known], label[known])
 
 
 def is_changeover_table(grid: Grid, lookup: Lookup) -> bool:
     pairs = find_header(grid, (("from",), ("to",)), lookup.context.options) is not None
-    row = _row_of_jobs(grid, lookup)
+    row = _row_of_labels(grid, lookup)
     if pairs or row is None:
         return pairs
     labels = grid.column(0, range(row + 1, min(grid.height, row + HEADER_ROWS)))
-    return not any(map(lookup.machines.find, labels)) and any(map(lookup.jobs.find, labels))
+    return not any(map(lookup.machines.find, labels)) and any(map(lookup.kinds.has, labels))
 
 
 def _machines(table: Records, title: str, lookup: Lookup) -> Ints:
@@ -45,24 +100,13 @@ def _machines(table: Records, title: str, lookup: Lookup) -> Ints:
     return lookup.each_machine(table)
 
 
-def _previous_jobs(table: Records, lookup: Lookup) -> tuple[Ints, Ints]:
-    """A blank "from" is a machine's first job, which has the row after the last job's."""
-    names, codes = table.names("from", optional=True)
-    found = [lookup.jobs.find(name) for name in names]
-    for at, name in enumerate(names):
-        if not found[at] and name.casefold() not in _FIRST_JOB:
-            table.fault(int((codes == at).argmax()), "from", lookup.jobs.complaint(name))
-    record, previous = spread([group or [lookup.jobs.size] for group in found], codes)
-    table.rows = table.rows[record]
-    return record, previous
-
-
-def _row_of_jobs(grid: Grid, lookup: Lookup) -> int | None:
-    """The first row in which most cells beside the corner name jobs."""
+def _row_of_labels(grid: Grid, lookup: Lookup) -> int | None:
+    """The first row in which most cells beside the corner name jobs, or two name families."""
     for row in range(min(grid.height, HEADER_ROWS)):
         titles = [title for title in grid.row(row)[1:] if title]
-        named = {title for title in titles if lookup.jobs.find(title)}
-        if len(named) > 1 and 2 * len(named) > len(titles):
+        named = {title for title in titles if lookup.kinds.has(title)}
+        families = [title for title in named if lookup.kinds.has(title, ["family"])]
+        if len(families) > 1 or (len(named) > 1 and 2 * len(named) > len(titles)):
             return row
     return None
 
@@ -71,11 +115,11 @@ def _read_matrix(grid: Grid, title: str, lookup: Lookup) -> None:
     """The job before stands in a "from" column or under the corner, and the next jobs across."""
     options, findings = lookup.context.options, lookup.context.findings
     header = find_header(grid, (("from",),), options)
-    header = _row_of_jobs(grid, lookup) if header is None else header
+    header = _row_of_labels(grid, lookup) if header is None else header
     if header is None:
         raise unreadable(grid, "machine (or stage), from, to and time, or jobs down and across")
     titles = grid.row(header)
-    roles = ["" if lookup.jobs.find(text) else options.role(text) for text in titles]
+    roles = ["" if lookup.kinds.has(text) else options.role(text) for text in titles]
     labels = {role: at for at, role in enumerate(roles) if role}
     if "from" not in labels:
         labels["from"] = next(
@@ -84,13 +128,16 @@ def _read_matrix(grid: Grid, title: str, lookup: Lookup) -> None:
         labels = {role: at for role, at in labels.items() if role == "from" or at != labels["from"]}
         findings.note("in the changeover matrix, a row is the job before and a column the next")
     columns = [at for at, text in enumerate(titles) if text and at not in labels.values()]
-    which, job = lookup.labels(grid, lookup.jobs, [(titles[at], header, at) for at in columns])
+    naming = _Naming(lookup, [titles[at] for at in columns], titles[labels["from"]])
+    across = {at: naming.label(titles[at], grid, header, at) for at in columns}
+    findings.stop_on_faults()
     rows = np.arange(header + 1, grid.height)
     table = Records(grid, header, labels, {}, rows[grid.block(rows, columns).any(axis=1)], findings)
     machine = _machines(table, title, lookup)
-    record, previous = _previous_jobs(table, lookup)
-    findings.stop_on_faults()
+    previous = naming.column(table, "from")
+    naming.report()
+    known, columns = previous != UNKNOWN, [at for at in columns if across[at] != UNKNOWN]
     unit = options.meaning(titles[labels["from"]]).unit or options.meaning(title).unit
-    cells = Cells(grid, table.rows, [columns[at] for at in which], [unit] * len(which))
-    added = lookup.context.times.add(cells)
-    lookup.draft.parts.add("changeover", added, machine[record], previous, job[None])
+    cells = lookup.context.times.add(Cells(grid, table.rows[known], columns, [unit] * len(columns)))
+    label = np.array([[across[at] for at in columns]], np.int64)
+    lookup.draft.parts.add("changeover", cells, machine[known], previous[known], label)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from ihfpso.errors import InputError
 from ihfpso.io.directory import Directory
 from ihfpso.io.records import Records, find_header
 from ihfpso.io.shops.draft import Draft
+from ihfpso.io.shops.facts import Fact, holds_dates
+from ihfpso.io.shops.kinds import Labels
 from ihfpso.io.shops.listing import Context
 from ihfpso.io.tables.grid import Grid
 from ihfpso.shop.instance import Ints
@@ -69,9 +72,17 @@ class Lookup:
         self.draft, self.context, listing = draft, context, draft.listing
         stages = [listing.stages[machine.stage] for machine in draft.fleet]
         listed = [listing.machines[machine.source] for machine in draft.fleet]
-        self.jobs = Groups("job", draft.jobs, [listing.jobs[job] for job in draft.job_source])
         self.machines = Groups("machine", draft.machines, listed, stages)
         self.stages = Groups("stage", stages)
+
+    @cached_property
+    def jobs(self) -> Groups:
+        draft = self.draft
+        return Groups("job", draft.jobs, [draft.listing.jobs[job] for job in draft.job_source])
+
+    @cached_property
+    def kinds(self) -> Labels:
+        return Labels(self.draft, self.context.findings)
 
     def members(
         self, table: Records, role: str, groups: Groups, optional: bool = False
@@ -113,8 +124,15 @@ class Lookup:
         self.context.findings.stop_on_faults()
         return spread(found, np.arange(len(cells)))
 
-    def add(self, part: str, table: Records, roles: Sequence[str], *places: Ints) -> None:
-        """Add the times in the first of `roles` that the table has."""
+    def add(
+        self, part: str, table: Records, roles: Sequence[str], *places: Ints, firm: bool = True
+    ) -> None:
+        """Add the times in the first of `roles` that the table has, or its dates."""
         role = next(role for role in roles if role in table.columns)
         self.context.findings.stop_on_faults()
-        self.draft.parts.add(part, self.context.times.add(table.cells(role)), *places)
+        grid, at = table.grid, table.columns[role]
+        if part in ("release", "available") and holds_dates(grid, table.rows, at):
+            title, unit = table.title(role), table.units[role]
+            self.draft.facts.append(Fact(part, grid, title, at, table.rows, places[0], unit, firm))
+        else:
+            self.draft.parts.add(part, self.context.times.add(table.cells(role)), *places)

@@ -8,11 +8,14 @@ from ihfpso.io.directory import Directory
 from ihfpso.io.headers import meaning
 from ihfpso.io.records import Records
 from ihfpso.io.shops.counts import are_counts
+from ihfpso.io.shops.facts import holds_dates
 from ihfpso.io.shops.listing import Context, Listing
 from ihfpso.io.shops.long.machine_lists import machines_in
-from ihfpso.io.shops.sheets.lookup import Lookup, records_of
-from ihfpso.io.tables.grid import Grid, shown
-from ihfpso.io.tables.numbers import looks_like_time, whole_number
+from ihfpso.io.shops.sheets.lookup import Lookup, records_of, spread
+from ihfpso.io.tables.grid import Grid, folded, shown
+from ihfpso.io.tables.numbers import DASHES, looks_like_time, whole_number
+from ihfpso.io.words import NO, YES
+from ihfpso.shop.instance import Ints
 
 
 @dataclass
@@ -24,24 +27,58 @@ class MachinesSheet:
         table = self.table
         if "available" not in table.columns:
             return
-        if not all(looks_like_time(text) for text in table.names("available", True).names if text):
+        texts = filter(None, table.names("available", optional=True).names)
+        dated = holds_dates(table.grid, table.rows, table.columns["available"])
+        if not dated and not all(map(looks_like_time, texts)):
             title = shown(table.title("available"))
-            table.findings.warn(f"ignored column {title}, which does not hold times counted from 0")
+            table.findings.warn(f"ignored column {title}, which holds neither times nor dates")
             return
+        table, machine = self._by_machine(lookup)
+        lookup.add("available", table, ("available",), machine, firm=lookup.context.strict)
+
+    def _by_machine(self, lookup: Lookup) -> tuple[Records, Ints]:
+        """A record for each machine that a row covers, and those machines."""
+        table = self.table
         role = "machine" if "machine" in table.columns else "stage"
         names = table.grid.column(table.columns[role], table.rows)
-        table.rows = table.rows[[not name or bool(lookup.machines.find(name)) for name in names]]
-        lookup.add("available", table, ("available",), lookup.each_machine(table))
+        groups = [
+            lookup.machines.find(name)
+            or [at for part in machines_in(name) for at in lookup.machines.find(part)]
+            if name
+            else lookup.machines.find(table.text(record, "stage"))
+            for record, name in enumerate(names)
+        ]
+        record, machine = spread(groups, np.arange(len(names)))
+        return replace(table, rows=table.rows[record]), machine
+
+    def never_pausing(self, lookup: Lookup) -> set[int]:
+        """The machines whose `pause` is no. A machine's own row goes before its stage's."""
+        if "pause" not in self.table.columns:
+            return set()
+        table, machine = self._by_machine(lookup)
+        named = (
+            [bool(table.text(at, "machine")) for at in range(len(machine))]
+            if "machine" in table.columns
+            else [False] * len(machine)
+        )
+        pauses = {}
+        for record in sorted(range(len(machine)), key=named.__getitem__):
+            text = table.text(record, "pause")
+            if folded(text) in (*YES.split(), *NO.split()):
+                pauses[int(machine[record])] = folded(text) in YES.split()
+            elif text and text not in DASHES:
+                table.fault(record, "pause", f"pause is yes or no, not {shown(text)}")
+        return {at for at, pause in pauses.items() if not pause}
 
 
 def read_machines(grid: Grid, listing: Listing, context: Context) -> MachinesSheet | None:
     """Gives the listing its counts. None if the sheet is not about this shop's machines."""
     grid = _as_list(grid)
-    also = ("count", "quantity", "available", "stage", "machine")
+    also = ("count", "quantity", "available", "pause", "stage", "machine")
     table = (
         records_of(grid, context, ("stage", "machine"), ("count", "quantity"), also=also)
         or records_of(grid, context, ("stage",), ("machine",), also=also)
-        or records_of(grid, context, ("machine",), ("available",), also=also)
+        or records_of(grid, context, ("machine", "stage"), ("available", "pause"), also=also)
     )
     if table is None or not len(table.rows):
         return None
@@ -75,7 +112,10 @@ def _as_list(grid: Grid) -> Grid:
     """Stages across, above their counts, become a list with a header."""
     if grid.height != 2 or not all(map(whole_number, grid.row(1)[1:])) or grid.width < 2:
         return grid
-    if any(meaning(title).role in ("count", "machine", "available") for title in grid.row(0)[1:]):
+    if any(
+        meaning(title).role in ("count", "machine", "available", "pause")
+        for title in grid.row(0)[1:]
+    ):
         return grid
     turned, first = grid.transposed(), int(whole_number(grid.text(1, 0)) is None)
     codes = np.vstack([len(grid.texts) + np.arange(2, dtype=np.int32), turned.codes[first:]])

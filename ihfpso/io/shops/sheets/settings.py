@@ -1,38 +1,100 @@
 """The Settings sheet: a name and a value on each row. Flags take precedence."""
 
+import datetime as dt
+import re
 from dataclasses import dataclass
 
+from ihfpso.errors import InputError
 from ihfpso.io.headers import meaning, topics_of
+from ihfpso.io.options import ReadOptions, require_timezone
 from ihfpso.io.shops.listing import Context
+from ihfpso.io.shops.start import NOW
+from ihfpso.io.tables.dates import BadDateError, DateReader
+from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.grid import Grid, folded, shown
 from ihfpso.io.tables.numbers import looks_like_time
 from ihfpso.io.tables.units import unit_of
+from ihfpso.io.words import OBJECTIVE_NAMES, SETTING_NAMES
 from ihfpso.shop.build import SETUP_RULES
+from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.shop.ticks import SECONDS_IN
+
+_SETTINGS = {name: key for key, names in SETTING_NAMES.items() for name in names.split()}
+_OBJECTIVES = {name: key for key, names in OBJECTIVE_NAMES.items() for name in names.split()}
+_SETUPS = {
+    "提前": "early",
+    "到达后": "on-arrival",
+    "到達後": "on-arrival",
+    "on arrival": "on-arrival",
+}
 
 
 @dataclass
 class ShopSettings:
+    """What the flags say, and else the sheet."""
+
     unit: str = ""
     setups: str | None = None
+    objective: str = "makespan"
+    timezone: str = ""
+    has_start: bool = False
+    start_cell: tuple[Grid, int] | None = None  # the row; it is read with the file's other dates
+
+    @classmethod
+    def of(cls, options: ReadOptions) -> "ShopSettings":
+        return cls(
+            options.unit or "",
+            options.setups,
+            options.objective or "makespan",
+            options.timezone or "",
+            has_start=options.start is not None,
+        )
+
+    def read_start(
+        self, dates: DateReader, findings: Findings, needed: bool
+    ) -> tuple[bool, dt.datetime | None]:
+        """Whether the sheet gives a start, and its date unless that is "now"."""
+        if self.start_cell is None:
+            return False, None
+        grid, row = self.start_cell
+        text = grid.text(row, 1)
+        try:
+            return True, None if folded(text) in NOW else dates.read(text).at
+        except BadDateError as error:
+            report = findings.fault if needed else findings.excuse
+            report(grid, row, 1, f"the start {shown(text)} {error}")
+        findings.stop_on_faults()
+        return False, None
 
 
-def read_settings(grid: Grid, context: Context) -> ShopSettings:
-    settings, findings, ignored = ShopSettings(), context.findings, []
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", folded(text))
+
+
+def _key(name: str) -> str | None:
+    return "unit" if meaning(name).role == "unit" else _SETTINGS.get(_letters(name))
+
+
+def read_settings(grid: Grid, settings: ShopSettings, context: Context) -> None:
+    if grid.height == 2 and all(map(_key, grid.row(0)[:2])):  # names across, above their values
+        grid = grid.transposed()
+    findings, ignored = context.findings, []
     for row in range(grid.height if grid.width > 1 else 0):
         name, value = grid.text(row, 0), grid.text(row, 1)
+        key = _key(name)
         if not name or not value or folded(value) in ("value", "值"):
             continue
-        if folded(name) == "setups" and not looks_like_time(value):
-            if folded(value) not in SETUP_RULES:
-                findings.fault(
-                    grid, row, 1, f"setups are {' or '.join(SETUP_RULES)}, not {shown(value)}"
-                )
-            settings.setups = folded(value)
-        elif meaning(name).role == "unit" and unit_of(value) in SECONDS_IN:
-            settings.unit = str(unit_of(value))
-        else:
-            ignored.append(name)
+        if key is not None and getattr(context.options, key) is not None:
+            continue
+        if key == "start":
+            settings.has_start, settings.start_cell = True, (grid, row)
+            continue
+        try:
+            if key is None or not _take(key, value, settings):
+                ignored.append(name)
+        except InputError as error:
+            findings.fault(grid, row, 1, str(error))
+    findings.stop_on_faults()
     findings.note_ignored("setting", ignored)
     about_machines = [name for name in ignored if {"machine", "machines"} & set(topics_of(name))]
     if about_machines and context.options.machines is None:
@@ -40,4 +102,26 @@ def read_settings(grid: Grid, context: Context) -> ShopSettings:
             f"the setting {shown(about_machines[0])} is not read; --machines N,N,... gives the "
             "machines of each stage"
         )
-    return settings
+
+
+def _take(key: str, value: str, settings: ShopSettings) -> bool:
+    """Whether the value is one that this setting can have."""
+    if key == "unit" and unit_of(value) in SECONDS_IN:
+        settings.unit = str(unit_of(value))
+    elif key == "unit" or looks_like_time(value):
+        return False
+    elif key == "setups":
+        settings.setups = _SETUPS.get(folded(value), folded(value))
+        if settings.setups not in SETUP_RULES:
+            raise InputError(f"setups are {' or '.join(SETUP_RULES)}, not {shown(value)}")
+    elif key == "timezone":
+        require_timezone(value)
+        settings.timezone = value
+    else:
+        name = re.sub(
+            "^(minimi[sz]e|minimum|min|最小化)?(the)?(total|sum)?(weighted)?", "", _letters(value)
+        )
+        if name not in _OBJECTIVES and "makespan" not in name:
+            raise InputError(f"the objective is one of {', '.join(OBJECTIVES)}, not {shown(value)}")
+        settings.objective = _OBJECTIVES.get(name, "makespan")
+    return True

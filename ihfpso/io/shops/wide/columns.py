@@ -11,8 +11,8 @@ from ihfpso.io.tables.numbers import looks_like_time
 from ihfpso.io.tables.units import without_unit
 
 _OF_THE_JOB = ("release", "quantity")
-_ASIDES = ("total", "remark", "ignore", "due", "weight", "priority")
-_LOOSE_ASIDES = (*_ASIDES, "family", "moment", "rate", "job", "position", "count")
+_ASIDES = ("total", "remark", "ignore", "due", "weight", "priority", "family")
+_LOOSE_ASIDES = (*_ASIDES, "moment", "rate", "job", "position", "count")
 # The literature's symbols, which count beside titles such as p1 and p2.
 _SYMBOLS = {
     symbol: role
@@ -41,6 +41,7 @@ class WideColumns:
         self.frame, self.options = frame, options
         self.times: list[Column] = []
         self.setups: list[Column] = []
+        self.lags: list[Column] = []
         self.of_the_job: dict[str, Column] = {}
         self.asides: list[Aside] = []
         self.untitled: list[int] = []
@@ -50,7 +51,8 @@ class WideColumns:
         for at in frame.columns:
             self._sort(at)
         if frame.plain:
-            self._pair_setups()
+            self._pair("setup", self.setups)
+            self._pair("lag", self.lags)
 
     def _sort(self, at: int) -> None:
         frame, title = self.frame, self.frame.title(at)
@@ -160,15 +162,18 @@ class WideColumns:
             return bool({"time", "time unit"} & set(topics_of(title))) or "date" in words_of(title)
         return found.role in (*_LOOSE_ASIDES, *_OF_THE_JOB) or _is_plainly_aside(title)
 
-    def _pair_setups(self) -> None:
-        """Beside "Mill", "Mill setup" is that stage's setup."""
+    def _pair(self, word: str, found: list[Column]) -> None:
+        """Beside "Mill", "Mill setup" is that stage's setup, and "Mill lag" its lag."""
         titled = [(column, self.frame.title(column.at)) for column in self.times]
-        setups = [(column, title) for column, title in titled if "setup" in topics_of(title)]
-        stages = {tuple(subject_of(t)): column for column, t in titled if (column, t) not in setups}
-        for column, title in setups:
-            if owner := subject_of(title) and stages.get(tuple(subject_of(title))):
+        # A "Mill cooling" may well be a stage, so a lag has to say so.
+        words = topics_of if word == "setup" else words_of
+        extras = [(column, title) for column, title in titled if word in words(title)]
+        stages = {tuple(subject_of(t)): column for column, t in titled if (column, t) not in extras}
+        for column, title in extras:
+            subject = tuple(own for own in subject_of(title) if own != word)
+            if owner := subject and stages.get(subject):
                 self.times.remove(column)
-                self.setups.append(column._replace(stage=owner.stage, machine=owner.machine))
+                found.append(column._replace(stage=owner.stage, machine=owner.machine))
 
 
 def _is_plainly_aside(title: str) -> bool:

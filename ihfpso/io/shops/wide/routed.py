@@ -9,6 +9,7 @@ from ihfpso.io.headers import topics_of
 from ihfpso.io.records import HEADER_ROWS, Names, find_header
 from ihfpso.io.shops.choice import Fit, Reading
 from ihfpso.io.shops.counts import name_within_stage, numbered_within_stages
+from ihfpso.io.shops.facts import Spare, facts_of, pick_facts
 from ihfpso.io.shops.listing import Context, Listing
 from ihfpso.io.shops.routes import Routes, stages_of_machines
 from ihfpso.io.shops.wide.frame import NUMBER, Frame, cell_kinds
@@ -58,7 +59,9 @@ def with_machine_cells(table: WideTable, grid: Grid, codes: Ints, context: Conte
     jobs = Names.of(table.jobs, np.repeat(np.arange(len(table.jobs)), codes.shape[1]))
     place = np.tile(np.arange(codes.shape[1]), len(table.jobs))
     machines = Names.of(grid.texts, codes.ravel())
-    return routed_listing(jobs, machines, place, table.cells(table.columns), context)
+    listing = routed_listing(jobs, machines, place, table.cells(table.columns), context)
+    table.add_facts(listing)
+    return listing
 
 
 def _machines_beside_times(grid: Grid, context: Context) -> Reading[Listing] | None:
@@ -128,6 +131,10 @@ def _a_row_an_operation(grid: Grid, context: Context) -> Reading[Listing] | None
                 grid.texts, grid.codes[rows, stage].repeat(len(columns)).astype(np.int64)
             )
             machines = _apart_by_stage(stages, machines, context)
-        return routed_listing(jobs, machines, np.repeat(rows, len(columns)), cells, context)
+        listing = routed_listing(jobs, machines, np.repeat(rows, len(columns)), cells, context)
+        spare = [Spare(at, t, options.meaning(t)) for at, t in enumerate(titles) if at != job]
+        facts = pick_facts(grid, rows, spare, context.findings, taken=())
+        listing.facts = facts_of(facts, grid, rows, jobs.codes[:: len(columns)])
+        return listing
 
     return Reading("operations", Fit.LIKELY, read)

@@ -9,6 +9,7 @@ from ihfpso.io.headers import topics_of, words_of
 from ihfpso.io.records import HEADER_ROWS
 from ihfpso.io.shops.counts import are_counts, name_within_stage, numbered_within_stages
 from ihfpso.io.shops.doubts import doubt_ignored, doubt_job_names
+from ihfpso.io.shops.facts import Fact, Spare, facts_of, holds_dates, pick_facts
 from ihfpso.io.shops.listing import Context, Listing
 from ihfpso.io.shops.stage_order import given_order, numbered_order, stem_of
 from ihfpso.io.shops.wide.columns import Column, WideColumns
@@ -37,6 +38,8 @@ class WideTable:
         self.counts: list[int] | None = None
         self._across, self._down = ("row", "column") if self.grid.flipped else ("column", "row")
         require_size(len(self.rows) - HEADER_ROWS, 0, len(self.columns))
+        spare = [Spare(aside.at, aside.title, aside.meaning) for aside in self.sorted.asides]
+        self._facts = pick_facts(self.grid, self.rows, spare, self.findings, self.sorted.of_the_job)
         self._report_asides()
         self._take_units()
         self._drop_non_jobs()
@@ -56,6 +59,8 @@ class WideTable:
 
     def _report_asides(self) -> None:
         asides = [aside for aside in self.sorted.asides if aside.title]
+        used = {column.at for role, column in self._facts.items() if role != "product"}
+        asides = [aside for aside in asides if aside.at not in used]
         sure = [(aside.title, aside.meaning) for aside in asides if not aside.doubtful]
         doubt_ignored(self._across, sure, self.findings)
         for aside in asides:
@@ -194,15 +199,28 @@ class WideTable:
             {m: at for at, m in enumerate(machines)},
         )
         times = self.context.times
-        for part, columns in (("processing", self.columns), ("setup", self.sorted.setups)):
+        parts = {"processing": self.columns, "setup": self.sorted.setups, "lag": self.sorted.lags}
+        for part, columns in parts.items():
             if columns := [column for column in columns if column.machine in index]:
                 machine: Ints = np.array([[index[column.machine] for column in columns]])
                 listing.parts.add(part, times.add(self.cells(columns)), job, machine)
-        if release := self.sorted.of_the_job.get("release"):
-            listing.parts.add("release", times.add(self.cells([release])), job)
+        self.add_facts(listing)
         if quantity := self.sorted.of_the_job.get("quantity"):
             listing.quantities = (self.cells([quantity], "quantity"), job, None)
         return listing
+
+    def add_facts(self, listing: Listing) -> None:
+        """Give a listing of these jobs their releases, due dates, weights and families."""
+        index = {name: at for at, name in enumerate(listing.jobs)}
+        job = np.array([index[name] for name in self.jobs], np.int64)
+        listing.facts = facts_of(self._facts, self.grid, self.rows, job)
+        release = self.sorted.of_the_job.get("release")
+        if release and holds_dates(self.grid, self.rows, release.at):
+            title = self.frame.title(release.at) or "release"
+            fact = Fact("release", self.grid, title, release.at, self.rows, job, release.unit, True)
+            listing.facts.append(fact)
+        elif release:
+            listing.parts.add("release", self.context.times.add(self.cells([release])), job)
 
     def _read_titles(self) -> None:
         """Counts and stages that the titles hold."""
@@ -213,7 +231,7 @@ class WideTable:
             if self._one_column_a_stage() and are_counts(label, found, names, self.findings):
                 self.counts = [whole_number(name) or 1 for name in names]
                 self.columns = [column._replace(machine=column.stage) for column in self.columns]
-        elif not self.frame.plain or self.counts or self.sorted.setups:
+        elif not self.frame.plain or self.counts or self.sorted.setups or self.sorted.lags:
             return
         elif counted := counts_in(names):
             self.counts = [count for _, count in counted]
@@ -237,7 +255,7 @@ class WideTable:
             self.findings.warn(f"{shown(cells[0])} is read as one time: give each its own column")
         for column in self.columns:
             title = self.frame.title(column.at)
-            if {"setup", "changeover", "wait", "waiting", "queue", "transport"} & set(
+            if {"setup", "changeover", "wait", "waiting", "queue", "transport", "lag"} & set(
                 words_of(title)
             ):
                 self.findings.warn(

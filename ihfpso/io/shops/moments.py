@@ -1,0 +1,69 @@
+"""Cells that name a point in time: a date, or a number that counts from the start."""
+
+import datetime as dt
+import re
+from fractions import Fraction
+
+from ihfpso.io.shops.facts import Fact
+from ihfpso.io.shops.listing import Context
+from ihfpso.io.tables.dates import BadDateError, DateReader, Moment, looks_like_date
+from ihfpso.io.tables.numbers import CLOCK, BadNumberError, looks_like_time
+from ihfpso.shop.ticks import SECONDS_IN
+
+Point = Moment | Fraction  # a number is in the shop's unit
+_PACKED_DATE = re.compile(r"(20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+_DAY_ZERO = dt.datetime(1899, 12, 30)  # of spreadsheets
+_NEAR = 400  # days
+
+
+class PointReader:
+    def __init__(self, dates: DateReader, context: Context) -> None:
+        self.dates, self.context = dates, context
+        self._read: dict[tuple[str, str | None], Point] = {}
+
+    def __call__(self, fact: Fact, text: str) -> Point:
+        if (text, fact.unit) not in self._read:
+            self._read[text, fact.unit] = self._point(fact, text)
+        return self._read[text, fact.unit]
+
+    def _point(self, fact: Fact, text: str) -> Point:
+        if looks_like_date(text):
+            return self.dates.read(text)
+        if fact.unit is None and (packed := _PACKED_DATE.fullmatch(text)):
+            self.context.findings.note("numbers such as 20270304 are read as dates")
+            return self.dates.read("-".join(packed.groups()))
+        if not looks_like_time(text.lstrip("-")):
+            raise BadDateError("is neither a number nor a date such as 2027-03-04 10:00")
+        if CLOCK.fullmatch(text):
+            self.context.findings.warn(
+                f"{fact.place()}: a time such as 14:00 counts from the start; for a time of day, "
+                "write its date too"
+            )
+        negative = fact.role == "due" and len(text) > 1 and text[0] in "-\u2212"
+        amount = self.number(text[1:] if negative else text, fact.unit)
+        return -amount if negative else amount
+
+    def number(self, text: str, unit: str | None) -> Fraction:
+        """A time in the shop's unit, exactly."""
+        times = self.context.times
+        value = times.value_of(text, unit)
+        own = value.unit or times.bare
+        if own and not times.unit:
+            raise BadNumberError(f"is in {own}, but the shop's times have no unit: give --unit")
+        if value.unit is None and own != times.unit:
+            self.context.findings.note(f"times with no unit are taken to be in {own}")
+        size = Fraction(SECONDS_IN[own], SECONDS_IN[times.unit]) if own else 1
+        return Fraction(value.amount) * size
+
+
+def are_day_numbers(points: list[Point | None], start: dt.datetime) -> bool:
+    """Whether all numbers look like a spreadsheet's dates that have lost their format."""
+    today = (start - _DAY_ZERO).days
+    numbers = [point for point in points if isinstance(point, Fraction)]
+    return bool(numbers) and all(abs(number - today) < _NEAR for number in numbers)
+
+
+def share_at_midnight(points: list[Point | None]) -> float:
+    """Of the dates, those that say 00:00, as exports write one that has no time of day."""
+    dates = [point for point in points if isinstance(point, Moment)]
+    return sum(date.timed and date.at.time() == dt.time() for date in dates) / max(len(dates), 1)

@@ -1,0 +1,154 @@
+"""Putting a shop on the clock: its start, dates, weights and working hours."""
+
+import datetime as dt
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ihfpso.errors import InputError
+from ihfpso.io.shops.draft import Draft
+from ihfpso.io.shops.exactness import TOO_FINE, made_exact
+from ihfpso.io.shops.listing import Context
+from ihfpso.io.shops.moments import Point, PointReader, are_day_numbers, share_at_midnight
+from ihfpso.io.shops.sheets.hours import HoursSheets
+from ihfpso.io.shops.sheets.settings import ShopSettings
+from ihfpso.io.shops.start import clock_of, given_start, needs_a_unit
+from ihfpso.io.tables.dates import DateReader, Moment, exact_ticks
+from ihfpso.shop.calendar import Calendar
+from ihfpso.shop.hours import Hours, ShopClock
+from ihfpso.shop.instance import NO_DUE, Instance
+from ihfpso.shop.limits import MAX_TICKS
+from ihfpso.shop.objectives import require_usable
+from ihfpso.shop.ticks import SECONDS_IN, decimals_of
+
+BY_DUE_DATES = ("tardiness", "late-jobs", "max-lateness")
+_PLURALS = {"release": "release dates", "available": "dates of availability", "due": "due dates"}
+
+
+class Week:
+    """Adds to a shop whose plain times have been read."""
+
+    def __init__(
+        self, draft: Draft, context: Context, settings: ShopSettings, dates: DateReader
+    ) -> None:
+        self.draft, self.context, self.findings = draft, context, context.findings
+        self.settings, self.dates, self.reader = settings, dates, PointReader(dates, context)
+        self.points = {role: draft.gather(role, self.reader, self.findings) for role in _PLURALS}
+        self.weights = draft.gather(
+            "weight", lambda _, text: context.times.value_of(text, None, "weight"), self.findings
+        )
+        self.findings.stop_on_faults()
+
+    def added_to(self, shop: Instance, sheets: HoursSheets) -> Instance:
+        if not (self.draft.facts or self.draft.listing.facts or sheets or self.settings.has_start):
+            return shop
+        clock = self._clock(shop.unit, has_hours=bool(sheets))
+        hours = sheets.hours(clock, self.reader) if clock and sheets else None
+        self._doubt_due_dates(clock)
+        if not self.findings.forgiving:
+            return self._built(shop, clock, hours)
+        try:
+            require_usable(whole := self._built(shop, clock, hours))
+        except InputError as error:
+            self.points["due"], self.weights = [], []
+            whole = self._built(shop, clock, hours)
+            self.findings.leave_out(f"the due dates and weights are left out: {error}")
+        return whole
+
+    def _clock(self, unit: str, has_hours: bool) -> ShopClock | None:
+        """None if the shop needs no start, or can do without one. Its dates are then left out."""
+        context, settings = self.context, self.settings
+        dated = [r for r, found in self.points.items() if any(isinstance(p, Moment) for p in found)]
+        needed = [role for role in dated if role != "due" or settings.objective in BY_DUE_DATES]
+        flag = context.options.start
+        if flag is None:
+            stated, start = settings.read_start(
+                self.dates, self.findings, has_hours or bool(needed)
+            )
+        else:
+            stated, start = True, given_start(flag, self.dates, settings.timezone)
+        if unit and (stated or has_hours or needed):
+            return clock_of(start, settings.timezone, context)
+        if has_hours or flag is not None:
+            raise needs_a_unit(f"a shop with {'working hours' if has_hours else 'a start'}")
+        for role in dated:
+            facts = self.draft.facts_about(role)
+            if role in needed and (context.strict or any(fact.firm for fact in facts)):
+                raise needs_a_unit(f"{facts[0].place()}: a shop with {_PLURALS[role]}")
+            lacking = ["--start"] if role == "due" and not stated else []
+            lacking += [] if unit else ["--unit"]
+            self.findings.leave_out(
+                f"the {_PLURALS[role]} are not used without {' and '.join(lacking)}"
+            )
+        if stated and not dated:
+            self.findings.warn("the start is not used without --unit")
+        return None
+
+    def _doubt_due_dates(self, clock: ShopClock | None) -> None:
+        if clock is None:
+            return
+        if share := share_at_midnight(self.points["due"]):
+            say = self.findings.warn if share == 1 else self.findings.note
+            say("a due date that says 00:00 is the beginning of its day; a bare date is the end")
+        if are_day_numbers(self.points["due"], clock.start):
+            self.findings.warn(
+                "the due dates are read as times from the start, but look like a spreadsheet's "
+                "numbers for days: if they are, format them as dates"
+            )
+
+    def _built(
+        self, shop: Instance, clock: ShopClock | None, hours: tuple[Hours, ...] | None
+    ) -> Instance:
+        times = {
+            role: [_from_the_start(point, role, clock, shop.unit) for point in points]
+            for role, points in self.points.items()
+        }
+        exact = {time for found in times.values() for time in found if time is not None}
+        if clock is not None and hours is not None:
+            exact.add(Fraction(_common_seconds(hours, clock), SECONDS_IN[shop.unit]))
+        finer, size = made_exact(shop, exact)
+        if max(map(abs, exact), default=0) * size >= MAX_TICKS:
+            raise InputError(TOO_FINE)
+        parts: Any = self._weights()
+        for role, found in times.items():
+            if any(time is not None for time in found):
+                blank, own = (NO_DUE if role == "due" else 0), getattr(finer, role)
+                ticks = np.array([blank if t is None else int(t * size) for t in found], np.int64)
+                parts[role] = ticks if own is None else np.maximum(ticks, own)
+        whole = replace(finer, clock=clock, hours=hours, **parts)
+        if whole.unit != shop.unit:
+            self.findings.note(
+                f"all times are given in {whole.unit}, since the dates and working hours cannot be "
+                f"counted exactly in {shop.unit}"
+            )
+        return whole
+
+    def _weights(self) -> dict[str, Any]:
+        if not any(self.weights):
+            return {}
+        decimals = max(decimals_of(weight.amount) for weight in self.weights if weight)
+        whole = [int((w.amount if w else 1) * 10**decimals) for w in self.weights]
+        if max(whole) >= MAX_TICKS:
+            raise InputError("a weight is too large to keep exactly")
+        return {"weight": np.array(whole, np.int64), "weight_decimals": decimals}
+
+
+def _from_the_start(
+    point: Point | None, role: str, clock: ShopClock | None, unit: str
+) -> Fraction | None:
+    if not isinstance(point, Moment):
+        return point
+    if clock is None:
+        return None
+    local: dt.datetime = point.end if role == "due" else point.at
+    time = exact_ticks(local, clock, unit)
+    return time if role == "due" else max(time, Fraction(0))
+
+
+def _common_seconds(hours: tuple[Hours, ...], clock: ShopClock) -> int:
+    """The longest step on which every machine opens and closes."""
+    calendars = [Calendar.of(own, clock, Fraction(1)) for own in set(hours) if own.ever_closed]
+    return math.gcd(*(edge for found in calendars for edge in (*found.opens, *found.closes[:-1])))
