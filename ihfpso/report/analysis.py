@@ -2,40 +2,86 @@
 
 import numpy as np
 
+from ihfpso.report.open_hours import calendars_of, open_spans, pieces_of
+from ihfpso.shop.calendar import Calendar
 from ihfpso.shop.instance import Ints
+from ihfpso.shop.objectives import lateness_of
 from ihfpso.shop.schedule import Schedule
 
 
+def late_jobs(schedule: Schedule) -> list[bool]:
+    return [lateness is not None and lateness > 0 for lateness in lateness_of(schedule)]
+
+
 def machine_loads(schedule: Schedule) -> tuple[Ints, Ints]:
-    """Each machine's ticks of setup, and of processing."""
-    setups, work = np.zeros((2, len(schedule.instance.machines)), np.int64)
-    np.add.at(setups, schedule.machine, schedule.start - schedule.setup_start)
-    np.add.at(work, schedule.machine, schedule.end - schedule.start)
-    return setups, work
+    """Each machine's ticks of setup, and of processing. Pauses are neither."""
+
+    def total(begin: Ints, end: Ints) -> Ints:
+        ticks = np.zeros(len(schedule.instance.machines), np.int64)
+        pieces = pieces_of(schedule, begin, end)
+        np.add.at(ticks, schedule.machine[pieces.operation], pieces.end - pieces.begin)
+        return ticks
+
+    return total(schedule.setup_start, schedule.start), total(schedule.start, schedule.end)
+
+
+def open_ticks(schedule: Schedule) -> Ints:
+    """How long each machine is open before the last job is complete."""
+    machines = open_spans(schedule, schedule.makespan_ticks)
+    return np.array([sum(ends - begins for begins, ends in spans) for spans in machines], np.int64)
 
 
 def bottleneck(schedule: Schedule) -> tuple[int, float]:
-    """The stage whose machines are busiest on average, and their busy share of the makespan."""
-    edges = schedule.instance.first_machine
-    busy = np.add.reduceat(np.add(*machine_loads(schedule)), edges[:-1]) / np.diff(edges)
-    return int(busy.argmax()), float(busy.max() / max(1, schedule.makespan_ticks))
+    """The stage that is busy for the largest share of its machines' open time, and that share."""
+    firsts = schedule.instance.first_machine[:-1]
+    busy = np.add.reduceat(np.add(*machine_loads(schedule)), firsts, dtype=float)
+    shares = busy / np.add.reduceat(open_ticks(schedule), firsts, dtype=float).clip(1)
+    return int(shares.argmax()), float(shares.max())
 
 
 def critical_path(schedule: Schedule) -> list[int]:
-    """A chain of operations with no wait between them that ends last: each delays the finish."""
-    before = []
-    needs_job = schedule.start if schedule.instance.early_setups else schedule.setup_start
-    for in_turn, owner, begin in (
-        (schedule.by_machine(), schedule.machine, schedule.setup_start),
-        (np.lexsort((schedule.stage, schedule.job)), schedule.job, needs_job),
-    ):
-        previous = np.full(len(schedule), -1)
-        same = owner[in_turn[1:]] == owner[in_turn[:-1]]
-        tight = same & (schedule.end[in_turn[:-1]] == begin[in_turn[1:]])
-        previous[in_turn[1:][tight]] = in_turn[:-1][tight]
-        before.append(previous)
-    link = np.where(before[0] >= 0, before[0], before[1])
-    path = [int(schedule.end.argmax())]
-    while link[path[-1]] >= 0:
-        path.append(int(link[path[-1]]))
+    """The chain of operations that ends last. Each begins as soon as the one before it allows,
+    so nothing lies between them but lags and hours that the machine could not use."""
+    calendars = calendars_of(schedule)
+    on_machine = _previous(schedule.by_machine(), schedule.machine)
+    of_job = _previous(np.lexsort((schedule.stage, schedule.job)), schedule.job)
+
+    def held_up_by(op: int) -> int | None:
+        calendar = calendars[schedule.machine[op]]
+        begin, length = (
+            int(schedule.setup_start[op]),
+            int(schedule.end[op] - schedule.setup_start[op]),
+        )
+        needs_job = int(schedule.start[op]) if schedule.instance.early_setups else begin
+        causes = []
+        for before, frees, needed in (
+            (on_machine[op], schedule.end, begin),
+            (of_job[op], schedule.onward, needs_job),
+        ):
+            if before < 0:
+                continue
+            wait = needed - int(frees[before])
+            if wait == 0 or (calendar and _is_forced(calendar, wait, needed, begin, length)):
+                causes.append((wait, before))
+        # Where both let go during one break, the later one counts.
+        return min(causes, key=lambda cause: cause[0])[1] if causes else None
+
+    path = [int(schedule.onward.argmax())]
+    while (before := held_up_by(path[-1])) is not None:
+        path.append(before)
     return path[::-1]
+
+
+def _previous(in_turn: Ints, owner: Ints) -> list[int]:
+    """For each operation, the one before it with the same owner, or -1."""
+    previous = np.full(len(in_turn), -1)
+    same = owner[in_turn[1:]] == owner[in_turn[:-1]]
+    previous[in_turn[1:][same]] = in_turn[:-1][same]
+    return list(previous.tolist())
+
+
+def _is_forced(calendar: Calendar, wait: int, needed: int, begin: int, length: int) -> bool:
+    """Whether the calendar alone explains a wait that lasts until `needed`."""
+    if calendar.pause:
+        return calendar.worked_by(needed - wait) == calendar.worked_by(needed)
+    return calendar.fit(begin - wait, length) == begin

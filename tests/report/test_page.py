@@ -1,5 +1,3 @@
-import shutil
-
 import pytest
 
 import ihfpso
@@ -18,34 +16,13 @@ SHOP = ihfpso.from_arrays(
 BASELINE = "machine,job\n1,阀块\n1,B2\n" + f"1,{NAMES[0]}\n2,阀块\n2,B2\n3,{NAMES[0]}\n"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    program = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if program is None:
-        pytest.skip("no Chromium on PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
 @pytest.fixture
-def open_report(browser, tmp_path):
-    troubles, page = [], browser.new_page(viewport={"width": 1300, "height": 900})
-    page.on("pageerror", troubles.append)
-    page.on("dialog", troubles.append)
-    page.on("request", lambda request: request.url.startswith("file:") or troubles.append(request))
-
+def open_report(visit, tmp_path):
     def solve_and_open(shop, **options):
         ihfpso.solve(shop, out=tmp_path / "run", **options)
-        page.goto((tmp_path / "run/report.html").as_uri())
-        return page
+        return visit(tmp_path / "run/report.html")
 
-    yield solve_and_open
-    page.close()
-    assert troubles == []
+    return solve_and_open
 
 
 def test_the_page_tells_and_shows_the_plan(open_report, saved):
@@ -65,7 +42,7 @@ def test_the_page_tells_and_shows_the_plan(open_report, saved):
         return page.locator("#gantt").screenshot()
 
     plain = picture()
-    first_bar = page.evaluate("({x: xOf(2), y: rowTop[0] + ROW / 2})")
+    first_bar = page.evaluate("({x: chart.frame.x(2), y: chart.frame.rows[0].top + 10})")
     page.hover("#gantt", position=first_bar)
     assert page.inner_text("#tip").startswith(
         f"{NAMES[0]}: saw on 1\nSetup 0 to 1 (1)\nRuns 1 to 3 (2)"

@@ -1,0 +1,40 @@
+// Where things go in one drawing of the chart, on screen or on a sheet. Layers draw from a frame.
+const AXIS = 24, BAND = plan.clock ? 20 : 0, STAGE_GAP = 8, DUE_STRIP = 22;
+const LEAST_NAMED_ROW = 10; // pixels: lower rows have no room for text
+
+const headOf = (view) => BAND + AXIS + (view.hasDueStrip ? DUE_STRIP : 0);
+const gapsIn = (rows) => (rows.length ? (rows.at(-1).group - rows[0].group) * STAGE_GAP : 0);
+const heightOf = (view, rows, rowHeight) => headOf(view) + rows.length * rowHeight + gapsIn(rows) + AXIS;
+
+// `marks` says what stands out: {job, critical, late}. Rows scrolled out of sight are left out.
+function frameOf({ view, rows, rowHeight, from, span, marks, width, height, y = 0, scrolled = 0 }) {
+  const left = view.left, right = width - view.right, top = y + headOf(view), bottom = y + height - AXIS;
+  const topOf = (row, at) => top + at * rowHeight + (row.group - rows[0].group) * STAGE_GAP - scrolled;
+  const placed = rows.map((row, at) => ({ ...row, top: topOf(row, at), first: rows[at - 1]?.group !== row.group }));
+  return {
+    view, rowHeight, from, marks, width, y, left, right, top, bottom,
+    to: from + span,
+    rows: placed.filter((row) => row.top + rowHeight > top && row.top < bottom),
+    axis: axisOf(from, from + span, right - left),
+    x: (ticks) => left + ((ticks - from) / span) * (right - left),
+    ticksAt: (x) => from + ((x - left) / (right - left)) * span,
+  };
+}
+
+const middleOf = (frame, row) => row.top + frame.rowHeight / 2;
+const isWithin = (op, from, to) => onwardOf(op) >= from && plan.setup_start[op] <= to;
+const isUnderWay = (job, { from, to }) => completionOf(job) >= from && plan.setup_start[routes[job][0]] <= to;
+
+function fillSpan(brush, frame, [from, to], top, tall, fill) {
+  const begin = frame.x(Math.max(from, frame.from)), end = frame.x(Math.min(to, frame.to));
+  if (end > begin) brush.rect(begin, top, end - begin, tall, fill);
+}
+
+function drawChart(brush, frame) {
+  const { view, left, right, top, bottom, width } = frame;
+  const draw = (layers) => layers.forEach((layer) => layer(brush, frame));
+  brush.clipped(0, top, width, bottom - top, () => draw(view.under));
+  draw(view.around);
+  brush.clipped(left, top, right - left + 1, bottom - top, () => draw(view.plot));
+  brush.clipped(0, top, width, bottom - top, () => draw(view.over));
+}

@@ -1,0 +1,56 @@
+// The key to the chart's marks. An entry is a label, and a function that draws its sample.
+const SAMPLE = 22, LEGEND_LINE = 20, LEGEND_TEXT = { size: 12, colour: QUIET }, SAMPLE_FILL = "#9dbfe3";
+const MOST_LISTED_STAGES = 20;
+const swatch = (fill) => (brush, x, y) => brush.rect(x, y - 6, SAMPLE, 12, fill);
+
+function pausedSample(brush, x, y) {
+  swatch(CLOSED)(brush, x, y);
+  for (const at of [0, SAMPLE - 5]) brush.rect(x + at, y - 6, 5, 12, SAMPLE_FILL);
+  drawPause(brush, x + 5, y, SAMPLE - 10, SAMPLE_FILL);
+}
+
+function lateSample(brush, x, y) {
+  swatch(SAMPLE_FILL)(brush, x, y);
+  brush.rect(x, y + 2, SAMPLE, 4, ALERT);
+}
+
+const hasSetups = plan.start.some((start, op) => start > plan.setup_start[op]);
+const hasClosedTime = plan.hours?.some((hours) => hours.closed.length);
+
+// Only what this plan has is listed.
+function legendOf(byJob) {
+  const stages = byJob && plan.stages.length <= MOST_LISTED_STAGES ? plan.stages : [];
+  const entries = [
+    ...stages.map((name, stage) => [true, name, swatch(stageColour(stage))]),
+    [mayCrowd && !byJob, "Busy (zoom in for jobs)", swatch(BUSY)],
+    [hasSetups, "Setup", swatch("setup")],
+    [byJob ? plan.allClosed?.length : hasClosedTime, byJob ? "All closed" : "Closed", swatch(CLOSED)],
+    [!byJob && plan.hours?.some((hours) => hours.down.length), "Downtime", swatch("down")],
+    [hasClosedTime, "Paused", pausedSample],
+    [byJob && plan.lag, "Lag", (brush, x, y) => brush.path(`M${x} ${y}h${SAMPLE}`, LAG_LINE)],
+    [byJob && plan.release, "Release", (brush, x, y) => drawReleaseMark(brush, x + SAMPLE - 2, y)],
+    [plan.due, "Due, met", (brush, x, y) => drawDueMark(brush, x + SAMPLE - 6, y, false)],
+    [late.size, "Due, missed", (brush, x, y) => drawDueMark(brush, x + SAMPLE - 6, y, true)],
+    [late.size && !byJob, "Late job", lateSample],
+    [late.size && byJob, "Time late", (brush, x, y) => brush.rect(x, y, SAMPLE, 1.5, ALERT)],
+  ];
+  return entries.filter(([used]) => used).map(([, label, sample]) => ({ label, sample }));
+}
+
+// Sets the entries out in lines. Gives their height, and a function that draws them from `top`.
+function setLegend(entries, width) {
+  let x = 0, line = 0;
+  const placed = entries.map((entry) => {
+    const wide = SAMPLE + 22 + widthOf(entry.label, LEGEND_TEXT);
+    if (x > 0 && x + wide > width) [x, line] = [0, line + 1];
+    x += wide;
+    return { ...entry, x: x - wide + 6, y: (line + 0.5) * LEGEND_LINE };
+  });
+  function draw(brush, top) {
+    for (const entry of placed) {
+      entry.sample(brush, entry.x, top + entry.y);
+      brush.text(entry.label, entry.x + SAMPLE + 5, top + entry.y, LEGEND_TEXT);
+    }
+  }
+  return { height: entries.length ? (line + 1) * LEGEND_LINE : 0, draw };
+}

@@ -1,0 +1,44 @@
+// The plan's data, and the questions that the chart asks of it. Times are ticks.
+const byId = (id) => document.getElementById(id);
+const plan = JSON.parse(byId("plan").textContent);
+const critical = new Set(plan.critical), late = new Set(plan.late);
+
+// Each owner's operations, in the order in which they happen.
+function operationsBy(owners, ownerOf) {
+  const lists = owners.map(() => []);
+  ownerOf.forEach((owner, op) => lists[owner].push(op));
+  return lists;
+}
+const queues = operationsBy(plan.machines, plan.machine), routes = operationsBy(plan.jobs, plan.job);
+
+const stageOf = (op) => plan.machineStage[plan.machine[op]];
+const onwardOf = (op) => plan.end[op] + (plan.lag?.[op] ?? 0);
+const completionOf = (job) => onwardOf(routes[job].at(-1));
+const dueOf = (job) => plan.due?.[job] ?? null;
+const hoursOf = (machine) => plan.hours?.[plan.hoursOf[machine]] ?? { closed: [], down: [] };
+const isPlain = !plan.clock && !plan.due && !plan.lag;
+
+// Those of some sorted, separate spans that overlap the time from `from` to `to`.
+function spansWithin(spans, from, to) {
+  let low = 0, high = spans.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (spans[middle][1] <= from) low = middle + 1;
+    else high = middle;
+  }
+  while (high < spans.length && spans[high][0] < to) high++;
+  return spans.slice(low, high);
+}
+
+// The parts of a span of an operation in which its machine is open.
+function piecesOf(op, from, to) {
+  const pieces = [];
+  for (const [closes, opens] of spansWithin(hoursOf(plan.machine[op]).closed, from, to)) {
+    if (closes > from) pieces.push([from, closes]);
+    from = opens;
+  }
+  if (to > from) pieces.push([from, to]);
+  return pieces;
+}
+
+const workedIn = (op, from, to) => piecesOf(op, from, to).reduce((sum, [begin, end]) => sum + end - begin, 0);

@@ -1,0 +1,69 @@
+// The two views: their rows, and their layers from back to front. `under` and `over` span whole
+// rows, `around` may draw anywhere, and `plot` is cut off at the ends of the time axis.
+const MOST_NAME_WIDTH = 170, FEW_JOBS = 50;
+const widest = (names, style) => Math.min(MOST_NAME_WIDTH, 16 + names.reduce((most, name) => Math.max(most, widthOf(name, style)), 0));
+// Measuring every one of many thousand texts would hold up the page.
+const longest = (texts) => [...texts].sort((a, b) => b.length - a.length).slice(0, 200);
+
+function jobLabels(op) {
+  const job = plan.job[op], short = plan.shortNames?.[job];
+  const whole = { text: plan.jobs[job], size: 12 };
+  return short ? [whole, { ...whole, size: 10 }, { text: short, size: 11 }, { text: short, size: 9 }] : [whole];
+}
+
+function machineView() {
+  const stageWidth = widest(plan.stages) + 12, count = plan.machines.length;
+  const rows = plan.machineStage.map((stage, machine) => ({ machine, group: stage, stripe: stage, operations: queues[machine] }));
+  return {
+    title: "by machine",
+    rowsFor: () => rows,
+    rowHeight: count <= 20 ? 30 : count <= 300 ? 18 : 4,
+    tallest: Infinity,
+    until: plan.makespan,
+    stageWidth,
+    left: stageWidth + widest(plan.machines),
+    right: 16,
+    hasDueStrip: Boolean(plan.due),
+    colourOf: (op) => colourOf(plan.job[op]),
+    labelsOf: jobLabels,
+    squeeze: plan.shortNames ? 1 : MOST_SQUEEZE,
+    leastBar: 0,
+    legend: legendOf(false),
+    under: [drawRows, drawClosedTime],
+    around: [drawAxis, drawBands, drawDueStrip],
+    plot: [drawBarsOrCrowd, drawRoute, drawChosenDue],
+    barParts: [drawPauses, drawSetup, drawWork, drawLateBand, drawOutline, drawLabel],
+    over: [drawMachineNames],
+  };
+}
+
+function jobView() {
+  const begins = (job) => plan.setup_start[routes[job][0]];
+  const jobs = [...plan.jobs.keys()].filter((job) => routes[job].length).sort((a, b) => begins(a) - begins(b));
+  const rowOf = (job, stripe) => ({ job, stripe, group: 0, operations: routes[job] });
+  // A list that has to scroll keeps to the jobs of the time in sight.
+  const matters = (job, marks, span) => (!marks.late || late.has(job)) && (jobs.length <= FEW_JOBS || isUnderWay(job, span));
+  return {
+    title: "by job",
+    rowsFor: (marks, span) => jobs.filter((job) => job === marks.job || matters(job, marks, span)).map(rowOf),
+    opensOnAWeek: Boolean(plan.clock) && jobs.length > FEW_JOBS && plan.until > ticksOf(2 * WEEK),
+    rowHeight: jobs.length <= 20 ? 30 : 20,
+    tallest: 1100,
+    until: plan.until,
+    left: widest(longest(plan.jobs), { bold: true }),
+    right: plan.due ? widest(longest(plan.lateText), { size: 11, bold: true }) + 4 : 16,
+    hasDueStrip: false,
+    colourOf: (op) => stageColour(stageOf(op)),
+    labelsOf: (op) => [11, 9].map((size) => ({ text: plan.machines[plan.machine[op]], size })),
+    squeeze: 1,
+    leastBar: 0.75, // a row has few bars, and none may vanish
+    legend: legendOf(true),
+    under: [drawRows, drawShopClosed],
+    around: [drawAxis, drawBands],
+    plot: [drawWaits, drawBars],
+    barParts: [drawPauses, drawLag, drawSetup, drawWork, drawOutline, drawLabel],
+    over: [drawJobDates, drawJobNames],
+  };
+}
+
+const VIEWS = { machine: machineView, job: jobView };

@@ -1,0 +1,127 @@
+"""The figures at the top of a run's page, and what they mean."""
+
+from typing import Any, NamedTuple
+
+from ihfpso.errors import counted
+from ihfpso.report.html import Markup, tag
+from ihfpso.report.timeline import DatedTimeline, timeline_of
+from ihfpso.shop.instance import Instance
+from ihfpso.shop.objectives import OBJECTIVES, count_late
+from ihfpso.shop.schedule import Schedule
+
+# Bounds on sums of lateness are often a fraction of the optimum. A wider gap than this says more
+# about the bound than about the plan.
+_WIDEST_TELLING_GAP = 0.2
+_MEANINGS = {
+    "tardiness": "the time by which jobs miss their due dates, added up",
+    "late-jobs": "the jobs that miss their due dates, added up",
+    "max-lateness": "the furthest that any job runs past its due date",
+    "flow-time": "the time from each job's release to its completion, added up",
+}
+
+
+class _Part(NamedTuple):
+    figures: dict[str, str]
+    words: str = ""
+
+
+def objective_title(shop: Instance) -> str:
+    objective = OBJECTIVES[shop.objective]
+    weighted = objective.weighted and shop.weight is not None
+    return f"Weighted {objective.title.lower()}" if weighted else objective.title
+
+
+def objective_amount(value: object, shop: Instance) -> str:
+    return f"{value} {shop.unit if OBJECTIVES[shop.objective].timed else ''}".strip()
+
+
+def headline(record: dict[str, Any], schedule: Schedule) -> Markup:
+    shop = schedule.instance
+    parts = [
+        _makespan(record, schedule) if shop.objective == "makespan" else _objective(record, shop),
+        _saving(record, shop),
+        _late_jobs(schedule),
+        _finish(schedule),
+    ]
+    words = [part.words for part in parts if part.words]
+    if record["stop_reason"] in ("interrupted", "error"):
+        words.append("The search was cut short, and this is the best that it had found.")
+    figures = {name: value for part in parts for name, value in part.figures.items()}
+    cards = (tag("div", tag("span", name), tag("b", value)) for name, value in figures.items())
+    return tag("section", tag("div", *cards, class_="figures"), tag("p", " ".join(words)))
+
+
+def _makespan(record: dict[str, Any], schedule: Schedule) -> _Part:
+    shop = schedule.instance
+    makespan, bound = (objective_amount(record[key], shop) for key in ("makespan", "lower_bound"))
+    figures = {"Makespan": makespan, "Lower bound": bound}
+    if record["gap"] is not None:
+        figures["Gap"] = f"{record['gap']:.1%}"
+    if shop.clock is None:
+        words, least = f"The last job finishes at {makespan}. ", f"before {bound}"
+    else:
+        words, least = f"The last job finishes {makespan} after the start. ", f"in under {bound}"
+    if record["status"] == "optimal":
+        return _Part(figures, f"{words}This plan is proven optimal: no plan can finish sooner.")
+    most = objective_amount(f"{record['makespan'] - record['lower_bound']:.12g}", shop)
+    return _Part(
+        figures,
+        f"{words}No plan can finish {least}, so a better plan could save at most {most}. The "
+        "bound is often out of reach, and this plan may already be the best there is.",
+    )
+
+
+def _objective(record: dict[str, Any], shop: Instance) -> _Part:
+    title, gap = objective_title(shop), record["gap"]
+    value, bound = (objective_amount(record[key], shop) for key in ("value", "lower_bound"))
+    weighted = title != OBJECTIVES[shop.objective].title
+    words = f"The plan minimises {_MEANINGS[shop.objective]}{' by weight' if weighted else ''}. "
+    figures = {title: value}
+    if record["status"] == "optimal":
+        words += "It is proven optimal: no plan does better."
+    elif gap is not None and gap <= _WIDEST_TELLING_GAP:
+        figures |= {"Lower bound": bound, "Gap": f"{gap:.1%}"}
+        words += f"No plan can get below {bound}, and this one may already be the best there is."
+    else:
+        words += (
+            f"It is the best that the search found. The lower bound, {bound}, is no target: for "
+            "this objective it often lies far below the best plan there is."
+        )
+    return _Part(figures, words)
+
+
+def _saving(record: dict[str, Any], shop: Instance) -> _Part:
+    is_makespan = shop.objective == "makespan"
+    before = record["baseline_makespan" if is_makespan else "baseline_value"]
+    if before is None:
+        return _Part({})
+    share = f" ({record['saving'] / before:.1%})" if before > 0 else ""
+    verb = "finishes at" if is_makespan and shop.clock is None else "comes to"
+    return _Part(
+        {"Saving": objective_amount(record["saving"], shop) + share},
+        f"The baseline plan {verb} {objective_amount(before, shop)}.",
+    )
+
+
+def _late_jobs(schedule: Schedule) -> _Part:
+    shop, late = schedule.instance, count_late(schedule)
+    if late is None:
+        return _Part({})
+    words = ""
+    if late == 0:
+        words = "Every due date is met."
+    elif shop.objective in ("makespan", "flow-time"):
+        words = (
+            f"{counted(late, 'job')} {'is' if late == 1 else 'are'} late: --objective tardiness "
+            "plans for due dates."
+        )
+    return _Part({"Late jobs": f"{late} of {len(shop.jobs)}"}, words)
+
+
+def _finish(schedule: Schedule) -> _Part:
+    timeline, end = timeline_of(schedule), schedule.makespan_ticks
+    if isinstance(timeline, DatedTimeline):
+        return _Part({"Start": timeline.moment(0, with_year=True), "Finish": timeline.moment(end)})
+    if schedule.instance.objective == "makespan":
+        return _Part({})
+    return _Part({"Makespan": timeline.length(end)})

@@ -1,0 +1,75 @@
+"""The table of orders, with the most overdue first."""
+
+import numpy as np
+
+from ihfpso.errors import counted
+from ihfpso.report.html import Markup, table, tag
+from ihfpso.report.timeline import timeline_of
+from ihfpso.shop.limits import MAX_TICKS
+from ihfpso.shop.objectives import lateness_of
+from ihfpso.shop.schedule import Schedule
+from ihfpso.shop.ticks import to_text
+
+_ALL_UP_TO, _FIRST = 60, 25  # a longer table shows its first rows, and folds the rest away
+
+
+def orders(schedule: Schedule) -> Markup:
+    shop = schedule.instance
+    if shop.due is None and shop.clock is None and shop.objective == "makespan":
+        return Markup("")
+    lateness, completion = lateness_of(schedule), schedule.completion.tolist()
+
+    def urgency(job: int) -> tuple[bool, int, int]:
+        return lateness[job] is None, -(lateness[job] or 0), completion[job]
+
+    columns = _columns(schedule, lateness)
+    names = 2 if "Family" in columns else 1
+    cells = list(zip(*columns.values(), strict=True))
+    rows = [cells[job] for job in sorted(range(len(shop.jobs)), key=urgency)]
+    shown = len(rows) if len(rows) <= _ALL_UP_TO else _FIRST
+    parts = [tag("div", table(list(columns), rows[:shown], names), class_="wide")]
+    if rest := rows[shown:]:
+        late = sum(ticks is not None and ticks > 0 for ticks in lateness) - shown
+        title = counted(len(rest), "more order") + (f", {late:,} of them late" if late > 0 else "")
+        body = tag("div", table(list(columns), rest, names), class_="wide")
+        parts.append(tag("details", tag("summary", title), body))
+    first = "In order of completion." if shop.due is None else "The most overdue come first."
+    hint = tag("span", " Click a row to see its job in the chart.", class_="on-screen")
+    return tag(
+        "section", tag("h2", "Orders"), tag("p", first, hint, class_="quiet"), *parts, id="orders"
+    )
+
+
+def _columns(schedule: Schedule, lateness: list[int | None]) -> dict[str, list[str]]:
+    shop, timeline = schedule.instance, timeline_of(schedule)
+    has_work = np.bincount(schedule.job, minlength=len(shop.jobs)).astype(bool)
+    begins = np.full(len(shop.jobs), MAX_TICKS)
+    np.minimum.at(begins, schedule.job, schedule.setup_start)
+
+    def moments(times: list[int]) -> list[str]:
+        pairs = zip(times, has_work, strict=True)
+        return [timeline.moment(ticks) if works else "no work" for ticks, works in pairs]
+
+    def verdict(ticks: int | None) -> str:
+        if ticks is None:
+            return ""
+        text = timeline.lateness(ticks)
+        return tag("b", text, class_="late") if ticks > 0 else text
+
+    columns: dict[str, list[str]] = {
+        "Job": [tag("span", name, data_job=job) for job, name in enumerate(shop.jobs)]
+    }
+    if shop.family is not None and shop.families:
+        columns["Family"] = [shop.families[family] for family in shop.family.tolist()]
+    if shop.weight is not None:
+        columns["Weight"] = [to_text(weight, shop.weight_decimals) for weight in shop.weight]
+    if shop.release is not None:
+        releases = (shop.release * schedule.scale).tolist()
+        columns["Release"] = [timeline.moment(ticks) if ticks else "" for ticks in releases]
+    completion = schedule.completion.tolist()
+    columns |= {"Begins": moments(begins.tolist()), "Complete": moments(completion)}
+    if shop.due is not None:
+        pairs = zip(completion, lateness, strict=True)
+        columns["Due"] = ["" if by is None else timeline.moment(done - by) for done, by in pairs]
+        columns["Lateness"] = [verdict(ticks) for ticks in lateness]
+    return columns

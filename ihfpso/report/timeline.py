@@ -1,0 +1,113 @@
+"""A schedule's times as people read them: dates in a shop with a start, and otherwise numbers."""
+
+import datetime as dt
+from bisect import bisect_left
+from collections.abc import Callable
+
+from ihfpso.shop.hours import DAY, ShopClock
+from ihfpso.shop.schedule import Schedule
+from ihfpso.shop.ticks import SECONDS_IN, to_text
+
+# Not from strftime, whose names change with the locale while the page stays English.
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+HOUR, WEEK = SECONDS_IN["h"], 7 * DAY
+_EPOCH = dt.datetime(1970, 1, 1)
+
+
+def day_text(day: dt.date, with_year: bool = False) -> str:
+    text = f"{WEEKDAYS[day.weekday()]} {day.day} {MONTHS[day.month - 1]}"
+    return f"{text} {day.year}" if with_year else text
+
+
+def hour_text(date: dt.datetime) -> str:
+    return date.time().isoformat("seconds" if date.second else "minutes")
+
+
+class Timeline:
+    """For a shop with no start."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self.decimals, self.unit = schedule.decimals, schedule.instance.unit
+
+    def moment(self, ticks: int) -> str:
+        return to_text(ticks, self.decimals)
+
+    def length(self, ticks: int) -> str:
+        return f"{to_text(ticks, self.decimals)} {self.unit}".strip()
+
+    def lateness(self, ticks: int) -> str:
+        if ticks == 0:
+            return "just in time"
+        return f"{self.length(abs(ticks))} {'late' if ticks > 0 else 'early'}"
+
+
+class DatedTimeline(Timeline):
+    def __init__(self, schedule: Schedule, clock: ShopClock) -> None:
+        super().__init__(schedule)
+        self.clock = clock
+        self.unit_seconds, self.unit_ticks = SECONDS_IN[self.unit], int(10**self.decimals)
+
+    def seconds(self, ticks: float) -> float:
+        return ticks * self.unit_seconds / self.unit_ticks
+
+    def date(self, ticks: float) -> dt.datetime:
+        return self.clock.date_at(self.seconds(ticks))
+
+    def ticks_at(self, date: dt.datetime) -> float:
+        """A midnight may fall between two ticks."""
+        return self.clock.seconds_to(date) * self.unit_ticks / self.unit_seconds
+
+    def midnight(self, day: dt.date) -> float:
+        return self.ticks_at(dt.datetime.combine(day, dt.time()))
+
+    def days(self, until: float) -> list[dt.date]:
+        """Those that hold any of the time from the start up to `until`."""
+        first, last = self.clock.start.date(), self.date(until).date()
+        days = [first + dt.timedelta(days=count) for count in range((last - first).days + 1)]
+        return days[:-1] if last > first and self.midnight(last) >= until else days
+
+    def moment(self, ticks: int, with_year: bool = False) -> str:
+        try:
+            date = self.date(ticks)
+        except OverflowError:  # the end of 9999-12-31, which exports write for "whenever"
+            return "far ahead" if ticks > 0 else "long ago"
+        with_year = with_year or date.year != self.clock.start.year
+        return f"{day_text(date, with_year)} {hour_text(date)}"
+
+    def length(self, ticks: int) -> str:
+        left, parts = round(self.seconds(ticks)), []
+        for unit in ("d", "h", "min", "s"):
+            count, left = divmod(left, SECONDS_IN[unit])
+            if count:
+                parts.append(f"{count} {unit}")
+        return " ".join(parts) or super().length(ticks)
+
+    def hours(self, ticks: float) -> str:
+        return f"{self.seconds(ticks) / HOUR:,.1f}"
+
+    def clock_settings(self, until: float) -> list[tuple[int, int]]:
+        """The start and each clock change: its second, and what turns seconds from then on into
+        the wall clock's reading, counted from 1970. With these a browser needs no timezones."""
+
+        def offset(second: int) -> int:
+            return round((self.clock.date_at(second) - _EPOCH).total_seconds()) - second
+
+        settings, last = [(0, offset(0))], round(self.seconds(until))
+        for week in range(0, last if self.clock.timezone else 0, WEEK):
+            change = _first_change(offset, range(week, min(week + WEEK, last) + 1))
+            if change is not None:
+                settings.append((change, offset(change)))
+        return settings
+
+
+def _first_change(value: Callable[[int], int], seconds: range) -> int | None:
+    before = value(seconds[0])
+    if value(seconds[-1]) == before:
+        return None
+    return seconds[bisect_left(seconds, True, key=lambda second: value(second) != before)]
+
+
+def timeline_of(schedule: Schedule) -> Timeline:
+    clock = schedule.instance.clock
+    return Timeline(schedule) if clock is None else DatedTimeline(schedule, clock)

@@ -1,0 +1,130 @@
+"""What each machine does in turn. In a shop with a start, there is a list for each day."""
+
+import datetime as dt
+from collections import defaultdict
+from functools import cache
+
+import numpy as np
+
+from ihfpso.report.analysis import late_jobs
+from ihfpso.report.html import Markup, escape, table, tag
+from ihfpso.report.open_hours import pieces_of
+from ihfpso.report.timeline import WEEKDAYS, DatedTimeline, day_text, hour_text, timeline_of
+from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
+
+_MOST_LISTED = 200_000  # rows in all the lists; more would stall a browser
+_OPEN_UP_TO = 600
+_HEADER = ("#", "Job", "Setup from", "Start", "End")
+
+
+def work_lists(schedule: Schedule) -> Markup:
+    heading = tag("h2", "Work lists ", tag("button", "Print", id="print"))
+    if len(schedule) > _MOST_LISTED:
+        return tag(
+            "section", heading, tag("p", "The lists are too long for a page: see schedule.csv.")
+        )
+    timeline = timeline_of(schedule)
+    shown = {"open": ""} if len(schedule) <= _OPEN_UP_TO else {}
+    if not isinstance(timeline, DatedTimeline):
+        lists = (tag("details", *parts, **shown) for parts in _by_machine(schedule))
+        return tag("section", heading, tag("div", *lists, class_="lists"), id="work")
+    grouping = tag(
+        "select",
+        tag("option", "By day", value="day"),
+        tag("option", "By machine", value="machine"),
+        id="grouping",
+        aria_label="How the lists are grouped",
+        autocomplete="off",
+    )
+    days = (tag("details", *parts, **shown) for parts in _by_day(schedule, timeline))
+    controls = tag("div", grouping, class_="controls")
+    return tag("section", heading, controls, tag("div", *days, id="days"), id="work")
+
+
+def _machine_title(schedule: Schedule, machine: int) -> Markup:
+    shop = schedule.instance
+    stage = escape(shop.stages[shop.machine_stage[machine]])
+    return Markup(f"{tag('b', shop.machines[machine])} ({stage})")
+
+
+def _job_cells(schedule: Schedule) -> list[Markup]:
+    """By operation."""
+    mark = " " + tag("b", "late", class_="late")
+    pairs = zip(schedule.instance.jobs, late_jobs(schedule), strict=True)
+    cells = [Markup(escape(name) + (mark if late else "")) for name, late in pairs]
+    return [cells[job] for job in schedule.job.tolist()]
+
+
+def _queues(schedule: Schedule) -> list[list[int]]:
+    in_turn = schedule.by_machine()
+    edges = np.searchsorted(
+        schedule.machine[in_turn], np.arange(1, len(schedule.instance.machines))
+    )
+    return [queue.tolist() for queue in np.split(in_turn, edges)]
+
+
+def _by_machine(schedule: Schedule) -> list[tuple[Markup, Markup]]:
+    rows = list(zip(_job_cells(schedule), *map(schedule.texts, TIME_COLUMNS), strict=True))
+    lists = []
+    for machine, queue in enumerate(_queues(schedule)):
+        numbered = ((place, *rows[op]) for place, op in enumerate(queue, 1))
+        body = table(_HEADER, numbered, 2) if queue else tag("p", "No work.")
+        lists.append((tag("summary", _machine_title(schedule, machine)), body))
+    return lists
+
+
+def _days_worked(schedule: Schedule, midnights: list[float]) -> list[list[int]]:
+    """By operation: the day on which it begins, and those on which it goes on."""
+    begins = np.searchsorted(midnights, schedule.setup_start, "right") - 1
+    days = [[day] for day in begins.tolist()]
+    pieces = pieces_of(schedule, schedule.setup_start, schedule.end)
+    first = np.searchsorted(midnights, pieces.begin, "right") - 1
+    beyond = np.searchsorted(midnights, pieces.end)
+    if (beyond - 1 - first).sum() <= _MOST_LISTED:
+        for op, *span in zip(
+            pieces.operation.tolist(), first.tolist(), beyond.tolist(), strict=True
+        ):
+            days[op] += range(max(span[0], days[op][-1] + 1), span[1])
+    return days
+
+
+def _time_on(day: dt.date, date: dt.datetime) -> str:
+    """A time, with as much of its date as a reader of that day's list needs."""
+    apart = (date.date() - day).days
+    if apart == 0:
+        return hour_text(date)
+    if apart == 1 and date.time() == dt.time():
+        return "24:00"
+    return f"{WEEKDAYS[date.weekday()] if abs(apart) < 7 else day_text(date)} {hour_text(date)}"
+
+
+def _by_day(schedule: Schedule, timeline: DatedTimeline) -> list[tuple[Markup, Markup]]:
+    days = timeline.days(schedule.makespan_ticks + 1)
+    worked = _days_worked(schedule, [timeline.midnight(day) for day in days])
+    jobs, date_at = _job_cells(schedule), cache(timeline.date)
+    times = np.column_stack([getattr(schedule, name) for name in TIME_COLUMNS]).tolist()
+    continued = " " + tag("i", "continued", class_="quiet")
+    rows: dict[int, dict[int, list[tuple[object, ...]]]] = defaultdict(lambda: defaultdict(list))
+    for machine, queue in enumerate(_queues(schedule)):
+        for place, op in enumerate(queue, 1):
+            for day in worked[op]:
+                job = jobs[op] if day == worked[op][0] else Markup(jobs[op] + continued)
+                setup, start, end = (_time_on(days[day], date_at(ticks)) for ticks in times[op])
+                has_setup = times[op][0] < times[op][1]
+                rows[day][machine].append((place, job, setup if has_setup else "", start, end))
+    lists = []
+    for day, machines in sorted(rows.items()):
+        date = tag("b", day_text(days[day], with_year=True))
+        blocks = (
+            tag(
+                "div",
+                tag("h4", _machine_title(schedule, machine), class_="machine"),
+                tag("h4", date, class_="day"),
+                table(_HEADER, own, 2),
+                data_machine=machine,
+                data_day=day,
+            )
+            for machine, own in machines.items()
+        )
+        lists.append((tag("summary", date), tag("div", *blocks, class_="blocks")))
+    return lists
