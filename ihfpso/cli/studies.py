@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 def _carry_out(study: "Study[Any, Any]", address: str | None, as_json: bool) -> int:
     from ihfpso.runtime.signals import StopRequest
+    from ihfpso.study.run_tables import objective_of
 
     with StopRequest() as stop:
         with ProgressLine() as line:
@@ -28,6 +29,7 @@ def _carry_out(study: "Study[Any, Any]", address: str | None, as_json: bool) -> 
             flags.log.error("Stopped with %d runs to go; --resume does the rest.", study.unfinished)
         summary = {
             "out": str(study.folder),
+            "objective": objective_of(study.records),
             "failed": len(study.failures()),
             "table": study.table(),
         }
@@ -76,6 +78,7 @@ def compare(
         "config",
     )
     given = {key: rest.pop(key) for key in design}
+    given["objective"] = rest.get("objective")  # the reader needs it too
     shops = [flags.announce(shop) for file in files for shop in read_all(file, **rest)]
     shops = shops or [valve_shop()]
     folder = flags.results_folder(out, "compare", resume)

@@ -1,27 +1,29 @@
 """`compare`: several algorithms, several runs each, on the same shops and the same budget."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ihfpso.errors import InputError
 from ihfpso.exact.cpsat import require_cpsat
+from ihfpso.io.plain import from_plain
 from ihfpso.io.storage import Location, PathLike
 from ihfpso.islands.settings import MAX_ISLANDS
-from ihfpso.report.tables import as_text, cells_of
+from ihfpso.report.tables import as_text
 from ihfpso.runtime.connection import workers_for
 from ihfpso.runtime.fan_out import fan_out
 from ihfpso.runtime.shipping import ship_by_value
 from ihfpso.runtime.signals import StopRequest
-from ihfpso.shop.bounds.makespan import lower_bound
+from ihfpso.shop.bounds.objective import least_cost
 from ihfpso.shop.instance import Instance
+from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.solver.methods import PAPER_ALGORITHMS, method_for
 from ihfpso.solver.request import GROUPS, Config, flags_over_config
 from ihfpso.study.records import ComparisonDesign, RunRecord
-from ihfpso.study.run_tables import curves_table, runs_table
+from ihfpso.study.run_tables import curves_table, objective_of, runs_table
 from ihfpso.study.runner import Calls, Study, checked_rivals, warm_up
-from ihfpso.study.statistics import summary
+from ihfpso.study.shops import as_stored, judged_alike, labelled, starts_of
+from ihfpso.study.statistics import summary, summary_cells
 from ihfpso.study.trial import Subject, Trial, run_trial, seed_for
 from ihfpso.swarm.protocol import ForceRule
 from ihfpso.validation import require_count
@@ -42,7 +44,7 @@ class Comparison:
 
     @property
     def runs(self) -> "pa.Table":
-        """A row a run. A run that failed has its cause in `error`, and no makespan."""
+        """A row a run. A run that failed has its cause in `error`, and no figures."""
         return runs_table(self._records)
 
     @property
@@ -54,10 +56,17 @@ class Comparison:
     def summary(self) -> "pa.Table":
         import pyarrow as pa
 
-        return pa.Table.from_pylist([row._asdict() for row in summary(self._records)])
+        rows = summary(self._records)
+        table = pa.Table.from_pylist([row._asdict() for row in rows])
+        if not rows:
+            return table
+        gaps = pa.array([row.gap for row in rows], "double")  # typed even if all are null
+        return table.set_column(table.column_names.index("gap"), "gap", gaps)
 
     def __str__(self) -> str:
-        return as_text(cells_of(summary(self._records)), names=2)
+        text = as_text(summary_cells(summary(self._records)), names=2)
+        objective = objective_of(self._records)
+        return text if objective == "makespan" else f"{OBJECTIVES[objective].title}\n{text}"
 
 
 def compare(
@@ -74,13 +83,14 @@ def compare(
     out: PathLike | None = None,
     resume: bool = False,
     config: Config = None,
+    objective: str | None = None,
 ) -> Comparison:
     """Compare algorithms. The arguments are the flags of `ihfpso compare`, and the defaults the
     paper's experiment. Nothing is written unless `out` is given."""
     shops = [instances] if isinstance(instances, Instance) else list(instances)
     given = {"algorithms": algorithms, "runs": runs, "seed": seed, "workers": workers}
     budget = {"iterations": iterations, "evaluations": evaluations, "time_limit": time_limit}
-    study = ComparisonStudy(shops, out, resume, config, **given, **budget)
+    study = ComparisonStudy(shops, out, resume, config, objective=objective, **given, **budget)
     with StopRequest() as stop:
         study.run(address, stop)
     stop.pass_on()
@@ -102,6 +112,8 @@ class ComparisonStudy(Study[ComparisonDesign, RunRecord]):
         if not shops or not all(isinstance(shop, Instance) for shop in shops):
             raise InputError("compare takes shops from ihfpso.read, from_arrays or from_arrow")
         asked = flags_over_config(config, (*flags, *GROUPS), flags)
+        if resume:
+            self.stored.setdefault("objective", "makespan")  # a study that names none had no other
         given = {**_PAPERS, **self.stored, **asked}
         self._workers = asked.get("workers")
         require_count("workers", 1 if self._workers is None else self._workers, most=MAX_ISLANDS)
@@ -113,31 +125,44 @@ class ComparisonStudy(Study[ComparisonDesign, RunRecord]):
         names = [settings.algorithm for settings in rivals]
         if len(set(names)) < len(names):
             raise InputError(f"an algorithm is listed twice in {', '.join(names)}")
+        by_label = labelled(shops)
+        if resume:
+            by_label = as_stored(by_label, from_plain(ComparisonDesign, self.stored))
+        by_label = judged_alike(by_label, given.get("objective"))
         if "cpsat" in names:
-            for shop in shops:
+            for shop in by_label.values():
                 require_cpsat(shop)
-        labelled = dict(zip(_distinct_names(shops), shops, strict=True))
         self.design = ComparisonDesign(
-            instances=[(label, shop.digest) for label, shop in labelled.items()],
+            instances=[(label, shop.digest) for label, shop in by_label.items()],
             algorithms=names,
             runs=int(given["runs"]),
             seed=int(given["seed"]),
             budget={key: getattr(rivals[0], key) for key in budget},
             settings={settings.algorithm: settings.to_dict()["swarm"] for settings in rivals},
+            objective=next(iter(by_label.values())).objective,
+            starts=starts_of(by_label),
             **{group: given.get(group, {}) for group in GROUPS},
         )
         self.claim_folder()
-        for index, (label, shop) in enumerate(labelled.items()):
-            self.calls += self._calls_on(index, label, Subject(shop, lower_bound(shop)))
+        for index, (label, shop) in enumerate(by_label.items()):
+            self.calls += self._calls_on(index, label, Subject(shop, least_cost(shop)))
 
     def _calls_on(
         self, index: int, label: str, subject: Subject
     ) -> Iterator[tuple[Subject, Trial]]:
+        objective = self.design.objective
         for rival, settings in enumerate(self._rivals):
             for run in range(1, self.design.runs + 1):
                 seed = seed_for(self.design.seed, label, settings.algorithm, run)
-                record = RunRecord(instance=label, algorithm=settings.algorithm, run=run, seed=seed)
-                yield subject, Trial(f"{index}-{rival}-{run}", record, replace(settings, seed=seed))
+                record = RunRecord(
+                    instance=label,
+                    algorithm=settings.algorithm,
+                    run=run,
+                    seed=seed,
+                    objective=objective,
+                )
+                seeded = replace(settings, seed=seed, objective=objective)
+                yield subject, Trial(f"{index}-{rival}-{run}", record, seeded)
 
     def carry_out(
         self, calls: Calls, address: str | None, stop: StopRequest
@@ -163,13 +188,3 @@ class ComparisonStudy(Study[ComparisonDesign, RunRecord]):
 
     def __str__(self) -> str:
         return str(Comparison(self.records))
-
-
-def _distinct_names(shops: list[Instance]) -> list[str]:
-    names: dict[str, None] = {}
-    for shop in shops:
-        numbered = (f"{shop.name} ({number})" for number in itertools.count(2))
-        names[
-            next(name for name in itertools.chain([shop.name], numbered) if name not in names)
-        ] = None
-    return list(names)

@@ -12,10 +12,11 @@ from ihfpso.io.tables.writing import csv_text
 from ihfpso.islands.messages import HistoryRow
 from ihfpso.report.figure import drawing
 from ihfpso.report.html import Markup, page, table, tag
-from ihfpso.report.tables import as_latex, as_markdown, cells_of
+from ihfpso.report.tables import as_latex, as_markdown
+from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.study.figures import colour, publish_figure
 from ihfpso.study.records import ComparisonDesign, RunRecord
-from ihfpso.study.statistics import Pair, Tests, by_shop, rank_tests, summary
+from ihfpso.study.statistics import Pair, Tests, by_shop, rank_tests, summary, summary_cells
 
 _AXIS_OF = {"iterations": "generation", "evaluations": "evaluations", "time_limit": "seconds"}
 _MOST_PANELS = 60
@@ -27,7 +28,7 @@ def publish_comparison(
     folder: Location, design: ComparisonDesign, records: list[RunRecord]
 ) -> None:
     figures, tests = summary(records), rank_tests(records)
-    cells = cells_of(figures)
+    cells = summary_cells(figures)
     (folder / "table.csv").write(csv_text([cells[0], *figures]))
     (folder / "table.md").write(as_markdown(cells, 2))
     (folder / "table.tex").write(as_latex(cells, 2))
@@ -39,26 +40,29 @@ def publish_comparison(
     )
     ((budget, amount),) = design.budget.items()
     size = f"{amount:,} {'seconds' if budget == 'time_limit' else budget}"
+    note = "The gap is from the lower bound to the mean. A run that reaches the bound stops."
+    if any(row.gap is None for row in figures):
+        note += " There is no gap to give above a bound that is 0 or less."
     body = [
         tag("p", f"{design.runs} runs of each algorithm, each with its own seed and {size}."),
         *(tag("p", f"Failed: {record.failure()}") for record in records if record.error),
-        tag("h2", "Makespans"),
+        tag("h2", "Makespans" if design.objective == "makespan" else _title(design)),
         table(cells[0], cells[1:], 2),
-        tag(
-            "p",
-            "The gap is from the lower bound to the mean. A run that reaches the bound stops.",
-            class_="quiet",
-        ),
+        tag("p", note, class_="quiet"),
     ]
     if figures:
         body += _charts(folder, design, records)
     if tests:
         explanation = (
             "Two-sided, with Holm's correction within each table. The effect is the rank-biserial "
-            "correlation: 1 where the first is always shorter, and -1 where the second is."
+            "correlation: 1 where the first is always better, and -1 where the second is."
         )
         body += [tag("h2", "Rank tests"), tag("p", explanation), *map(_test_table, tests)]
     (folder / run_folder.REPORT).write(page("Comparison of algorithms", *body))
+
+
+def _title(design: ComparisonDesign) -> str:
+    return OBJECTIVES[design.objective].title
 
 
 def _test_table(tests: Tests) -> Markup:
@@ -86,6 +90,7 @@ def _charts(folder: Location, design: ComparisonDesign, records: list[RunRecord]
     axis = _AXIS_OF[next(iter(design.budget))]
     if axis == "generation" and "hybrid" in colours:
         axis = "seconds"  # its iterations are not generations
+    measure = _title(design).lower()
 
     def chart(name: str, title: str, draw: Callable[[Any, Runs], None]) -> list[Markup]:
         shown = list(shops.items())[:_MOST_PANELS]
@@ -95,7 +100,7 @@ def _charts(folder: Location, design: ComparisonDesign, records: list[RunRecord]
             "".join([*shops, *colours]), 4.3 * across * scale, 2.9 * down * scale
         ) as figure:
             for index, (shop, runs) in enumerate(shown):
-                axes = figure.add_subplot(down, across, index + 1, title=shop, ylabel="makespan")
+                axes = figure.add_subplot(down, across, index + 1, title=shop, ylabel=measure)
                 draw(axes, runs)
                 axes.grid(axis="y", color="#e3e7ed")
             if name == "convergence":
@@ -126,7 +131,7 @@ def _curves(axes: Any, runs: Runs, colours: dict[str, str], axis: str) -> None:
 
 
 def _boxes(axes: Any, runs: Runs, colours: dict[str, str]) -> None:
-    samples = [[run.makespan for run in group] for group in runs.values()]
+    samples = [[run.value for run in group] for group in runs.values()]
     axes.boxplot(samples, tick_labels=list(runs), showfliers=False, medianprops={"color": "black"})
     for place, (name, sample) in enumerate(zip(runs, samples, strict=True), 1):
         spread = place + np.linspace(-0.12, 0.12, len(sample))

@@ -1,4 +1,4 @@
-"""P-values that hold on small samples with ties, which makespans have all the time.
+"""P-values that hold on small samples with ties, which the values of schedules have all the time.
 
 SciPy falls back to a normal approximation as soon as there is a tie, and then calls three runs of
 500 against three of 510 significant. Pairs are tested exactly here, by counting arrangements.

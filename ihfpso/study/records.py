@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+from ihfpso.io.plain import formerly
 from ihfpso.islands.messages import HistoryRow
 
 Table = dict[str, Any]  # of settings, as a config file has it
@@ -24,6 +25,8 @@ class ComparisonDesign(Design):
     instances: list[tuple[str, str]]  # each one's label and digest
     budget: dict[str, float]  # one of iterations, evaluations and time_limit
     settings: dict[str, Table]  # each algorithm's swarm, with its defaults filled in
+    objective: str = "makespan"
+    starts: dict[str, str] = field(default_factory=dict)  # by label, of the shops that have one
 
 
 @dataclass(kw_only=True)
@@ -44,8 +47,10 @@ class RunRecord:
     algorithm: str
     run: int
     seed: int
+    objective: str = "makespan"
+    value: float = field(default=0.0, metadata=formerly("makespan"))
     makespan: float = 0.0
-    lower_bound: float = 0.0
+    lower_bound: float = 0.0  # on the value
     optimal: bool = False
     evaluations: int = 0
     seconds: float = 0.0

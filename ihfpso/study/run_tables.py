@@ -19,13 +19,21 @@ _FIGURES = {
 }
 
 
+def objective_of(records: Sequence[RunRecord]) -> str:
+    """All runs of a study have the same one."""
+    return records[0].objective if records else "makespan"
+
+
 def runs_table(records: Sequence[RunRecord]) -> "pa.Table":
     """A row a run. One that failed has no figures."""
     import pyarrow as pa
 
     labels = records[0].LABELS if records else ()
+    kinds = _FIGURES
+    if objective_of(records) != "makespan":
+        labels, kinds = (*labels, "objective"), {"value": "double", **_FIGURES}
     columns = {name: pa.array([getattr(record, name) for record in records]) for name in labels}
-    for name, kind in _FIGURES.items():
+    for name, kind in kinds.items():
         figures = [None if record.error else getattr(record, name) for record in records]
         columns[name] = pa.array(figures, kind)
     return pa.table(columns | {"error": pa.array([record.error for record in records], "string")})
@@ -36,4 +44,5 @@ def curves_table(records: Sequence[RunRecord]) -> "pa.Table":
 
     owners = [record for record in records for _ in record.curve]
     labels = {name: [getattr(record, name) for record in owners] for name in RunRecord.LABELS}
-    return pa.table(labels | history_columns([row for record in records for row in record.curve]))
+    rows = [row for record in records for row in record.curve]
+    return pa.table(labels | history_columns(rows, objective_of(records)))

@@ -16,7 +16,7 @@ from ihfpso.runtime.connection import workers_for
 from ihfpso.runtime.fan_out import fan_out
 from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.signals import StopRequest
-from ihfpso.shop.bounds.makespan import lower_bound
+from ihfpso.shop.bounds.objective import least_cost
 from ihfpso.shop.generator import valve_shop
 from ihfpso.shop.limits import MAX_JOBS
 from ihfpso.solver.request import GROUPS, Config, flags_over_config
@@ -91,7 +91,7 @@ class ScalingStudy(Study[ScalingDesign, ScalingRecord]):
         points += [("strong", blocks, max(ladder), workers) for workers in ladder]
         points += [("weak", blocks, workers, workers) for workers in ladder]
         shops = {size: valve_shop(size, seed=design.seed) for size in {blocks, *design.sizes}}
-        subjects = {size: Subject(shop, lower_bound(shop)) for size, shop in shops.items()}
+        subjects = {size: Subject(shop, least_cost(shop)) for size, shop in shops.items()}
         return [
             (subjects[size], self._trial(settings, shops[size].name, run, study, size, *counts))
             for study, size, *counts in points

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ihfpso.report.tables import Cells, cells_of
+from ihfpso.solver.result import gap_between
 from ihfpso.study.rank_tests import all_alike, mann_whitney, wilcoxon
 from ihfpso.study.records import RunRecord
 
@@ -22,7 +24,7 @@ class Pair(NamedTuple):
     second: str
     p: float
     adjusted: float  # by Holm's method, within the table
-    effect: float  # from -1 to 1; above 0, the first has the shorter makespans
+    effect: float  # from -1 to 1; above 0, the first has the lower values
 
 
 class Tests(NamedTuple):
@@ -42,7 +44,7 @@ class SummaryRow(NamedTuple):
     mean: float
     worst: float
     deviation: float
-    gap: float  # from the lower bound to the mean
+    gap: float | None  # from the lower bound to the mean; None above a bound that is not positive
     evaluations: int
     seconds: float
 
@@ -60,17 +62,27 @@ def summary(records: Sequence[RunRecord]) -> list[SummaryRow]:
     return [_summed_up(runs) for shop in by_shop(records).values() for runs in shop.values()]
 
 
+def summary_cells(rows: Sequence[SummaryRow]) -> Cells:
+    """A gap that means nothing is left blank."""
+    cells = cells_of([row._replace(gap=row.gap or 0.0) for row in rows])
+    for row, shown in zip(rows, cells[1:], strict=True):
+        if row.gap is None:
+            shown[SummaryRow._fields.index("gap")] = ""
+    return cells
+
+
 def _summed_up(runs: list[RunRecord]) -> SummaryRow:
-    makespans, bound = np.array([run.makespan for run in runs]), runs[0].lower_bound
+    values, bound = np.array([run.value for run in runs]), runs[0].lower_bound
+    mean = float(values.mean().clip(values.min(), values.max()))  # equal values keep their mean
     return SummaryRow(
         instance=runs[0].instance,
         algorithm=runs[0].algorithm,
         runs=len(runs),
-        best=float(makespans.min()),
-        mean=float(makespans.mean()),
-        worst=float(makespans.max()),
-        deviation=float(makespans.std(ddof=1)) if len(runs) > 1 else 0.0,
-        gap=float((makespans.mean() - bound) / (bound or 1)),
+        best=float(values.min()),
+        mean=mean,
+        worst=float(values.max()),
+        deviation=float(values.std(ddof=1)) if len(runs) > 1 else 0.0,
+        gap=gap_between(mean, bound),
         evaluations=round(np.mean([run.evaluations for run in runs])),
         seconds=float(np.mean([run.seconds for run in runs])),
     )
@@ -84,7 +96,8 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def _paired(first: list[float], second: list[float]) -> tuple[float, float]:
-    # Shops differ in scale, so the difference that counts is the relative one.
+    # Shops differ in scale, so the difference that counts is the relative one. Taken against
+    # both sizes, it keeps its sign and stays within 2 where a value is 0 or negative.
     pairs = zip(first, second, strict=True)
     return wilcoxon([2 * (b - a) / (abs(a) + abs(b)) for a, b in pairs if a != b])
 
@@ -104,7 +117,7 @@ def _tests(scope: str, samples: Samples, paired: bool) -> Tests:
 
 def rank_tests(records: Sequence[RunRecord]) -> list[Tests]:
     shops = {
-        shop: {algorithm: [run.makespan for run in runs] for algorithm, runs in rivals.items()}
+        shop: {algorithm: [run.value for run in runs] for algorithm, runs in rivals.items()}
         for shop, rivals in by_shop(records).items()
     }
     tests = [_tests(shop, samples, False) for shop, samples in shops.items() if len(samples) > 1]

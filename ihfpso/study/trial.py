@@ -11,6 +11,7 @@ from ihfpso.islands.settings import Settings
 from ihfpso.runtime.executors import executor_for
 from ihfpso.runtime.machine import peak_megabytes
 from ihfpso.shop.instance import Instance
+from ihfpso.shop.objectives import number_for, step_of, value_of
 from ihfpso.solver.engine import checked_schedule, run_search
 from ihfpso.solver.history import in_users_unit
 from ihfpso.solver.methods import method_for
@@ -19,7 +20,7 @@ from ihfpso.study.records import RunRecord
 
 class Subject(NamedTuple):
     shop: Instance
-    bound: int  # in ticks
+    bound: int  # no cost can be lower
 
 
 class Trial(NamedTuple):
@@ -42,19 +43,22 @@ def run_trial(subject: Subject, trial: Trial, workers: int | None = None) -> Run
     method.warm_up(shop)
     if settings.algorithm == "cpsat":
         require_cpsat(shop)
-    run = Run.fresh(settings, subject.bound // shop.grain if trial.stops_early else 0)
+    out_of_reach = subject.bound - 1
+    run = Run.fresh(settings, subject.bound if trial.stops_early else out_of_reach)
     with executor_for(shop, method, workers, all_at_once=True) as executor:
         executor.start(run.islands, run.shared)
         began = time.perf_counter()
         run_search(shop, method, run, executor)
         seconds = time.perf_counter() - began
-    schedule, unit = checked_schedule(shop, run), 10**shop.decimals
+    schedule = checked_schedule(shop, run)
+    cost = value_of(schedule) // step_of(shop)
     run.note_best()
     return replace(
         trial.record,
-        makespan=schedule.makespan_ticks / unit,
-        lower_bound=subject.bound / unit,
-        optimal=schedule.makespan_ticks == max(subject.bound, run.bound * shop.grain),
+        value=float(number_for(cost, shop)),
+        makespan=float(schedule.makespan),
+        lower_bound=float(number_for(subject.bound, shop)),
+        optimal=cost == max(subject.bound, run.bound),
         evaluations=run.shared.evaluations,
         seconds=seconds,
         peak_mb=peak_megabytes(),

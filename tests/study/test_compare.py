@@ -20,7 +20,7 @@ FILES = "runs.parquet curves.parquet table.csv table.md table.tex tests.csv repo
 def rows_of(samples, instance="shop"):
     common = {"instance": instance, "run": 1, "seed": 0, "lower_bound": 10}
     return [
-        RunRecord(algorithm=name, makespan=value, **common)
+        RunRecord(algorithm=name, value=value, makespan=value, **common)
         for name, values in samples.items()
         for value in values
     ]
