@@ -345,11 +345,25 @@ def test_many_orders_in_few_families_take_little_memory(shop):
         ({"times": "job,stage,time\nA,x,1", "shifts": "from,to\n6,14"}, "give --unit"),
         ({"start": "03/04/2027"}, "the start '03/04/2027' could be"),
         ({"unit": "weeks"}, "unit"),
+        ({"times": ROUTINGS, "orders": "job,product,qty\nA,hub,"}, r"\(C\).*no quantity"),
+        ({"times": ROUTINGS, "orders": "job,product,qty\n"}, "orders.csv: no order names"),
+        ({"orders": "job,due\nA,5\nA,6"}, r"row 3.*listed twice"),
+        ({"downtime": "from,to\n46456,46457"}, r"\(A\).*format it as a date"),
     ],
 )
 def test_faults_name_their_cell_and_cause(shop, given, message):
     with pytest.raises(InputError, match=message):
         shop(**given)
+
+
+def test_a_machine_named_like_its_stage_in_another_case(shop):
+    assert spans(shop(shifts="machine,from,to\nSAW,6,14"), "Saw", 1) == ["Thu 10:00-14:00"]
+
+
+def test_a_matrix_of_families_of_which_one_is_ordered(shop):
+    matrix = ",steel,iron,zinc\nsteel,2,5,1\niron,3,4,1"
+    found = shop(orders="job,family\nA,iron\nB,iron", changeovers=matrix)
+    assert changeover(found, "A", "B") == 4
 
 
 def test_a_folder_with_no_tables(tmp_path):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.io.shops.assemble import Assembly
 from ihfpso.io.shops.choice import Reading, best_of
 from ihfpso.io.shops.doubts import doubt_parallel_machines
@@ -69,6 +70,12 @@ def shop_of(
     for sheet in of_kind("orders"):
         if orders or not (orders := read_orders(sheet.grid, listing, context)):
             pass_over(sheet, "to be the one list of orders, with the jobs or products of the times")
+    unread = [sheet.grid for sheet in sheets if sheet.kind == "orders" and not orders]
+    if unread and context.strict and (listing.by_product or unread[0].height > 1):
+        raise InputError(
+            f"{unread[0].source}: no order names a job or a product of the times. List them under "
+            "the headers job and product, or rename the sheet"
+        )
     for sheet in of_kind("machines"):
         if machines or not (machines := read_machines(sheet.grid, listing, context)):
             pass_over(sheet, "to be the one list of machines, with a stage and a machine or count")

@@ -31,6 +31,9 @@ def take_quantities(draft: Draft, context: Context) -> None:
         findings.note("times per piece are multiplied by the quantity; --times total stops that")
     if draft.quantities is not None:
         cells, job = draft.quantities
+        for row in np.flatnonzero(cells.grid.block(cells.rows, cells.columns) == 0)[:20].tolist():
+            cause = f"job {shown(draft.jobs[job[row]])} has times per piece, but no quantity"
+            cells.report(findings, row, 0, cause)
         draft.parts.add("quantity", context.times.add(cells), job)
         if listing.quantities is not None:
             findings.warn("the orders' quantities are used, and those beside the times are ignored")

@@ -101,12 +101,15 @@ def _machines(table: Records, title: str, lookup: Lookup) -> Ints:
 
 
 def _row_of_labels(grid: Grid, lookup: Lookup) -> int | None:
-    """The first row in which most cells beside the corner name jobs, or two name families."""
+    """The first row in which most cells beside the corner name jobs, products or families."""
     for row in range(min(grid.height, HEADER_ROWS)):
         titles = [title for title in grid.row(row)[1:] if title]
         named = {title for title in titles if lookup.kinds.has(title)}
-        families = [title for title in named if lookup.kinds.has(title, ["family"])]
-        if len(families) > 1 or (len(named) > 1 and 2 * len(named) > len(titles)):
+        if len(named) > 1 and 2 * len(named) > len(titles):
+            return row
+        # A standing table of families may have just one that is ordered now.
+        below = grid.column(0, range(row + 1, grid.height)) if named else []
+        if any(lookup.kinds.has(title, ["family"]) for title in named.intersection(below)):
             return row
     return None
 

@@ -3,7 +3,7 @@
 import datetime as dt
 
 from ihfpso.io.records import Records
-from ihfpso.io.shops.moments import PointReader
+from ihfpso.io.shops.moments import PointReader, are_day_numbers
 from ihfpso.io.shops.sheets.hours_table import cell
 from ihfpso.io.shops.sheets.shifts import dates_in, time_in
 from ihfpso.io.tables.dates import BadDateError, Moment, looks_like_date, time_of_day
@@ -54,7 +54,10 @@ def _moment(
     try:
         if not all(looks_like_time(t) and ":" not in t and not looks_like_date(t) for t in texts):
             return reader.dates.read(text)
-        seconds = reader.number(text, table.units[role]) * SECONDS_IN[reader.context.times.unit]
+        number = reader.number(text, table.units[role])
+        if table.units[role] is None and are_day_numbers([number], clock.start):
+            raise BadNumberError("looks like a spreadsheet's number for a day: format it as a date")
+        seconds = number * SECONDS_IN[reader.context.times.unit]
         if seconds.denominator > 1 or seconds > MAX_DAYS * DAY:
             raise BadNumberError(f"is no whole second within {MAX_DAYS:,} days of the start")
     except (BadDateError, BadNumberError) as error:

@@ -31,7 +31,10 @@ class HoursSheets:
 
     def add(self, title: str, grid: Grid) -> None:
         if found := hours_kind(title, grid, self.lookup.context.options):
-            self.tables.append((found[0], hours_records(grid, found[1], self.lookup)))
+            table = hours_records(grid, found[1], self.lookup)
+            self.tables.append((found[0], table))
+            if not len(table.rows):
+                self.findings.note(f"sheet {shown(title)} has no rows")
 
     def __bool__(self) -> bool:
         return any(len(table.rows) for _, table in self.tables)

@@ -31,10 +31,15 @@ class Groups:
             self._members = {name: group for name, group in found.items() if name} | self._members
         self._names = list(self._members)
         self._directory = Directory(what, self._names)
+        self._first = Directory(what, labellings[0]), labellings[0]
 
     def find(self, name: str) -> list[int]:
         index = self._directory.find(name)
-        return self._members[self._names[index]] if index >= 0 else []
+        if index >= 0:
+            return self._members[self._names[index]]
+        directory, labels = self._first  # HONE is the machine Hone, and not the stage hone
+        index = directory.find(name)
+        return self._members.get(labels[index], []) if index >= 0 else []
 
     def complaint(self, name: str) -> str:
         return self._directory.complaint(name)

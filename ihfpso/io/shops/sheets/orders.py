@@ -53,6 +53,8 @@ def read_orders(grid: Grid, listing: Listing, context: Context) -> OrdersSheet |
         return None
     names = table.grid.column(table.columns["job"], table.rows)
     if len(set(names)) < len(names):
+        if context.strict:
+            _refuse_repeats(table)
         return None
     if context.strict and listing.by_product and not both:
         for record, name in enumerate(names):
@@ -104,10 +106,16 @@ def _orders_of_products(table: Records, routings: Directory) -> dict[str, int]:
         if product and routings.find(product) < 0:
             cause = f"order {shown(job)} is for {shown(product)}, a product that has no routing"
             table.fault(record, "product", cause)
-        if job in jobs:
-            table.fault(
-                record, "job", f"order {shown(job)} is listed twice: give each row its own name"
-            )
         jobs[job] = routings.find(product)
-    table.findings.stop_on_faults()
+    _refuse_repeats(table)
     return jobs
+
+
+def _refuse_repeats(table: Records) -> None:
+    names, seen = table.names("job"), set()
+    for record in range(len(table.rows)):
+        if (job := names.at(record)) in seen:
+            cause = f"order {shown(job)} is listed twice: give each row its own name"
+            table.fault(record, "job", cause)
+        seen.add(job)
+    table.findings.stop_on_faults()
