@@ -50,12 +50,18 @@ def show(file: str, out: str | None, **reading: Any) -> None:
 @flags.plan_sheet_flag
 def check(file: str, plan: str, plan_sheet: str | None, **reading: Any) -> int:
     """Check a plan or a run's folder against the shop in FILE. Exits 1 if it is infeasible."""
+    from ihfpso.io.shops.read import read
     from ihfpso.shop.checker import violations
     from ihfpso.shop.objectives import require_usable
     from ihfpso.solver.verdict import verdict
 
-    schedule = flags.read_plan_file(plan, flags.read_shop(file, reading), plan_sheet, reading)
-    require_usable(schedule.instance)
+    shop = read(file, **reading)
+    try:
+        schedule = flags.read_plan_file(plan, shop, plan_sheet, reading)
+        shop = schedule.instance
+    finally:
+        flags.announce(shop)  # only now, as the plan may have told its start
+    require_usable(shop)
     faults = violations(schedule)
     for fault in faults:
         click.echo(fault)

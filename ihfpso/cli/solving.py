@@ -62,7 +62,11 @@ def _show(line: ProgressLine, shop: "Instance", run: "Run", settings: "Settings"
 @click.option(
     "--algorithm", metavar="NAME", help="[hybrid], ihfpso, pso, mpso, epso, mfpso or cpsat."
 )
-@click.option("--baseline", metavar="PLAN", help="Today's plan: it is checked, and improved on.")
+@click.option(
+    "--baseline",
+    metavar="PLAN",
+    help="Today's plan, or a run's folder: it is checked, and improved on.",
+)
 @click.option("--islands", type=int, help="Subswarms. [one a worker; 2 or more with --iterations]")
 @flags.workers_flag
 @flags.running_flags
@@ -85,16 +89,26 @@ def solve(
     began = time.perf_counter()
     search = ("time_limit", "iterations", "algorithm", "islands", "workers", "seed")
     arguments = {key: rest.pop(key) for key in search}
-    arguments["objective"] = rest.get("objective")  # the reader needs it too
-    shop = flags.read_shop(file, rest)
-    plan = None if baseline is None else flags.read_plan_file(baseline, shop, plan_sheet, rest)
 
+    from ihfpso.io.shops.read import read
     from ihfpso.runtime.signals import StopRequest
     from ihfpso.solver.request import Request
     from ihfpso.solver.solve import Solve
 
-    folder = flags.results_folder(out, shop.name, resume)
-    job = Solve(shop, Request(config, **arguments), plan, folder, resume, began)
+    request = Request(config, objective=rest.get("objective"), **arguments)
+    if request.objective is not None:  # it decides whether the reader needs the due dates
+        rest["objective"] = request.objective
+    shop = read(file, **rest)
+    try:
+        plan = None if baseline is None else flags.read_plan_file(baseline, shop, plan_sheet, rest)
+        if plan is not None and not resume:
+            shop = plan.instance
+        job = Solve(
+            shop, request, plan, flags.results_folder(out, shop.name, resume), resume, began
+        )
+        shop = job.shop
+    finally:
+        flags.announce(shop)  # only now, as a plan or a checkpoint may have told its start
     failure = None
     with StopRequest() as stop:
         try:

@@ -1,9 +1,8 @@
 """Working hours as people state them, and the clock that turns them into ticks."""
 
 import datetime as dt
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ihfpso.errors import InputError
@@ -25,30 +24,12 @@ class Downtime(NamedTuple):
     ends: dt.datetime
 
 
-class _HoursFields(NamedTuple):
-    shifts: tuple[Shift, ...]
-    downtime: tuple[Downtime, ...]
-    pause: bool  # whether an operation may stop for a break, and go on after it
+class Hours(NamedTuple):
+    """When one machine works. With no weekly shift, that is whenever it is not down."""
 
-
-class Hours(_HoursFields):
-    """When one machine works. With no weekly shift, that is whenever it is not down.
-
-    Shifts and downtime are kept sorted, so that the order of a file's rows changes no hash.
-    """
-
-    __slots__ = ()
-
-    def __new__(
-        cls, shifts: Iterable[Shift] = (), downtime: Iterable[Downtime] = (), pause: bool = True
-    ) -> "Hours":
-        in_turn = sorted(set(shifts), key=lambda shift: (isinstance(shift.day, dt.date), shift))
-        return super().__new__(cls, tuple(in_turn), tuple(sorted(set(downtime))), pause)
-
-    @classmethod
-    def _make(cls, values: Iterable[Any]) -> "Hours":  # type: ignore[override]
-        """`_replace` comes this way."""
-        return cls(*values)
+    shifts: tuple[Shift, ...] = ()
+    downtime: tuple[Downtime, ...] = ()
+    pause: bool = True  # whether an operation may stop for a break, and go on after it
 
     @property
     def is_weekly(self) -> bool:

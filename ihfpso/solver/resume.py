@@ -5,9 +5,11 @@ import logging
 from dataclasses import replace
 from typing import Any
 
+from ihfpso.io.plans.starts import starting_at
 from ihfpso.islands.checkpoint import RunIdentity
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.objectives import with_objective
+from ihfpso.shop.ticks import SECONDS_IN
 
 log = logging.getLogger("ihfpso")
 
@@ -15,8 +17,12 @@ log = logging.getLogger("ihfpso")
 def shop_of(stored: RunIdentity, shop: Instance) -> Instance | None:
     """None if the checkpoint is of another shop."""
     objective = stored.settings.get("objective")
-    if stored.start is not None and shop.read_again is not None:
-        shop = shop.read_again(start=dt.datetime.fromisoformat(stored.start), objective=objective)
+    if (
+        stored.start is not None
+        and shop.unit in SECONDS_IN
+        and (shop.clock is None or shop.clock.assumed)
+    ):
+        shop = starting_at(shop, dt.datetime.fromisoformat(stored.start))
     if objective is not None:
         shop = with_objective(shop, objective)
     if shop.digest == stored.instance:

@@ -30,7 +30,13 @@ from ihfpso.shop.bounds.objective import least_cost
 from ihfpso.shop.checker import violations
 from ihfpso.shop.hours import date_text
 from ihfpso.shop.instance import Instance
-from ihfpso.shop.objectives import count_late, number_for, value_text, with_objective
+from ihfpso.shop.objectives import (
+    count_late,
+    number_for,
+    require_usable,
+    value_text,
+    with_objective,
+)
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import to_text
 from ihfpso.solver.engine import checked_schedule, run_search
@@ -118,6 +124,7 @@ class Solve:
         self._baseline_value: str | None = None
         self._baseline: Schedule | None = None
         self._resumed: Run | None = None
+        self._predates_objectives = False
         if resume:
             self._resumed = self._load(baseline)
         elif baseline is not None:
@@ -133,6 +140,7 @@ class Solve:
     def _accept_baseline(self, plan: Schedule | PathLike) -> None:
         baseline = self._baseline = schedule_for(self.shop, plan)
         self.shop = baseline.instance  # the plan may have told when the week starts
+        require_usable(self.shop)
         if faults := violations(baseline):
             more = [f"... and {len(faults) - 10} more"] if len(faults) > 10 else []
             raise InputError("\n".join(["the baseline plan is not feasible:", *faults[:10], *more]))
@@ -147,7 +155,7 @@ class Solve:
         stored = checkpoint.identity
         if (shop := shop_of(stored, self.shop)) is None:
             raise InputError(f"{location}: this checkpoint is of a different instance")
-        self.shop = shop
+        self.shop, self._predates_objectives = shop, "objective" not in stored.settings
         if baseline is not None:
             self._accept_baseline(baseline)
         if self._baseline_makespan not in (None, stored.baseline):
@@ -203,10 +211,13 @@ class Solve:
     ) -> Result:
         settings, startup, saver = method.settings, time.perf_counter() - self._began, None
         if self._folder is not None:
+            stored = settings.to_dict()
+            if self._predates_objectives:  # so that the next resume, too, reads the shop as then
+                del stored["objective"]
             identity = RunIdentity(
                 self.shop.digest,
                 self._baseline_makespan,
-                settings.to_dict(),
+                stored,
                 self._baseline_value,
                 _start_of(self.shop),
             )

@@ -5,7 +5,7 @@ from typing import Any
 
 from ihfpso.errors import InputError
 from ihfpso.io.plans.read import read_plan
-from ihfpso.io.plans.starts import counted_from_start, with_start
+from ihfpso.io.plans.starts import Counted, counted_from_start, with_start
 from ihfpso.io.storage import PathLike
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
@@ -19,10 +19,7 @@ def schedule_for(shop: Instance, plan: Schedule | PathLike) -> Schedule:
         raise InputError("the schedule is for a shop with other jobs, stages or machines")
     origin = None if theirs.clock is None else theirs.clock.start
     shop = with_start(shop, origin)
-    times: Any = {name: getattr(plan, name) for name in TIME_COLUMNS}
-    if origin and shop.clock and (origin, theirs.unit) != (shop.clock.start, shop.unit):
-        times, decimals = counted_from_start(times, plan.decimals, theirs.unit, origin, shop)
-    else:
-        decimals = max(shop.decimals, plan.decimals)
-        times = {name: ticks * 10 ** (decimals - plan.decimals) for name, ticks in times.items()}
+    own = {name: getattr(plan, name) for name in TIME_COLUMNS}
+    times: Any
+    times, decimals = counted_from_start(Counted(own, plan.decimals, theirs.unit, origin), shop)
     return replace(plan, instance=shop, decimals=decimals, **times)

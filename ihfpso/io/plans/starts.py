@@ -1,16 +1,29 @@
 """Which date a plan counts from, and its times as counted from the shop's own start."""
 
 import datetime as dt
+import logging
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from ihfpso.errors import InputError
-from ihfpso.shop.hours import ShopClock
+from ihfpso.shop.hours import ShopClock, date_text
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.limits import MAX_TICKS
 from ihfpso.shop.ticks import ROUNDED_DECIMALS, SECONDS_IN
+
+log = logging.getLogger("ihfpso")
+
+
+class Counted(NamedTuple):
+    """A plan's time columns, in ticks from its own start."""
+
+    times: dict[str, Ints]
+    decimals: int
+    unit: str
+    origin: dt.datetime | None
 
 
 def wants_a_start(shop: Instance) -> bool:
@@ -56,11 +69,27 @@ def ticks_of(
     }, decimals
 
 
-def counted_from_start(
-    times: dict[str, Ints], decimals: int, unit: str, origin: dt.datetime, shop: Instance
-) -> tuple[dict[str, Ints], int]:
-    """Times that count from `origin` keep their dates."""
-    assert shop.clock is not None
-    size, shift = Fraction(SECONDS_IN[unit], 10**decimals), shop.clock.seconds_to(origin)
-    seconds = {role: [shift + t * size for t in ticks.tolist()] for role, ticks in times.items()}
+def counted_from_start(plan: Counted, shop: Instance) -> tuple[dict[str, Ints], int]:
+    """A plan's times and their decimals, so that in this shop they keep their dates."""
+    if (
+        shop.clock is None
+        or plan.origin is None
+        or (plan.origin, plan.unit) == (shop.clock.start, shop.unit)
+    ):
+        decimals = max(shop.decimals, plan.decimals)
+        return {
+            role: t * 10 ** (decimals - plan.decimals) for role, t in plan.times.items()
+        }, decimals
+    size, shift = (
+        Fraction(SECONDS_IN[plan.unit], 10**plan.decimals),
+        shop.clock.seconds_to(plan.origin),
+    )
+    if shift:
+        dates = map(date_text, (plan.origin, shop.clock.start))
+        log.warning(
+            "Warning: the plan counts from %s and the shop from %s: it keeps its dates.", *dates
+        )
+    seconds = {
+        role: [shift + t * size for t in ticks.tolist()] for role, ticks in plan.times.items()
+    }
     return ticks_of(seconds, shop)

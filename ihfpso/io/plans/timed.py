@@ -3,7 +3,6 @@
 import datetime as dt
 import logging
 import re
-from collections import Counter
 from fractions import Fraction
 
 import numpy as np
@@ -11,8 +10,10 @@ import numpy as np
 from ihfpso.errors import InputError
 from ihfpso.io.headers import role_of
 from ihfpso.io.options import ReadOptions
+from ihfpso.io.plans.dated_numbers import DatedNumbers
 from ihfpso.io.plans.fill import filled_in, queues_of
 from ihfpso.io.plans.starts import (
+    Counted,
     counted_from_start,
     starting_at,
     ticks_of,
@@ -20,11 +21,11 @@ from ihfpso.io.plans.starts import (
     with_start,
 )
 from ihfpso.io.records import Records
-from ihfpso.io.tables.dates import BadDateError, DateReader, looks_like_date
+from ihfpso.io.tables.dates import BadDateError, DateReader, looks_like_date, time_of_day
 from ihfpso.io.tables.grid import shown
 from ihfpso.io.tables.times import TimeReader
 from ihfpso.shop.checker import violations
-from ihfpso.shop.hours import ShopClock, date_text
+from ihfpso.shop.hours import date_text
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
 from ihfpso.shop.ticks import SECONDS_IN
@@ -92,8 +93,8 @@ class TimedPlan:
             )
         timezone = shop.clock.timezone if shop.clock else ""
         self._read_dates(timezone)
-        if both := [role for role in self._dated if role in self._numbered]:
-            return self._by_both(shop, both, timezone)
+        if set(self._dated) & set(self._numbered):
+            return self._by_both(shop, timezone)
         if shop.clock is None or shop.clock.assumed:
             shop = starting_at(shop, runs_start or self._first_setup(shop))
         return self._by_dates(shop)
@@ -111,17 +112,23 @@ class TimedPlan:
                     table.fault(record, f"{role}_at", f"the date {shown(text)} {error}")
             table.findings.stop_on_faults()
             self._dates[role] = [dates[code] for code in codes.tolist()]
+            if role in self._numbered and not any(date.time() != dt.time() for date in dates):
+                self._add_times_of_day(role)
+
+    def _add_times_of_day(self, role: str) -> None:
+        """For a day under "start date", and 13:10 under "start time"."""
+        texts, codes = self._table.names(role, optional=True)
+        read = (time_of_day(text) if ":" in text else None for text in texts)
+        times = [dt.timedelta(seconds=seconds) for seconds in read if seconds is not None]
+        if len(times) == len(texts):
+            days = zip(self._dates[role], codes.tolist(), strict=True)
+            self._dates[role] = [day + times[code] for day, code in days]
+            self._numbered.remove(role)
 
     def _by_numbers(self, shop: Instance, origin: dt.datetime | None) -> Schedule:
         times, decimals = read_numbers(self._table, self._numbered, shop, self._options)
-        if origin is not None and shop.clock is not None and origin != shop.clock.start:
-            log.warning(
-                "Warning: the plan counts from %s and the shop from %s, so it goes by its dates.",
-                date_text(origin),
-                date_text(shop.clock.start),
-            )
-            times, decimals = counted_from_start(times, decimals, shop.unit, origin, shop)
-        return filled_in(shop, self._operations, times, decimals)
+        counted = Counted(times, decimals, shop.unit, origin)
+        return filled_in(shop, self._operations, *counted_from_start(counted, shop))
 
     def _by_dates(self, shop: Instance) -> Schedule:
         assert shop.clock is not None
@@ -151,43 +158,25 @@ class TimedPlan:
         plan = self._by_dates(starting_at(shop, first - _LONGEST_SETUP))
         return plan.dates_at([int(plan.setup_start.min())])[0].replace(fold=0)
 
-    def _by_both(self, shop: Instance, roles: list[str], timezone: str) -> Schedule:
+    def _by_both(self, shop: Instance, timezone: str) -> Schedule:
         """The numbers are exact, and the dates tell what they count from."""
-        times, decimals = read_numbers(self._table, roles, shop, self._options)
-        size = SECONDS_IN[shop.unit] / 10**decimals
-        cells = [
-            (role, record, date, time * size)
-            for role in roles
-            for record, (date, time) in enumerate(
-                zip(self._dates[role], times[role].tolist(), strict=True)
-            )
-        ]
-        # A spreadsheet that saves a CSV file drops the seconds.
-        slack = 1 if any(date.second for _, _, date, _ in cells) else SECONDS_IN["min"] - 1
-        clock = ShopClock(cells[0][2], timezone)
-        votes = Counter(round(clock.seconds_to(date) - seconds) for _, _, date, seconds in cells)
-        usual = votes.most_common(1)[0][0]
-        origin = max(vote for vote in votes if abs(vote - usual) <= slack) if slack > 1 else usual
-        if shop.clock is not None and not shop.clock.assumed:
-            given = clock.seconds_to(shop.clock.start)
-            origin = given if abs(given - origin) <= slack else origin
-        clock = ShopClock(clock.date_at(origin).replace(fold=0), timezone)
-        by_numbers = self._by_numbers(with_start(shop, clock.start), clock.start)
-        if len(votes) > 1:
-            for role, record, date, seconds in cells:
-                if abs((clock.date_at(seconds) - date).total_seconds()) > slack:
-                    return self._edited(by_numbers, role, record, clock.date_at(seconds))
-        return by_numbers
+        times, decimals = read_numbers(self._table, self._numbered, shop, self._options)
+        pairs = DatedNumbers(times, decimals, self._dates, timezone)
+        counted = pairs.counted(shop)
+        shop = with_start(shop, counted.origin)
+        by_numbers = filled_in(shop, self._operations, *counted_from_start(counted, shop))
+        odd = pairs.first_at_odds(counted)
+        return by_numbers if odd is None else self._edited(by_numbers, *odd)
 
-    def _edited(self, by_numbers: Schedule, role: str, record: int, due: dt.datetime) -> Schedule:
+    def _edited(self, by_numbers: Schedule, role: str, record: int, meant: dt.datetime) -> Schedule:
         """Numbers and dates disagree. If one of them breaks a rule, that is what to report."""
         table, by_dates = self._table, self._by_dates(by_numbers.instance)
         cell = table.grid.cell(table.rows[record], table.columns[f"{role}_at"])
-        cause = f"{table.grid.source}, {cell}: the {role} beside this date is {date_text(due)}"
+        cause = f"{table.grid.source}, {cell}: the {role} beside this date is {date_text(meant)}"
         broken = [plan for plan in (by_numbers, by_dates) if violations(plan)]
         if len(broken) != 1:
             raise InputError(
-                f"{cause}. Delete the numbers or the dates, or give the --timezone and --unit "
+                f"{cause}. Delete the numbers or the dates, or give the --timezone "
                 "that the plan was made with"
             )
         kind = "numbers" if broken[0] is by_numbers else "dates"

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from ihfpso.errors import InputError
-from ihfpso.io.options import ReadOptions
+from ihfpso.io.options import ReadOptions, require_timezone
 from ihfpso.io.shops.json_changeovers import changeovers_of, families_of
 from ihfpso.io.shops.json_values import list_at, object_with, text_at
-from ihfpso.io.shops.json_week import HoursReader, date_of, decimals_for_hours, is_date, time_of
+from ihfpso.io.shops.json_week import HoursReader, on_the_clock, take_dates
+from ihfpso.io.shops.start import given_start
+from ihfpso.io.tables.dates import DateReader, local_time
 from ihfpso.io.versions import require_version
 from ihfpso.shop.build import SETUP_RULES, exact_ticks, exact_weights, from_arrays, settle_zeros
 from ihfpso.shop.hours import ShopClock
@@ -19,7 +21,6 @@ from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.limits import MAX_DECIMALS, require_size
 from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.shop.parts import PARTS, Part
-from ihfpso.shop.ticks import SECONDS_IN
 from ihfpso.validation import require_choice, require_count
 
 FORMAT, VERSION = "ihfpso-shop", 2  # 2 added lags, due dates, weights, families and the clock
@@ -103,31 +104,9 @@ def _pauses(machines: list[Any]) -> list[bool]:
     return [machine.get("pause", True) for machine in machines]
 
 
-def _clock(
-    document: dict[str, Any], options: ReadOptions, timezone: str, needed: bool
-) -> ShopClock | None:
-    if (start := getattr(options, "start", None)) is not None:
-        return ShopClock(start, timezone)
-    if "start" in document:
-        return ShopClock(
-            date_of(text_at(document, "start", ""), "start", timezone=timezone), timezone
-        )
-    return (
-        ShopClock(dt.datetime.now().replace(second=0, microsecond=0), timezone, assumed=True)
-        if needed
-        else None
-    )
-
-
-def _dated(jobs: list[Any], machines: list[Any]) -> list[tuple[dict[str, Any], str, str]]:
-    """The object, key and path of each time that is given as a date."""
-    return [
-        (owner, key, f"the {key} of {owner['name']!r}")
-        for owners, keys in ((jobs, ("release", "due")), (machines, ("available",)))
-        for owner in owners
-        for key in keys
-        if is_date(owner.get(key))
-    ]
+def _start(document: dict[str, Any], options: ReadOptions, timezone: str) -> dt.datetime | None:
+    stated = options.start or text_at(document, "start", "", "now")
+    return given_start(stated, DateReader(timezone=timezone), timezone)
 
 
 def _least_decimals(document: dict[str, Any], key: str) -> int:
@@ -159,9 +138,7 @@ def _read_own(document: dict[str, Any], name: str, options: ReadOptions) -> Inst
     object_with(document, "", *_TOP_KEYS)
     setup_rule = text_at(document, "setups", "", "on-arrival")
     require_choice("rule for setups", setup_rule, SETUP_RULES)
-    objective = getattr(options, "objective", None) or text_at(
-        document, "objective", "", "makespan"
-    )
+    objective = options.objective or text_at(document, "objective", "", "makespan")
     require_choice("objective", objective, tuple(OBJECTIVES))
     stages, machines, stage_of = _stages_and_machines(document)
     machine_names = [text_at(machine, "name", "stages.machines.") for machine in machines]
@@ -173,32 +150,19 @@ def _read_own(document: dict[str, Any], name: str, options: ReadOptions) -> Inst
     families = families_of(document, jobs)
     changeover_of, matrices = changeovers_of(document, machine_names, families.names or job_names)
 
-    timezone = getattr(options, "timezone", None) or text_at(document, "timezone", "", "")
-    ShopClock(dt.datetime.now(), timezone)  # refuses an unknown zone, before dates are moved to it
+    timezone = options.timezone or text_at(document, "timezone", "", "")
+    require_timezone(timezone)
     hours = HoursReader(stages, machine_names, stage_of, timezone).read(document, _pauses(machines))
-    dated, unit = (
-        _dated(jobs, machines),
-        getattr(options, "unit", None) or text_at(document, "unit", "", ""),
-    )
-    clock = _clock(
-        document, options, timezone, bool(dated) or any(own.ever_closed for own in hours)
-    )
-    decimals = _least_decimals(document, "decimals")
-    if clock is not None:
-        if unit not in SECONDS_IN:
-            raise InputError('a shop with dates needs a "unit", or --unit: s, min, h or d')
-        decimals = max(decimals, decimals_for_hours(hours, clock, unit))
-        for owner, key, path in dated:
-            owner[key] = time_of(owner[key], path, clock, unit, is_due=key == "due")
+    start, dates = _start(document, options, timezone), take_dates(jobs, machines, timezone)
 
-    ticks, decimals = _ticks(jobs, machines, matrices, decimals)
+    ticks, decimals = _ticks(jobs, machines, matrices, _least_decimals(document, "decimals"))
     filled = {key: array.clip(0) for key, array in ticks.items()}
     parts: Any = {part.name: filled.get(part.json_key) for part in PARTS}
     settle_zeros(ticks["times"], parts["setup"], np.array(stage_of), "free")
     weight, weight_decimals = exact_weights(
         [job.get("weight") for job in jobs], len(jobs), _least_decimals(document, "weight_decimals")
     )
-    return Instance(
+    shop = Instance(
         jobs=job_names,
         stages=tuple(stages),
         machines=tuple(machine_names),
@@ -209,14 +173,18 @@ def _read_own(document: dict[str, Any], name: str, options: ReadOptions) -> Inst
         changeover_of=changeover_of,
         decimals=decimals,
         name=text_at(document, "name", "", name),
-        unit=unit,
+        unit=options.unit or text_at(document, "unit", "", ""),
         early_setups=setup_rule == "early",
         due=ticks["due"],
         weight=weight,
         weight_decimals=weight_decimals,
         family=families.of_job,
         families=families.names,
-        hours=hours,
-        clock=clock,
         objective=objective,
     )
+    if start is not None:
+        return on_the_clock(shop, ShopClock(start, timezone), hours, dates)
+    if not dates and "start" not in document and not any(own.ever_closed for own in hours):
+        return shop
+    now = local_time(dt.datetime.now().astimezone(), timezone).replace(second=0, microsecond=0)
+    return on_the_clock(shop, ShopClock(now, timezone, assumed=True), hours, dates)

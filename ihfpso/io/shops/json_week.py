@@ -1,25 +1,33 @@
 """The dates and working hours of a JSON shop."""
 
 import datetime as dt
-import re
-from collections.abc import Sequence
-from decimal import Decimal
+from dataclasses import replace
 from fractions import Fraction
 from math import gcd
 from typing import Any
 
+import numpy as np
+
 from ihfpso.errors import InputError
+from ihfpso.io.shops.exactness import TOO_FINE, made_exact
 from ihfpso.io.shops.json_values import object_with, optional_list, text_at
-from ihfpso.io.shops.write_hours import WEEKDAYS
-from ihfpso.io.tables.dates import BadDateError, DateReader, looks_like_date, time_of_day
+from ihfpso.io.tables.dates import (
+    BadDateError,
+    DateReader,
+    exact_ticks,
+    looks_like_date,
+    time_of_day,
+)
 from ihfpso.io.tables.grid import shown
+from ihfpso.io.tables.weekdays import weekdays_in
 from ihfpso.shop.calendar import Calendar
 from ihfpso.shop.hours import DAY, Downtime, Hours, Shift, ShopClock
-from ihfpso.shop.limits import MAX_DECIMALS
+from ihfpso.shop.instance import NO_DUE, Instance
+from ihfpso.shop.limits import MAX_TICKS
 from ihfpso.shop.ticks import SECONDS_IN
 from ihfpso.validation import require_choice
 
-_DAYS = re.compile(rf"({'|'.join(WEEKDAYS)})(?: ?- ?({'|'.join(WEEKDAYS)}))?")
+Dates = dict[tuple[str, int], dt.datetime]  # by key, and by job or machine
 
 
 def is_date(value: Any) -> bool:
@@ -34,28 +42,43 @@ def date_of(text: str, path: str, end_of_day: bool = False, timezone: str = "") 
     return moment.end if end_of_day else moment.at
 
 
-def time_of(text: str, path: str, clock: ShopClock, unit: str, is_due: bool) -> Decimal:
-    """A date as a time from the start. What was released or free before then is so at 0."""
-    seconds = clock.seconds_to(date_of(text, path, is_due, clock.timezone))
-    seconds = seconds if is_due else max(0, seconds)
-    decimals = _decimals_for(seconds, unit, path)
-    return Decimal(seconds * 10**decimals // SECONDS_IN[unit]).scaleb(-decimals)
+def take_dates(jobs: list[Any], machines: list[Any], timezone: str) -> Dates:
+    """Takes out the times that are given as dates, and leaves their keys with no value."""
+    dates = {}
+    for key, owners in (("release", jobs), ("due", jobs), ("available", machines)):
+        for at, owner in enumerate(owners):
+            if is_date(owner.get(key)):
+                path = f"the {key} of {owner['name']!r}"
+                dates[key, at], owner[key] = date_of(owner[key], path, key == "due", timezone), None
+    return dates
 
 
-def decimals_for_hours(hours: Sequence[Hours], clock: ShopClock, unit: str) -> int:
+def on_the_clock(
+    shop: Instance, clock: ShopClock, hours: tuple[Hours, ...], dates: Dates
+) -> Instance:
+    """The shop with its hours and dates, in finer ticks if they call for that."""
+    if shop.unit not in SECONDS_IN:
+        raise InputError('a shop with dates needs a "unit", or --unit: s, min, h or d')
+    times = {place: exact_ticks(date, clock, shop.unit) for place, date in dates.items()}
+    # What was released or free before the start is so at 0.
+    times = {
+        (key, at): t if key == "due" else max(t, Fraction(0)) for (key, at), t in times.items()
+    }
+    for job, due in enumerate([] if shop.due is None else shop.due.tolist()):
+        if due != NO_DUE:
+            times["due", job] = Fraction(due, 10**shop.decimals)
     calendars = [Calendar.of(own, clock, Fraction(1)) for own in set(hours) if own.ever_closed]
-    edges = (edge for calendar in calendars for edge in (*calendar.opens, *calendar.closes[:-1]))
-    return _decimals_for(gcd(*edges), unit, "the working hours")
-
-
-def _decimals_for(seconds: int, unit: str, what: str) -> int:
-    for decimals in range(MAX_DECIMALS + 1):
-        if seconds * 10**decimals % SECONDS_IN[unit] == 0:
-            return decimals
-    raise InputError(
-        f"{what} cannot be counted exactly in {unit} from the start: use a smaller unit, or "
-        "another start"
-    )
+    step = gcd(*(edge for own in calendars for edge in (*own.opens, *own.closes[:-1])))
+    finer, size = made_exact(shop, {*times.values(), Fraction(step, SECONDS_IN[shop.unit])})
+    if max(map(abs, times.values()), default=0) * size >= MAX_TICKS:
+        raise InputError(TOO_FINE)
+    parts: Any = {"due": np.full(len(shop.jobs), NO_DUE)}
+    for key, count in (("release", len(shop.jobs)), ("available", len(shop.machines))):
+        own = getattr(finer, key)
+        parts[key] = np.zeros(count, np.int64) if own is None else own.copy()
+    for (key, at), time in times.items():
+        parts[key][at] = int(time * size)
+    return replace(finer, clock=clock, hours=hours, **parts)
 
 
 class HoursReader:
@@ -129,10 +152,6 @@ def _time_of_day(row: dict[str, Any], key: str, path: str) -> int:
 def _days(text: str, path: str) -> list[int | dt.date]:
     if is_date(text):
         return [date_of(text, path).date()]
-    days: list[int | dt.date] = []
-    for run in text.title().split(","):
-        if not (match := _DAYS.fullmatch(run.strip())):
-            raise InputError(f'{path} must be a date, or days such as "Mon-Fri, Sun", not {text!r}')
-        first, last = WEEKDAYS.index(match[1]), WEEKDAYS.index(match[2] or match[1])
-        days += [(first + step) % 7 for step in range((last - first) % 7 + 1)]
-    return days
+    if (weekdays := weekdays_in(text)) is None:
+        raise InputError(f'{path} must be a date, or days such as "Mon-Fri, Sun", not {text!r}')
+    return [*weekdays]

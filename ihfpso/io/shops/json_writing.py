@@ -8,6 +8,7 @@ import numpy as np
 
 from ihfpso.io.shops.json_reading import FORMAT, VERSION
 from ihfpso.io.shops.write_hours import Scope, downtime_rows, exact_date, shift_rows
+from ihfpso.io.shops.write_sheets import family_names
 from ihfpso.shop.hours import date_text
 from ihfpso.shop.instance import NO_DUE, Instance, Ints
 from ihfpso.shop.ticks import to_text
@@ -17,6 +18,7 @@ Keys = dict[str, str]  # the values are JSON already
 
 def shop_json(shop: Instance) -> str:
     machines = [_object(_machine(shop, machine)) for machine in range(len(shop.machines))]
+    families = family_names(shop)
     keys = {
         "format": _quoted(FORMAT),
         "format_version": str(_version_for(shop)),
@@ -33,7 +35,7 @@ def shop_json(shop: Instance) -> str:
             for at, name in enumerate(shop.stages)
         ),
         **_hours(shop),
-        "jobs": _block(_object(_job(shop, job)) for job in range(len(shop.jobs))),
+        "jobs": _block(_object(_job(shop, job, families)) for job in range(len(shop.jobs))),
     }
     if shop.early_setups:
         keys["setups"] = _quoted("early")
@@ -102,7 +104,7 @@ def _machine(shop: Instance, machine: int) -> Keys:
     return keys
 
 
-def _job(shop: Instance, job: int) -> Keys:
+def _job(shop: Instance, job: int, families: list[str]) -> Keys:
     keys = {"name": _quoted(shop.jobs[job]), "times": _row(shop.processing[job], shop.decimals)}
     keys |= _parts(shop, "job", job)
     if shop.due is not None and shop.due[job] != NO_DUE:
@@ -110,7 +112,7 @@ def _job(shop: Instance, job: int) -> Keys:
     if shop.weight is not None:
         keys["weight"] = to_text(shop.weight[job], shop.weight_decimals)
     if shop.family is not None:
-        keys["family"] = _quoted(shop.families[shop.family[job]])
+        keys["family"] = _quoted(families[shop.family[job]])
     return keys
 
 
@@ -139,5 +141,5 @@ def _changeovers(shop: Instance) -> Keys:
         tables.append(
             _object({"machines": _quoted(users), "first": first, "between": _block(between)})
         )
-    families = {} if shop.family is None else {"families": _quoted(shop.families)}
+    families = {} if shop.family is None else {"families": _quoted(family_names(shop))}
     return {**families, "changeovers": _block(tables)}

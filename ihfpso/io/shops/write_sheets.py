@@ -1,10 +1,13 @@
 """The sheets that stand beside a shop's times."""
 
+import datetime as dt
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
 
 from ihfpso.io.shops.write_hours import downtime_rows, exact_date, shift_rows
+from ihfpso.io.tables.grid import folded
 from ihfpso.io.tables.writing import Rows, rows_of
 from ihfpso.shop.instance import NO_DUE, Instance, Ints
 from ihfpso.shop.ticks import to_exact
@@ -17,6 +20,19 @@ def is_week(shop: Instance) -> bool:
 
 def titled(name: str, shop: Instance) -> str:
     return f"{name} ({shop.unit})" if shop.unit else name
+
+
+def family_names(shop: Instance) -> list[str]:
+    """Names that tell the families apart. One that has no changeovers may stay blank."""
+    names: dict[str, str] = {}
+    tables = shop.changeover
+    for at, own in enumerate(shop.families):
+        if not own and tables is not None and (tables[:, at].any() or tables[:, :, at].any()):
+            own = "no family"
+        numbered = chain([own], (f"{own} ({number})".strip() for number in count(2)))
+        name = next(name for name in numbered if folded(name) not in names)
+        names[folded(name)] = name
+    return list(names.values())
 
 
 def further_sheets(shop: Instance) -> dict[str, Rows]:
@@ -41,7 +57,8 @@ def order_columns(shop: Instance) -> dict[str, list[Any]]:
     if shop.weight is not None:
         columns["weight"] = list(to_exact(shop.weight.tolist(), shop.weight_decimals))
     if shop.family is not None:
-        columns["family"] = [shop.families[family] for family in shop.family]
+        names = family_names(shop)
+        columns["family"] = [names[family] for family in shop.family]
     return columns
 
 
@@ -51,8 +68,15 @@ def _moments(name: str, times: Ints, shop: Instance, blank: int) -> dict[str, li
     cells: list[Any] = [exact_date(shop, time) for time in stated]
     if None in cells:
         name, cells = titled(name, shop), list(to_exact(stated, shop.decimals))
+    elif name == "due":
+        cells = list(map(_deadline, cells))
     known = dict(zip(stated, cells, strict=True))
     return {name: [known.get(time) for time in times.tolist()]}
+
+
+def _deadline(moment: dt.datetime) -> dt.date:
+    """Midnight as people write it: as the day that it ends."""
+    return moment.date() - dt.timedelta(days=1) if moment.time() == dt.time() else moment
 
 
 def _machines(shop: Instance) -> Rows:
@@ -71,7 +95,7 @@ def _shifts(shop: Instance) -> Rows:
 
 
 def _downtime(shop: Instance) -> Rows:
-    rows = [(*scope, *stop) for scope, stop in downtime_rows(shop)]
+    rows = [(*scope, stop.begins, _deadline(stop.ends)) for scope, stop in downtime_rows(shop)]
     return [("stage", "machine", "from", "to"), *rows]
 
 
@@ -82,8 +106,11 @@ def _changeovers(shop: Instance) -> Rows:
     by_stage = table_of[shop.first_machine[:-1]]
     if is_week(shop) and (by_stage[shop.machine_stage] == table_of).all():
         owner, names, table_of = "stage", shop.stages, by_stage
-    rows: Rows = [(owner, "from", "to", titled("time", shop) if is_week(shop) else "time")]
-    kinds = (*(shop.families or shop.jobs), "")
+    families = family_names(shop)
+    level = " family" if set(map(folded, families)) & set(map(folded, shop.jobs)) else ""
+    time_title = titled("time", shop) if is_week(shop) else "time"
+    rows: Rows = [(owner, f"from{level}", f"to{level}", time_title)]
+    kinds = (*(families or shop.jobs), "")
     for at in np.flatnonzero(table_of >= 0):
         table = shop.changeover[table_of[at]]
         times = to_exact(table[table > 0].tolist(), shop.decimals)
