@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pytest
+from pyarrow import fs
 
 from ihfpso import InputError, from_arrow, read, solve
 from ihfpso.shop.instance import NO_DUE
@@ -364,6 +365,17 @@ def test_a_matrix_of_families_of_which_one_is_ordered(shop):
     matrix = ",steel,iron,zinc\nsteel,2,5,1\niron,3,4,1"
     found = shop(orders="job,family\nA,iron\nB,iron", changeovers=matrix)
     assert changeover(found, "A", "B") == 4
+
+
+def test_a_folder_in_a_remote_store(monkeypatch):
+    class Stores:
+        @staticmethod
+        def from_uri(_):
+            return fs.SubTreeFileSystem(str(WEEKS), fs.LocalFileSystem()), "week-1"
+
+    expected = read(WEEKS / "week-1", start=START)
+    monkeypatch.setattr(fs, "FileSystem", Stores)
+    assert read("store://bucket/week-1", start=START).digest == expected.digest
 
 
 def test_a_folder_with_no_tables(tmp_path):
