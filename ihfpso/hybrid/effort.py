@@ -5,6 +5,7 @@ numbers below are those fits, in nanoseconds. A wrong one shifts time between th
 and does no other harm.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -56,13 +57,16 @@ def softening_seconds(shop: Tables) -> float:
 
 
 def _calendar_factor(week: Week) -> float:
-    return 2.5 if (week.floor.calendar_of != OPEN).any() else 1
+    return 4 if (week.floor.calendar_of != OPEN).any() else 1
 
 
-def forward_beam_seconds(week: Week, width: int, blocks: int) -> float:
+def forward_beam_seconds(week: Week, line: bool, width: int, reach: int) -> float:
+    """For a beam that tries up to `reach` jobs at each node."""
     (stages, jobs), machines = week.plain.visits.shape, len(week.plain.available)
-    per_block = 40 + 4 * machines * _calendar_factor(week) + 4 * stages
-    per_node, start = (blocks + 1) * per_block + 100, 4e-4 + 4e-8 * stages * jobs
+    per_machine = 1.6 if line else 7 * _calendar_factor(week)
+    blocks = min(reach, 0.7 * jobs) / LANES + 0.5
+    per_node = blocks * (10 + machines * per_machine) + 3 * machines * per_machine + 160
+    start = 4e-4 + jobs * (4e-8 * stages + 6e-9 * reach)
     return _NANOSECOND * width * jobs * per_node + start
 
 
@@ -73,4 +77,11 @@ def week_permutation_move(week: Week, plain: NDArray[np.bool_]) -> Effort:
 
 
 def plan_move(week: Week) -> Effort:
-    return Effort(_NANOSECOND * (3 * week.plain.visits.size * _calendar_factor(week) + 60), 1)
+    stages, jobs = week.plain.visits.shape
+    timed = stages * min(jobs, 12 + 3 * math.log(jobs))
+    return Effort(_NANOSECOND * (4 * timed * _calendar_factor(week) + 100), 1)
+
+
+def plan_timing_seconds(week: Week) -> float:
+    """For copying a plan and timing all of it."""
+    return _NANOSECOND * 20 * week.plain.visits.size * _calendar_factor(week)

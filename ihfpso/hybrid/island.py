@@ -6,8 +6,8 @@ import time
 from ihfpso.hybrid.annealing import STEP_SECONDS
 from ihfpso.hybrid.effort import Effort, iteration_seconds
 from ihfpso.hybrid.operators.protocol import Turn
-from ihfpso.hybrid.rounds import SWARM
-from ihfpso.hybrid.state import HybridState
+from ihfpso.hybrid.rounds import POLISH, SWARM
+from ihfpso.hybrid.state import HybridState, Task
 from ihfpso.hybrid.toolkit import Toolkit
 from ihfpso.islands.island import Clock, Island
 from ihfpso.islands.messages import EpochRequest
@@ -15,6 +15,7 @@ from ihfpso.islands.settings import Settings
 from ihfpso.kernels.tables import Solution, copied
 
 _WORTH_TIMING = STEP_SECONDS / 2  # a shorter step is mostly overhead
+_TIE_SEARCH = 0.05  # the share of the budget for one cooling on the tie-break
 _LATEST_WEIGHT = 0.5  # of a step, in the estimate of how slow this core is
 
 
@@ -42,6 +43,8 @@ class HybridIsland(Island[HybridState]):
             self._catch_up(begins - state.spent)
             ends = math.inf  # the clock ends the epoch
         while state.spent < ends and state.best.cost > request.bound and clock.slice_left() > 0:
+            if request.only_ties:
+                self._keep_to_ties(turn)
             if not state.tasks:
                 switched = request.switched_at is not None
                 state.tasks = self._tools.rounds.plan(state, budget, switched, self.rng)
@@ -69,6 +72,13 @@ class HybridIsland(Island[HybridState]):
         if task.used >= task.seconds:
             state.tasks.pop(0)
             operator.finish(turn)
+
+    def _keep_to_ties(self, turn: Turn) -> None:
+        """The polish is the operator that sees them."""
+        state = self.state
+        if state.tasks and state.tasks[0].operator != POLISH:
+            state.tasks, state.annealing, state.wide = [], None, None
+        state.tasks = state.tasks or [Task(POLISH, _TIE_SEARCH * turn.budget)]
 
     def _take_in(self, best: Solution | None) -> None:
         state = self.state

@@ -12,7 +12,7 @@ from ihfpso.hybrid.state import Experience, HybridState, Task
 from ihfpso.hybrid.tuning import RoundTuning
 from ihfpso.islands.settings import HybridSettings
 
-SWARM, PERMUTATION, SWEEP, POLISH = "swarm", "permutation", "sweep", "polish"
+SWARM, WIDE, PERMUTATION, SWEEP, POLISH = "swarm", "wide", "permutation", "sweep", "polish"
 _POLISH_MARGIN = 1.5  # with less than this times the polish's share left, no round fits before it
 _POLISH_PARTS = 4  # time that is left after the polish goes to shorter ones
 
@@ -42,9 +42,15 @@ class Rounds:
             max(tuning.first_round * budget, tuning.most_of_spent * state.spent),
         )
         seconds = left if left < tuning.last_round * seconds else seconds
-        swarm, sweep = self._swarm_share(experience, switched), self._sweep_share(experience, rng)
-        shares = {SWARM: swarm, PERMUTATION: (1 - swarm) * (1 - sweep), SWEEP: (1 - swarm) * sweep}
+        shares = self.shares(experience, switched, rng)
         return [Task(name, share * seconds) for name, share in shares.items() if share > 0]
+
+    def shares(
+        self, experience: Experience, switched: bool, rng: np.random.Generator
+    ) -> dict[str, float]:
+        """Of a round's time, by operator, in turn."""
+        swarm, sweep = self._swarm_share(experience, switched), self._sweep_share(experience, rng)
+        return {SWARM: swarm, PERMUTATION: (1 - swarm) * (1 - sweep), SWEEP: (1 - swarm) * sweep}
 
     def _swarm_share(self, experience: Experience, switched: bool) -> float:
         if not self._parts.swarm:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ihfpso.io.plain import formerly
 from ihfpso.islands.island import IslandState
-from ihfpso.kernels.tables import Indices, Solution
+from ihfpso.kernels.tables import Floats, Indices, Solution
 
 
 @dataclass
@@ -33,6 +33,16 @@ class Annealing:
 
 
 @dataclass
+class WideBeam:
+    """All that it takes to grow one again."""
+
+    position: Floats
+    reference: Solution  # the best plan when it began
+    widest: int
+    steps: list[tuple[int, int]] = field(default_factory=list)  # up to which level, at what width
+
+
+@dataclass
 class Experience:
     """What earlier rounds have shown."""
 
@@ -40,6 +50,8 @@ class Experience:
     rounds: int = 0
     cost: int = field(default=0, metadata=formerly("makespan"))  # at the start of the last round
     stagnation: int = field(default=0, metadata=formerly("stale"))  # rounds since that improved
+    built_cost: int | None = None  # the least of any wide beam
+    wide_misses: int = 0  # wide beams since then
 
 
 @dataclass
@@ -51,6 +63,7 @@ class HybridState(IslandState):
     handed: Solution | None = None  # the annealed permutation's plan, on its way to the sweep
     tasks: list[Task] = field(default_factory=list)  # the rest of this round
     annealing: Annealing | None = field(default=None, metadata=formerly("walk"))
+    wide: WideBeam | None = None
     spent: float = 0.0  # seconds: real in a timed run, and nominal where work is counted
     width: int = 0  # of the beam
     next_particle: int = field(default=0, metadata=formerly("turn"))

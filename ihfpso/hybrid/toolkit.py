@@ -9,15 +9,16 @@ from ihfpso.hybrid.operators.polish import PolishOperator
 from ihfpso.hybrid.operators.protocol import Operator
 from ihfpso.hybrid.operators.swarm import SwarmOperator
 from ihfpso.hybrid.operators.sweep import SweepOperator
-from ihfpso.hybrid.rounds import PERMUTATION, POLISH, SWARM, SWEEP, Rounds
+from ihfpso.hybrid.rounds import PERMUTATION, POLISH, SWARM, SWEEP, WIDE, Rounds
 from ihfpso.hybrid.state import Experience, HybridState
 from ihfpso.hybrid.tuning import ForwardDials, Tuning
 from ihfpso.hybrid.week.operators import (
-    PlanOperator,
-    PlanPolishOperator,
     WeekPermutationOperator,
     WeekSwarmOperator,
+    WeekWideOperator,
 )
+from ihfpso.hybrid.week.plans import PlanOperator, PlanPolishOperator
+from ihfpso.hybrid.week.rounds import WeekRounds
 from ihfpso.islands.island import first_state
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.permutations import is_plain
@@ -40,6 +41,7 @@ OPERATORS: dict[str, Callable[[Tables, int, Tuning], Operator]] = {
 # The same for a week, from which they are made in place of the shop.
 WEEK_OPERATORS: dict[str, Callable[[Week, int, Tuning], Operator]] = {
     SWARM: WeekSwarmOperator,
+    WIDE: WeekWideOperator,
     PERMUTATION: WeekPermutationOperator,
     SWEEP: PlanOperator,
     POLISH: PlanPolishOperator,
@@ -67,6 +69,8 @@ class Toolkit:
             self._dimensions = len(ForwardDials._fields)
         settling = tuning.rounds.settling_moves * shop.visits.shape[1] ** 2 * self.move.seconds
         self.rounds = Rounds(tuning.rounds, settings.hybrid, settling)
+        if WIDE in self.operators:
+            self.rounds = WeekRounds(tuning.week_rounds, settings.hybrid, settling)
         self.slowness = 1.0  # real over nominal time, lately: only for keeping the time limit
         self._quick = quick_solution(shop) if week is None else quick_week(week)
 

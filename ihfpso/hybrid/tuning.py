@@ -27,6 +27,9 @@ class RoundTuning:
     first_sweep_gain: float = 0.3  # what sweeps are expected to gain, before any has run
     gain_memory: float = 0.2  # the weight of the latest sweep in that expectation
     stagnation_limit: float = 25  # rounds without gain, after which reheating is at its most
+    wide: float = 0.65  # of a round after the swarm, for a wide beam
+    wide_fading: float = 0.4  # that share's factor for each one in a row that built nothing better
+    least_wide: float = 0.05  # and what it fades to
 
 
 class Dials(NamedTuple):
@@ -125,49 +128,58 @@ class SweepTuning:
 
 
 class ForwardDials(NamedTuple):
-    """What a particle's coordinates mean in a week. See `Steering` in kernels/week/beam.py."""
+    """What a particle's coordinates mean in a week. See kernels/week/outlook.py."""
 
     slope: float  # how much more the early stages' machine time counts
-    bottleneck: float  # how much more that of the most loaded stages does
-    log_soon: float
-    log_far: float
-    far_share: float
-    log_waste: float
-    work: float
-    log_memory: float
-    log_pressure: float
-    log_thrift: float
-    margin: float  # due dates count as earlier, by this share of a typical route
-    loyalty: float  # above 0, the share of jobs that are kept from the start of the best plan
+    tilt: float  # how that changes from the first job to the last
+    bottleneck: float  # how much more the time of the most loaded stages counts
+    log_blur: float  # how nearly late a job has to be to add pressure, in typical operations
+    log_least_rate: float  # what every job adds to it
+    log_least_pressure: float  # and what is there to the end
+    log_waste: float  # the price of idle and wasted time, in pressures
+    log_work: float  # that of a job's own work
+    size: float  # how much of the difference between long and short jobs counts
+    route: float  # and of that between their routes
+    log_soon: float  # after how many others a job that is passed over comes at the soonest
+    margin: float  # a job aims to be this much early, in typical operations
+    log_thrift: float  # how much later a job may finish to save machine time
+    patience: float  # how long a machine waits for a job before its time is written off
 
 
-_FORWARD_MIDDLE = ForwardDials(
-    slope=1.0,
+_LINE_MIDDLE = ForwardDials(
+    slope=0.7,
+    tilt=-3.0,
     bottleneck=0.5,
+    log_blur=1.0,
+    log_least_rate=-1.2,
+    log_least_pressure=-0.7,
+    log_waste=-0.6,
+    log_work=-0.4,
+    size=0.8,
+    route=0.2,
     log_soon=1.0,
-    log_far=-0.7,
-    far_share=0.5,
-    log_waste=0.0,
-    work=0.5,
-    log_memory=-3.0,
-    log_pressure=-2.5,
-    log_thrift=-2.0,
-    margin=0.1,
-    loyalty=-0.2,
+    margin=0.8,
+    log_thrift=-1.2,
+    patience=1.2,
+)
+_FORWARD_MIDDLE = _LINE_MIDDLE._replace(
+    slope=0.0, tilt=-2.0, log_least_rate=-0.4, log_waste=-1.3, log_work=0.0, size=1.1, route=0.1, log_thrift=-0.5, patience=1.5
 )
 _FORWARD_SPAN = ForwardDials(
-    slope=8.0,
+    slope=4.0,
+    tilt=8.0,
     bottleneck=2.0,
+    log_blur=4.0,
+    log_least_rate=3.0,
+    log_least_pressure=5.0,
+    log_waste=2.0,
+    log_work=2.0,
+    size=1.2,
+    route=1.0,
     log_soon=4.0,
-    log_far=3.0,
-    far_share=1.2,
-    log_waste=4.0,
-    work=1.6,
-    log_memory=7.0,
-    log_pressure=6.0,
+    margin=4.0,
     log_thrift=5.0,
-    margin=1.0,
-    loyalty=2.0,
+    patience=1.5,
 )
 
 
@@ -176,9 +188,12 @@ class ForwardTuning:
     """The construction for a week."""
 
     middle: ForwardDials = _FORWARD_MIDDLE
+    line_middle: ForwardDials = _LINE_MIDDLE  # where every stage is one machine
     span: ForwardDials = _FORWARD_SPAN
     beam: BeamTuning = field(default_factory=BeamTuning)  # for its share of the time
-    widest: int = 20  # times the number of jobs
+    widest: int = 5  # times the number of jobs
+    reach: int = 64  # open jobs that are tried at a node; more is slower, and less short-sighted
+    line_reach: int = 384  # the same where stages are single machines, which are priced faster
 
 
 @dataclass(frozen=True)
@@ -187,11 +202,20 @@ class WeekTuning:
 
     crowding: float = 0.5  # for sums over jobs, that worth grows with this power of their number
     late_jobs: float = 1  # and for late jobs, it is this times a job's weight
-    permutation_warmth: float = 2  # over the temperature of a plain shop's permutations
+    permutation_warmth: float = 6  # over the temperature of a plain shop's permutations
     plan_temperature: float = 0.03  # at the start; hotter strays further from the permutation
+    thorough: float = 250  # moves for each operation; a search with fewer is colder by as much
     plan_cooling: float = 10  # the starting temperature over the last
     plan_reheating: float = 30  # the most, at which a small shop's search starts afresh
-    polish_temperature: float = 0.003
+    polish_temperature: float = 0.002  # for the last search, which should only go down
+    near: float = 1.5  # times a stage's machines: how far most moves go
+    depth: float = 8  # places behind a move that are timed at first,
+    depth_a_machine: float = 2  # and so many more for each machine of a stage
+    shallow: float = 2  # a shop of fewer jobs than this times that is timed whole
+    caution: float = 0.5  # the share of a delay that is expected to last; more rejects sooner
+    tie_share: float = 0.3  # of the tie-break in the energy, once the objective is at its bound
+    haste: float = 0.03  # in mean weights: what finishing any job sooner is worth, late or not
+    peak_haste: float = 0.3  # the same for all jobs together, where only the worst counts
 
 
 @dataclass(frozen=True)
@@ -201,4 +225,5 @@ class Tuning:
     permutation: PermutationTuning = field(default_factory=PermutationTuning)
     sweep: SweepTuning = field(default_factory=SweepTuning)
     forward: ForwardTuning = field(default_factory=ForwardTuning)
+    week_rounds: RoundTuning = RoundTuning(first_swarm_share=0.6, swarm_share=0.2, late_swarm_share=0.1)
     week: WeekTuning = field(default_factory=WeekTuning)

@@ -29,6 +29,7 @@ class EpochRequest:
     best: Solution | None = None
     leader: Point | None = None  # the global best
     migrant: Point | None = None
+    only_ties: bool = False  # the best is at the bound, and only its tie-break can get better
 
 
 @dataclass(frozen=True)

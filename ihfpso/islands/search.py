@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal
 
 from ihfpso.islands.executor import Executor
@@ -19,9 +20,13 @@ _TOO_SHORT = 0.005  # seconds in which no step fits
 _FIRST_EPOCH_GRACE = 1.0  # even the shortest limit gets one epoch, unless no island answers
 
 
+def _at_bound(run: Run) -> bool:
+    return run.shared.best is not None and run.shared.best.cost <= run.bound
+
+
 def reason_to_stop(run: Run, method: Method) -> StopReason | None:
     best, total = run.shared.best, method.total_iterations()
-    if best and best.cost <= run.bound:
+    if best and _at_bound(run):
         settled = not method.breaks_ties or best.tie == 0
         if settled or run.share_done(method.settings) >= _SHARE_FOR_TIES:
             return "optimal"
@@ -96,8 +101,10 @@ def _next_budget(run: Run, method: Method, workers: int) -> EpochBudget:
 def _request(run: Run, method: Method, budget: EpochBudget, island: int) -> EpochRequest:
     shared, switched_at = run.shared, run.shared.switch.switched_at
     bound = run.bound - 1 if method.breaks_ties else run.bound  # islands stop at the bound
+    request = EpochRequest(budget, bound, switched_at)
     if method.exchanges:
-        migrant = shared.migrants.get(island)
-        return EpochRequest(budget, bound, switched_at, shared.best, shared.leader, migrant)
-    baseline = shared.best if run.islands[island] is None else None
-    return EpochRequest(budget, bound, switched_at, baseline)
+        migrant, only_ties = shared.migrants.get(island), method.breaks_ties and _at_bound(run)
+        return replace(
+            request, best=shared.best, leader=shared.leader, migrant=migrant, only_ties=only_ties
+        )
+    return replace(request, best=shared.best if run.islands[island] is None else None)  # a baseline

@@ -38,12 +38,9 @@ def horizon_of(shop: "Instance") -> int:
 
 
 def passes_the_limit(schedule: "Schedule") -> bool:
-    """Whether a machine works in the time past its calendar's end, which only looks open."""
-    return any(
-        schedule.end[schedule.machine == machine].max(initial=0) > calendar.limit * schedule.scale
-        for machine, calendar in enumerate(schedule.instance.calendars)
-        if calendar is not None
-    )
+    """Whether it reaches the time past the calendars' end, which only looks open."""
+    calendars = filter(None, schedule.instance.calendars)
+    return any(schedule.makespan_ticks > calendar.limit * schedule.scale for calendar in calendars)
 
 
 def require_open_hours(shop: "Instance") -> None:

@@ -48,7 +48,7 @@ class WeekEncoding(MatrixEncoding):
         self._week, self._cursors = week, cursors_for(week.floor)
 
     def _decode(self, position: Floats, plan: Plan) -> Ints:
-        floor, goal, _ = self._week
+        floor, goal = self._week.floor, self._week.goal
         return decode_week_matrices(floor, goal, self._cursors, self.entries(position), plan)
 
     def solution(self, position: Floats) -> Solution:

@@ -7,140 +7,145 @@ import numpy as np
 
 from ihfpso.hybrid.construction import room_for
 from ihfpso.hybrid.effort import Effort, forward_beam_seconds
-from ihfpso.hybrid.tuning import ForwardDials, Tuning
+from ihfpso.hybrid.tuning import ForwardDials, ForwardTuning
+from ihfpso.hybrid.week.outlook import Forecaster
 from ihfpso.kernels.beam import FULL_BLOCK, NEVER, Nodes, Reals
-from ihfpso.kernels.lanes import LANES
-from ihfpso.kernels.tables import BARRED, Floats, Plan, Solution, shortest_times, typical_time
-from ihfpso.kernels.week.beam import WORK_LEFT, Steering, build_forward
-from ihfpso.kernels.week.solutions import by_urgency, decoded, judged
-from ihfpso.kernels.week.tables import FLOW_TIME, LATE_JOBS, MAKESPAN, MAX_LATENESS, Spans, Week
+from ihfpso.kernels.lanes import LANES, aligned
+from ihfpso.kernels.tables import BARRED, Floats, Plan, Solution, blank_plan, typical_time
+from ihfpso.kernels.week.beam import Growth, grow_forward, retrace_forward
+from ihfpso.kernels.week.calendars import worked_times
+from ihfpso.kernels.week.pricing import CLOCK, WORKED, Habits
+from ihfpso.kernels.week.solutions import decoded, judged
+from ihfpso.kernels.week.tables import OPEN, Floor, Spans, Week
 from ihfpso.kernels.week.timing import cursors_for
-from ihfpso.shop.instance import NO_DUE
+from ihfpso.shop.instance import Ints
 
-_MOST_PRICINGS = 4 * 10**6  # of a block on a machine, for each unit of width
-_FEWEST_BLOCKS = 8
+_NODE_JOBS = 100  # a node costs about as much as pricing so many jobs
+_BY_JOB = ("duration", "processing", "lag", "release")
+_OUTLOOK_BY_JOB = ("due", "weight", "work", "route", "due_slot", "late_slot")
+
+
+def _is_line(week: Week) -> bool:
+    floor = week.floor
+    extras = floor.changeover.size or floor.processing.size or floor.lagged.any()
+    single = len(floor.available) == len(floor.lagged) and week.plain.visits.all()
+    return bool(single and not extras and (floor.calendar_of == OPEN).all())
+
+
+def _in_typical_operations(week: Week) -> Floor:
+    floor, unit = week.floor, typical_time(week.plain)
+
+    def scaled(times: Any) -> Reals:
+        return np.where(times >= BARRED - 1, NEVER, times / unit).astype(np.float32)
+
+    names = (*_BY_JOB, "available", "changeover")
+    tables: Any = {name: scaled(getattr(floor, name)) for name in names}
+    return floor._replace(**tables, spans=Spans(*map(scaled, floor.spans)), barred=NEVER)
+
+
+def _renumbered(table: Any, jobs: Ints) -> Any:
+    """Its last axis in the order of `jobs`, in 32 bits, and padded to whole blocks."""
+    dtype = np.int32 if table.dtype.kind == "i" else np.float32
+    padded = aligned((*table.shape[:-1], -(-len(jobs) // LANES) * LANES), dtype)
+    padded[..., : len(jobs)] = table[..., jobs]
+    return padded
 
 
 class ForwardBeam:
-    """It numbers the jobs by urgency, so that a large shop need only try the first open ones."""
-
-    def __init__(self, week: Week, tuning: Tuning) -> None:
-        self._week, self._tuning, floor = week, tuning, week.floor
-        self._jobs, self._unit = by_urgency(week), typical_time(week.plain)
-        self._blocks = -(-len(self._jobs) // LANES)
-        self._reach = min(self._blocks, max(_FEWEST_BLOCKS, _MOST_PRICINGS // floor.duration.size))
-        duration = self._scaled(floor.duration, pad=NEVER)
-        duration[:, : len(self._jobs)][floor.duration[:, self._jobs] == BARRED] = NEVER
-        family = np.zeros(self._blocks * LANES, np.int32)
-        family[: len(self._jobs)] = floor.family[self._jobs]
-        opens, closes, worked = (
-            np.where(times >= BARRED - 1, NEVER, times / self._unit).astype(np.float32)
-            for times in floor.spans
-        )
-        self._floor = floor._replace(
-            duration=duration,
-            processing=self._scaled(floor.processing),
-            lag=self._scaled(floor.lag),
-            release=self._scaled(floor.release),
-            available=(floor.available / self._unit).astype(np.float32),
-            family=family,
-            changeover=(floor.changeover / self._unit).astype(np.float32),
-            spans=Spans(opens, closes, worked),
-            barred=NEVER,
-        )
-        self._shortest = self._scaled(shortest_times(week.plain))
-        self._machines = np.diff(floor.first_machine)
-        self._load = self._shortest.sum(axis=1) / self._machines
-
-    def _scaled(self, times: Any, pad: Any = 0, unit: float | None = None) -> Reals:
-        padded = np.full((*times.shape[:-1], self._blocks * LANES), pad, np.float32)
-        padded[..., : len(self._jobs)] = times[..., self._jobs] / (unit or self._unit)
-        return padded
+    def __init__(self, week: Week, tuning: ForwardTuning) -> None:
+        self.week, self.tuning, self.forecaster = week, tuning, Forecaster(week)
+        self.floor, self.line = _in_typical_operations(week), _is_line(week)
+        self.levels = week.plain.visits.shape[1]
+        self.reach = min(self.levels, tuning.line_reach if self.line else tuning.reach)
 
     def effort(self, width: int) -> Effort:
-        evaluations = width * min((len(self._jobs) + 1) // 2, self._reach * LANES)
-        return Effort(forward_beam_seconds(self._week, width, self._reach), evaluations)
+        evaluations = width * min((self.levels + 1) // 2, self.reach)
+        return Effort(forward_beam_seconds(self.week, self.line, width, self.reach), evaluations)
 
-    def width_for(self, seconds: float) -> int:
+    def work_from(self, level: int) -> float:
+        """Nodes get cheaper once fewer jobs are open than the reach."""
+
+        def work(left: int) -> float:
+            few = min(left, self.reach)
+            return few * few / 2 + (left - few) * self.reach + left * _NODE_JOBS
+
+        return work(self.levels - level) / work(self.levels)
+
+    def width_for(self, seconds: float, most: int | None = None) -> int:
         affordable = int(seconds / (self.effort(2).seconds - self.effort(1).seconds))
-        return max(1, min(affordable, self._tuning.forward.widest * len(self._jobs)))
+        return max(1, min(affordable, most or self.tuning.widest * self.levels))
 
-    def _due_dates(self, dials: ForwardDials, elite: Solution | None) -> tuple[Reals, Reals]:
-        """Every objective is put as weighted tardiness. Gives due dates and weights for that."""
-        goal = self._week.goal
-        due, weight = goal.due.astype(float), goal.weight * len(goal.weight) / goal.total_weight
-        if goal.objective == FLOW_TIME:
-            due = goal.release.astype(float)
-        elif goal.objective in (MAKESPAN, MAX_LATENESS):
-            # Only what ends later than in the best plan matters, and all jobs alike.
-            due = np.zeros(len(due)) if goal.objective == MAKESPAN else due
-            due, weight = due + (elite.cost if elite else 0), np.ones(len(due))
-        if goal.objective != FLOW_TIME:
-            due = due - dials.margin * goal.unit * len(self._machines)
-        return self._scaled(np.minimum(due, NO_DUE), pad=NEVER), self._scaled(weight, unit=1)
+    def begin(self, position: Floats, widest: int, best: Solution) -> "ForwardBuild":
+        middle = self.tuning.line_middle if self.line else self.tuning.middle
+        dials = ForwardDials(*(np.array(middle) + np.array(self.tuning.span) * position).tolist())
+        return ForwardBuild(self, dials, widest, best)
 
-    def _steering(self, dials: ForwardDials, elite: Solution | None) -> Steering:
-        depth = np.linspace(-0.5, 0.5, len(self._machines))
-        shortfall = (self._load - self._load.max()) / math.sqrt(self._load.max() + 1e-9)
-        exponent = dials.bottleneck * shortfall - dials.slope * depth
-        weight = np.exp(exponent - exponent.max())
-        weight *= self._week.goal.unit / self._unit / (weight.sum() * self._machines)
-        due, job_weight = self._due_dates(dials, elite)
-        soon = math.exp(dials.log_soon) * self._week.goal.unit / self._unit
-        only_whether = self._week.goal.objective == LATE_JOBS
-        numbers = {
-            "most_late": soon if only_whether else NEVER,
-            "soon": soon,
-            "far": math.exp(dials.log_far),
-            "far_share": min(1.0, max(0.0, dials.far_share)),
-            "waste_price": math.exp(dials.log_waste),
-            "work_price": max(0.0, dials.work),
-            "memory": math.exp(dials.log_memory),
-            "least_pressure": math.exp(dials.log_pressure),
-            "thrift": math.exp(dials.log_thrift),
-        }
-        return Steering(
-            shortest=self._shortest,
-            stage_weight=weight.astype(np.float32),
-            work=(self._shortest * weight[:, None]).sum(axis=0).astype(np.float32),
-            due=due,
-            weight=job_weight,
-            reach=self._reach,
-            **{name: np.float32(number) for name, number in numbers.items()},
+    def build(self, position: Floats, width: int, best: Solution) -> Solution:
+        build = self.begin(position, width, best)
+        build.grow(self.levels, width)
+        return build.finish()
+
+
+class ForwardBuild:
+    """One plan in the making. It numbers the jobs by the slot that they would like, so that a large
+    shop need only try the first open ones."""
+
+    def __init__(self, beam: ForwardBeam, dials: ForwardDials, widest: int, best: Solution) -> None:
+        outlook, jobs = beam.forecaster.forecast(dials, best)
+        self._week, self._jobs, self._number = beam.week, jobs, jobs.argsort().astype(np.int32)
+        self._outlook = outlook._replace(
+            **{name: _renumbered(getattr(outlook, name), jobs) for name in _OUTLOOK_BY_JOB}
         )
+        self._floor = beam.floor._replace(
+            **{name: _renumbered(getattr(beam.floor, name), jobs) for name in (*_BY_JOB, "family")}
+        )
+        thrift, patience = np.float32(math.exp(dials.log_thrift)), np.float32(dials.patience)
+        self._habits, self._cursors = Habits(beam.line, thrift, patience), cursors_for(beam.floor)
+        self._growth = Growth(
+            nodes=(self._roots(widest), self._roots(widest)),
+            trail=np.empty((len(jobs), widest), np.int32),
+            drift=np.zeros(1),
+            reach=beam.reach,
+        )
+        self._room = room_for(len(self._outlook.due) // LANES, widest)
+        self.level, self._size = 0, 1
 
-    def _roots(self, width: int, steering: Steering) -> Nodes:
-        machines, families = len(self._floor.available), self._floor.changeover.shape[2]
+    def _roots(self, width: int) -> Nodes:
+        floor, jobs = self._floor, len(self._jobs)
+        machines, blocks = len(floor.available), len(floor.release) // LANES
         nodes = Nodes(
-            free=np.zeros((width, 2, machines), np.float32),
-            last=np.full(
-                (width, 2, machines if self._floor.changeover.size else 0), families, np.int32
-            ),
-            bound=np.zeros((width, 2), np.float32),
-            placed=np.zeros((width, self._blocks), np.uint16),
+            free=np.empty((width, 2, machines), np.float32),
+            last=np.empty((width, 2, machines if floor.changeover.size else 0), np.int32),
+            bound=np.empty((width, 0), np.float32),
+            placed=np.zeros((width, blocks), np.uint16),
             cost=np.zeros(width, np.float32),
             key=np.zeros(width, np.uint64),
         )
-        nodes.free[0, 0], nodes.bound[0, WORK_LEFT] = self._floor.available, steering.work.sum()
-        nodes.placed[0, -1] = FULL_BLOCK << (len(self._jobs) - (self._blocks - 1) * LANES) & 0xFFFF
+        nodes.free[0, CLOCK], nodes.last[0] = floor.available, floor.changeover.shape[2]
+        nodes.free[0, WORKED] = worked_times(floor, floor.available)
+        nodes.placed[0, -1] = FULL_BLOCK << (jobs - (blocks - 1) * LANES) & FULL_BLOCK
         return nodes
 
-    def build(self, position: Floats, width: int, elite: Solution | None) -> Solution:
-        tuning = self._tuning.forward
-        dials = ForwardDials(*(np.array(tuning.middle) + np.array(tuning.span) * position).tolist())
-        steering, rank = self._steering(dials, elite), self._jobs.argsort().astype(np.int32)
-        kept = int(max(0.0, dials.loyalty) * len(rank)) if elite else 0
-        forced = rank[elite.plan.sequence[0, :kept]] if elite else rank[:0]
-        roots = (
-            self._roots(width, steering),
-            self._roots(width, steering),
-            self._roots(1, steering),
+    def grow(self, beyond: int, width: int) -> None:
+        self._size = grow_forward(
+            self._floor,
+            self._habits,
+            self._outlook,
+            self._growth,
+            self._room,
+            self._cursors,
+            (self.level, beyond),
+            self._size,
+            width,
         )
-        shape = self._week.plain.visits.shape
-        built = Plan(np.zeros(shape, np.int32), np.zeros(shape, np.int32))
-        room, cursors = room_for(self._blocks, width), cursors_for(self._floor)
-        build_forward(self._floor, steering, roots, room, cursors, forced, built)
-        plan = Plan(self._jobs[built.sequence], np.ascontiguousarray(built.machine[:, rank]))
+        self.level = beyond
+
+    def finish(self) -> Solution:
+        built, trail = blank_plan(self._week.plain), self._growth.trail
+        retrace_forward(self._floor, self._habits, self._cursors, trail, self._roots(1), built)
+        sequence = self._jobs[built.sequence].astype(np.int32)
+        found = judged(self._week, Plan(sequence, built.machine.take(self._number, axis=1)))
+        if self._habits.line:
+            return found
         # The beam keeps one sequence at all stages. Serving jobs as they come may do better.
-        found = (judged(self._week, plan), decoded(self._week, plan.sequence[0]))
-        return min(found, key=lambda solution: solution.rank)
+        return min(found, decoded(self._week, sequence[0]), key=lambda solution: solution.rank)

@@ -6,6 +6,8 @@ time asked about is nearly always in that span or the one after. Lanes lie close
 
 from typing import Any
 
+import numpy as np
+
 from ihfpso.kernels.jit import helper
 from ihfpso.kernels.lanes import any_lane, maximum, minimum, where
 from ihfpso.kernels.week.tables import OPEN, Floor, Spans
@@ -51,7 +53,7 @@ def end_of_work(spans: Spans, cursors: Ints, machine: int, worked: Any) -> Any:
 
 
 @helper
-def _end_without_pause(floor: Floor, cursors: Ints, machine: int, earliest: Any, held: Any) -> Any:
+def end_without_pause(floor: Floor, cursors: Ints, machine: int, earliest: Any, held: Any) -> Any:
     spans = floor.spans
     at = cursors[machine] = _seek(spans, cursors[machine], earliest)
     end = where(held > 0, floor.barred, earliest)
@@ -71,7 +73,7 @@ def end_on(
     if floor.calendar_of[machine] == OPEN:
         return earliest + held
     if not floor.pause[machine]:
-        return _end_without_pause(floor, cursors, machine, earliest, held)
+        return end_without_pause(floor, cursors, machine, earliest, held)
     both_there = maximum(arrival, free)
     worked = worked_by(floor.spans, cursors, machine, both_there)
     if len(floor.processing):
@@ -79,3 +81,13 @@ def end_on(
             worked - lead, worked_by(floor.spans, cursors, machine, arrival * 0 + free)
         )
     return maximum(both_there, end_of_work(floor.spans, cursors, machine, worked + held))
+
+
+def worked_times(floor: Floor, times: Any) -> Any:
+    """[machine]: a time on the clock, in the machine's own worked time."""
+    worked, (opens, closes, before) = times.copy(), floor.spans
+    for machine in np.flatnonzero((floor.calendar_of != OPEN) & (times > 0)):
+        at, time = floor.calendar_of[machine], times[machine]
+        at += np.argmax(opens[at:] > time) - 1
+        worked[machine] = before[at] + min(time, closes[at]) - opens[at]
+    return worked

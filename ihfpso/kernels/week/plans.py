@@ -1,182 +1,172 @@
-"""Annealing a whole plan on any objective and any calendar.
-
-A move shifts a job past another, or swaps the two, at one stage or over a run of stages, or gives
-an operation another machine. Calendars do not let a move be priced from heads and tails, so the
-plan is timed again, from the first stage that changed.
-"""
+"""Annealing a whole plan on any objective and any calendar, at a cost a move that does not grow
+with the shop. Moves pass through the plan in turn, which keeps the calendars' cursors near."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.kernels.chance import Stream, below, bits, exponential
+from ihfpso.kernels.chance import Stream, below, exponential
 from ihfpso.kernels.jit import helper, kernel
-from ihfpso.kernels.tables import BARRED, Floats, Indices, Plan
-from ihfpso.kernels.week.scoring import Score, beats, score
-from ihfpso.kernels.week.tables import Floor, Goal
-from ihfpso.kernels.week.timing import end_of, on_the_clock
+from ihfpso.kernels.tables import Floats, Plan
+from ihfpso.kernels.week.calendars import end_of_work
+from ihfpso.kernels.week.moves import Move, Timed, draw_move, make_move, sort_by_time, take_back
+from ihfpso.kernels.week.retiming import Retimed, Room, restore_times, retime, time_all
+from ihfpso.kernels.week.scoring import Peaks, beats, energy_of, peaks_of, score
+from ihfpso.kernels.week.tables import OPEN, Floor, Goal
 from ihfpso.shop.instance import Ints
 
-_NEAR = 4  # places, within which half of all partners lie
-_SORT_EVERY = 256  # moves
+_LEAST_BETWEEN_SURVEYS = 256  # moves
+_OPERATIONS_A_SURVEY, _OPERATIONS_A_LOOK = 8, 400  # a move pays for so many of each
+_DEEPENING = 4
+_TREND_JOBS = 3  # the least shift of so many last jobs is taken to hold for all behind them
+_MOVES_A_PLACE = 8
 
 
-class Timed(NamedTuple):
-    """A plan with its times."""
-
-    sequence: Indices
-    machine: Indices
-    ready: Ints  # [stage + 1, job]: when it arrives there
+class Reach(NamedTuple):
+    near: int  # places, within which most partners lie
+    depth: int  # places behind a move that are timed at first
+    caution: float  # the share of a delay that is expected to last
 
 
-class Room(NamedTuple):
-    free: Ints  # [machine]
-    last: Ints  # [machine]
-    cursors: Ints
-    jobs: Ints  # all of them, in turn
-    completion: Ints
+class Books(NamedTuple):
+    """What each job of the plan stands at."""
 
-
-@helper
-def _copy_stages(source: Timed, target: Timed, first: int, beyond: int) -> None:
-    for stage in range(first, beyond):
-        for job in range(source.machine.shape[1]):
-            target.sequence[stage, job] = source.sequence[stage, job]
-            target.machine[stage, job] = source.machine[stage, job]
+    completion: Ints  # [job], on the clock
+    trial: Ints  # [job]: the same, with the move in hand
+    energy: Floats  # [job]
+    pressure: Floats  # [place at the last stage + 1]: the energy of delaying all jobs from there
 
 
 @helper
-def _copy_times(source: Timed, target: Timed, first: int) -> None:
-    for stage in range(first + 1, len(source.ready)):
-        for job in range(source.ready.shape[1]):
-            target.ready[stage, job] = source.ready[stage, job]
+def _completion(floor: Floor, plan: Timed, room: Room, job: int) -> int:
+    time: int = plan.ready[-1, job]
+    if floor.shared != OPEN:
+        time = end_of_work(floor.spans, room.cursors, len(room.cursors) - 1, time)
+    return time
 
 
 @helper
-def _time_from(
-    floor: Floor, goal: Goal, plan: Timed, room: Room, first: int, arrival: Ints
-) -> Score:
-    """`arrival` has the jobs' arrivals at the stage `first`."""
-    (stages, jobs), free, last = plan.machine.shape, room.free, room.last
-    for stage in range(first, stages):
-        for machine in range(floor.first_machine[stage], floor.first_machine[stage + 1]):
-            free[machine], last[machine] = floor.available[machine], jobs
-        for place in range(jobs):
-            job = plan.sequence[stage, place]
-            machine, time = plan.machine[stage, job], arrival[job]
-            if machine >= 0:
-                end = end_of(floor, room.cursors, machine, last[machine], job, time, free[machine])
-                time, free[machine], last[machine] = end + floor.lag[machine, job], end, job
-            plan.ready[stage + 1, job] = time
-        arrival = plan.ready[stage + 1]
-    for job in range(jobs):
-        room.completion[job] = plan.ready[stages, job]
-    on_the_clock(floor, room.cursors, room.completion)
-    return score(goal, room.jobs, room.completion)
+def _survey(floor: Floor, goal: Goal, plan: Timed, room: Room, books: Books) -> Peaks:
+    sort_by_time(plan)
+    for job in plan.sequence[-1]:
+        books.completion[job] = books.trial[job] = _completion(floor, plan, room, int(job))
+    peaks, step = peaks_of(goal, books.completion), goal.unit / 4
+    for place in range(len(books.energy) - 1, -1, -1):
+        job = int(plan.sequence[-1, place])
+        done = float(books.completion[job])
+        books.energy[job] = energy_of(goal, peaks, job, done)
+        rise = energy_of(goal, peaks, job, done + step) - energy_of(goal, peaks, job, done - step)
+        books.pressure[place] = books.pressure[place + 1] + rise / (2 * step)
+    return peaks
 
 
 @helper
-def _sort_by_time(plan: Timed) -> None:
-    """Interleave the machines' jobs by their ends, so that near places are near in time."""
-    stages, jobs = plan.machine.shape
-    for stage in range(stages):
-        row, machine = plan.sequence[stage], plan.machine[stage]
-        for place in range(1, jobs):
-            job, hole = row[place], place
-            while hole > 0 and machine[row[hole - 1]] != machine[job]:
-                if plan.ready[stage + 1, row[hole - 1]] <= plan.ready[stage + 1, job]:
-                    break
-                row[hole] = row[hole - 1]
-                hole -= 1
-            row[hole] = job
+def _rise(
+    floor: Floor, goal: Goal, peaks: Peaks, plan: Timed, room: Room, books: Books, timed: Retimed
+) -> float:
+    """In the energy of the jobs that were timed."""
+    rise, offset = 0.0, plan.machine.size
+    for entry in range(timed.completions, timed.entries):
+        job = room.log[entry, 0] - offset
+        done = books.trial[job] = _completion(floor, plan, room, job)
+        rise += energy_of(goal, peaks, job, float(done)) - books.energy[job]
+    return rise
 
 
 @helper
-def _place_of(row: Indices, job: int) -> int:
-    place = 0
-    while row[place] != job:
-        place += 1
-    return place
+def _rise_behind(plan: Timed, books: Books, timed: Retimed, caution: float) -> float:
+    """A guess for the jobs that were not."""
+    shift = np.inf
+    for place in range(max(0, timed.reached - _TREND_JOBS), timed.reached):
+        job = plan.sequence[-1, place]
+        shift = min(shift, books.trial[job] - books.completion[job])
+    if shift == np.inf:
+        return 0.0
+    return float(books.pressure[timed.reached] * shift * (caution if shift > 0 else 1))
 
 
 @helper
-def _rearrange(floor: Floor, plan: Timed, stage: int, job: int, other: int, kind: int) -> None:
-    """Kinds 0 and 1 shift `job` to the other's place, 1 also to its machine. 2 and 3 swap the two,
-    3 with their machines."""
-    row = plan.sequence[stage]
-    source, target = _place_of(row, job), _place_of(row, other)
-    if kind >= 2:
-        row[source] = other
-    else:
-        step = 1 if source < target else -1
-        for place in range(source, target, step):
-            row[place] = row[place + step]
-    row[target] = job
-    mine, theirs = plan.machine[stage, job], plan.machine[stage, other]
-    if kind % 2 == 1 and mine >= 0 and theirs >= 0 and floor.duration[theirs, job] != BARRED:
-        plan.machine[stage, job] = theirs
-        if kind == 3 and floor.duration[mine, other] != BARRED:
-            plan.machine[stage, other] = mine
+def _try(
+    floor: Floor,
+    goal: Goal,
+    peaks: Peaks,
+    plan: Timed,
+    ready: Ints,
+    room: Room,
+    books: Books,
+    move: Move,
+    reach: Reach,
+    allowed: float,
+) -> bool:
+    """Keep the new times if the energy rises by no more than `allowed`. While a move looks good
+    but has not died out, it is timed again, further ahead."""
+    depth, offset = reach.depth, plan.machine.size
+    while True:
+        timed = retime(floor, plan, room, move, depth)
+        rise = _rise(floor, goal, peaks, plan, room, books, timed)
+        if not timed.whole:
+            rise += _rise_behind(plan, books, timed, reach.caution)
+        keep = timed.whole and rise <= allowed
+        for entry in range(timed.completions, timed.entries):
+            job = room.log[entry, 0] - offset
+            if keep:
+                books.completion[job] = books.trial[job]
+                books.energy[job] = energy_of(goal, peaks, job, float(books.trial[job]))
+            books.trial[job] = books.completion[job]
+        if keep:
+            return True
+        restore_times(ready, room, timed.entries)
+        if timed.whole or rise > allowed:
+            return False
+        depth *= _DEEPENING
 
 
 @helper
-def _move(floor: Floor, plan: Timed, stream: Stream) -> tuple[int, int]:
-    """Change the plan at random. Gives the first stage that changed, and that beyond the last."""
-    stages, jobs = plan.machine.shape
-    random_bits, stage, place = bits(stream), below(stream, stages), below(stream, jobs)
-    job, reach = plan.sequence[stage, place], _NEAR if random_bits & 1 else jobs
-    if random_bits & 2 and reach > 4 * _NEAR:
-        reach = 4 * _NEAR
-    low, high = max(0, place - reach), min(jobs, place + reach + 1)
-    other = plan.sequence[stage, low + below(stream, high - low)]
-    first = 0 if random_bits & 4 else stage
-    beyond = stages if random_bits & 8 else stage + 1
-    if other != job:
-        for changed in range(first, beyond):
-            _rearrange(floor, plan, changed, job, other, random_bits >> 4 & 3)
-    if other == job or random_bits >> 6 & 3 == 0:
-        start = floor.first_machine[stage]
-        machine = start + below(stream, floor.first_machine[stage + 1] - start)
-        if floor.duration[machine, job] != BARRED:
-            plan.machine[stage, job] = machine
-    return first, beyond
+def _copy(plan: Timed, best: Plan) -> None:
+    for stage in range(plan.machine.shape[0]):
+        for job in range(plan.machine.shape[1]):
+            best.sequence[stage, job] = plan.sequence[stage, job]
+            best.machine[stage, job] = plan.machine[stage, job]
 
 
 @kernel
 def anneal_week_plan(
     floor: Floor,
     goal: Goal,
+    reach: Reach,
     cursors: Ints,
-    plan: Plan,
+    start: Plan,
     best: Plan,
     record: tuple[int, int],
     temperatures: Floats,
     stream: Stream,
 ) -> tuple[int, int]:
-    """Try a move for each temperature. A plan that beats `record` is copied to `best`."""
-    (stages, jobs), machines, (least, least_tie) = plan.machine.shape, len(floor.available), record
-    here = Timed(plan.sequence, plan.machine, np.zeros((stages + 1, jobs), np.int64))
-    trial = Timed(plan.sequence.copy(), plan.machine.copy(), here.ready.copy())
-    kept = Timed(best.sequence, best.machine, here.ready)
-    free, last = np.empty(machines, np.int64), np.empty(machines, np.int64)
-    room = Room(free, last, cursors, np.arange(jobs), np.empty(jobs, np.int64))
-    for job in range(jobs):
-        here.ready[0, job] = floor.release[job]
-    energy = _time_from(floor, goal, here, room, 0, here.ready[0])[2]
+    """Try a move on `start` for each temperature. A plan that beats `record` goes to `best`."""
+    (stages, jobs), machines, (least, least_tie) = start.machine.shape, len(floor.available), record
+    ready, undo = np.empty((stages + 1, jobs), np.int64), np.empty((stages, 4), np.int32)
+    plan = Timed(start.sequence, np.empty_like(start.sequence), start.machine, ready, undo)
+    free, log = np.empty(machines, np.int64), np.empty((stages * jobs, 2), np.int64)
+    room = Room(free, np.empty_like(free), np.empty(machines, np.bool_), cursors, log)
+    everyone, flat = np.arange(jobs), ready.reshape(-1)
+    books = Books(np.empty_like(everyone), np.empty_like(everyone), np.empty(jobs), np.zeros(jobs + 1))
+    time_all(floor, plan, room)
+    peaks, focus, unseen = Peaks(0, 0), below(stream, jobs), False
+    between_surveys = max(_LEAST_BETWEEN_SURVEYS, stages * jobs // _OPERATIONS_A_SURVEY)
+    between_looks = 1 + stages * jobs // _OPERATIONS_A_LOOK
     for count in range(len(temperatures)):
-        if count % _SORT_EVERY == 0:
-            _sort_by_time(here)
-            _copy_stages(here, trial, 0, stages)
-        first, beyond = _move(floor, trial, stream)
-        cost, tie, its_energy = _time_from(floor, goal, trial, room, first, here.ready[first])
-        is_record = beats(cost, tie, least, least_tie)
-        if is_record or its_energy - energy <= temperatures[count] * exponential(stream):
-            energy = its_energy
-            _copy_stages(trial, here, first, beyond)
-            _copy_times(trial, here, first)
+        if count % between_surveys == 0:
+            peaks = _survey(floor, goal, plan, room, books)
+        place = (focus + count // _MOVES_A_PLACE + below(stream, reach.depth)) % jobs
+        move = draw_move(floor, plan, place, reach.near, stream)
+        make_move(floor, plan, move, stream)
+        allowed = temperatures[count] * exponential(stream)
+        if _try(floor, goal, peaks, plan, flat, room, books, move, reach, allowed):
+            unseen = True
         else:
-            _copy_stages(here, trial, first, beyond)
-        if is_record:
-            least, least_tie = cost, tie
-            _copy_stages(here, kept, 0, stages)
+            take_back(plan, move)
+        if unseen and (len(temperatures) - 1 - count) % between_looks == 0:
+            (cost, tie, _), unseen = score(goal, everyone, books.completion), False
+            if beats(cost, tie, least, least_tie):
+                least, least_tie = cost, tie
+                _copy(plan, best)
     return least, least_tie

@@ -6,11 +6,19 @@ from ihfpso.kernels.permutations import NO_PIN
 from ihfpso.kernels.tables import Indices, Plan, Solution, blank_plan, shortest_times
 from ihfpso.kernels.week.tables import FLOW_TIME, Week
 from ihfpso.kernels.week.timing import cursors_for, decode_week, time_week
+from ihfpso.shop.instance import Ints
 
 
 def judged(week: Week, plan: Plan) -> Solution:
-    cost, tie, _ = time_week(week.floor, week.goal, cursors_for(week.floor), plan)
+    floor = week.floor
+    cost, tie, _ = time_week(floor, week.goal, cursors_for(floor), plan, floor.release.copy())
     return Solution(cost, plan, tie)
+
+
+def completions_of(week: Week, plan: Plan) -> Ints:
+    times = week.floor.release.copy()
+    time_week(week.floor, week.goal, cursors_for(week.floor), plan, times)
+    return times
 
 
 def decoded(week: Week, permutation: Indices, pins: Indices | None = None) -> Solution:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ihfpso.kernels.tables import (
     BARRED,
+    Floats,
     Indices,
     Tables,
     spells_out_changeovers,
@@ -64,12 +65,16 @@ class Goal(NamedTuple):
     total_weight: int  # at least 1
     release: Ints  # [job], on the clock
     unit: float  # a typical operation's time on the clock
+    limit: int  # the end of the calendars, past which a plan is of no use
+    tie_share: float = 0.02  # of the tie-break in the energy: enough to lead across a plateau
+    haste: float = 0.0  # the energy of finishing any one job a unit of time later
 
 
 class Week(NamedTuple):
     floor: Floor
     goal: Goal
     plain: Tables  # the shop without what makes it a week
+    open_share: Floats  # [machine]: of the clock's time
 
 
 def is_week(shop: Instance) -> bool:
@@ -90,7 +95,7 @@ def plain_suffices(shop: Instance) -> bool:
 
 
 def week_of(shop: Instance) -> Week:
-    plain, grain = tables_of(shop), shop.grain
+    plain, grain = _without_misfits(shop, tables_of(shop)), shop.grain
     (machines, jobs), calendars = (
         plain.duration.shape,
         list(dict.fromkeys(filter(None, shop.calendars))),
@@ -131,15 +136,27 @@ def week_of(shop: Instance) -> Week:
         barred=BARRED,
     )
     due = due_dates_of(shop)
+    open_share = np.array([c.worked[-1] / c.limit if c else 1 for c in shop.calendars], float)
     goal = Goal(
         objective=list(OBJECTIVES).index(shop.objective),
         due=np.where(due == NO_DUE, NO_DUE, due // grain),
         weight=weights_of(shop),
         total_weight=max(1, int(weights_of(shop).sum())),
         release=np.zeros(jobs, np.int64) if shop.release is None else shop.release // grain,
-        unit=typical_time(plain) * _clock_per_worked(calendars),
+        unit=typical_time(plain) / float(open_share.mean()),
+        limit=calendars[0].limit // grain if calendars else BARRED,
     )
-    return Week(floor, goal, plain)
+    return Week(floor, goal, plain, open_share)
+
+
+def _without_misfits(shop: Instance, plain: Tables) -> Tables:
+    """A machine that cannot pause cannot take a job that is longer than any of its shifts."""
+    for machine, calendar in enumerate(shop.calendars):
+        if calendar is not None and not calendar.pause:
+            too_long = shop.duration[:, machine] > calendar.longest_span
+            plain.duration[machine, too_long] = BARRED
+            plain.alike[shop.machine_stage[machine]] &= not too_long.any()
+    return plain
 
 
 def _has_one_calendar(shop: Instance) -> bool:
@@ -147,11 +164,6 @@ def _has_one_calendar(shop: Instance) -> bool:
     # Lags and operations of no length pass on the clock, even while the shop is closed.
     on_the_clock = shop.lag is not None or (shop.processing == 0).any()
     return bool(first and first.pause and not on_the_clock and len(set(shop.calendars)) == 1)
-
-
-def _clock_per_worked(calendars: list[Calendar]) -> float:
-    ratios = [calendar.limit / calendar.worked[-1] for calendar in calendars]
-    return float(np.mean(ratios)) if ratios else 1.0
 
 
 def _spans(calendars: list[Calendar], horizon: int, grain: int) -> tuple[Spans, list[int]]:

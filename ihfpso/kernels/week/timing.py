@@ -40,9 +40,9 @@ def cursors_for(floor: Floor) -> Ints:
 
 
 @kernel
-def time_week(floor: Floor, goal: Goal, cursors: Ints, plan: Plan) -> Score:
-    stages, jobs = plan.machine.shape
-    ready, free = floor.release.copy(), floor.available.copy()
+def time_week(floor: Floor, goal: Goal, cursors: Ints, plan: Plan, ready: Ints) -> Score:
+    """`ready` has the releases, and is left with the completions."""
+    (stages, jobs), free = plan.machine.shape, floor.available.copy()
     last = np.full(len(free), jobs)
     for stage in range(stages):
         for job in plan.sequence[stage]:

@@ -15,7 +15,7 @@ def least_cost(shop: Instance) -> int:
         return plain_makespan(shop) // shop.grain
     ends = completions.Completions(shop)
     makespan = completions.makespan(ends)
-    if all(calendar and makespan > calendar.limit for calendar in shop.calendars):
+    if any(calendar and makespan > calendar.limit for calendar in shop.calendars):
         raise InputError(PAST_THE_LIMIT)
     if shop.objective == "makespan":
         value = max(makespan, plain_makespan(shop))

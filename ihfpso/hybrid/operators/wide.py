@@ -1,0 +1,119 @@
+"""One wide beam, under the best steering that the swarm has found. It takes many steps.
+
+A beam in the making is too large to send with an island's state. So the state holds only what it
+takes to grow the beam again, for a process that takes the island over.
+"""
+
+import time
+from typing import Protocol
+
+from ihfpso.hybrid.annealing import STEP_SECONDS
+from ihfpso.hybrid.effort import Effort
+from ihfpso.hybrid.operators.protocol import Turn
+from ihfpso.hybrid.state import HybridState, Task, WideBeam
+from ihfpso.kernels.tables import Floats, Solution
+
+_MOST_NODES = 2**25  # over all levels: 4 bytes each
+_SPARE_WIDTH = 1.5  # over the first, for a beam that finds that it is ahead of time
+_LATEST_WEIGHT = 0.2  # of a step, in the estimate of how slow this core is at it
+_SHARE_OF_TIME = 0.9  # of a timed task, so that its beam is done before it ends
+
+
+class Build(Protocol):
+    level: int
+
+    def grow(self, beyond: int, width: int) -> None: ...
+
+    def finish(self) -> Solution: ...
+
+
+class Beam(Protocol):
+    levels: int
+
+    def effort(self, width: int) -> Effort: ...
+
+    def work_from(self, level: int) -> float:
+        """The share of a build's work that lies from this level on."""
+
+    def width_for(self, seconds: float, most: int | None = None) -> int: ...
+
+    def begin(self, position: Floats, widest: int, best: Solution) -> Build: ...
+
+
+class WideOperator:
+    def __init__(self, beam: Beam) -> None:
+        self._beam = beam
+        self._builds: dict[int, tuple[WideBeam, Build]] = {}  # by island
+        self._slowness = 1.0
+
+    def least_seconds(self, turn: Turn) -> float:
+        return self._beam.effort(1).seconds
+
+    def _effort(self, first: int, beyond: int, width: int) -> Effort:
+        share = self._beam.work_from(first) - self._beam.work_from(beyond)
+        seconds, evaluations = self._beam.effort(width)
+        return Effort(seconds * share, max(1, round(evaluations * share)))
+
+    def _affordable(self, turn: Turn, task: Task, level: int, widest: int) -> int:
+        """The width at which the levels that are left take the time that is left."""
+        seconds = (task.seconds - task.used) / self._beam.work_from(level)
+        if turn.settings.counted:
+            effort = self._beam.effort(widest)
+            return self._beam.width_for(seconds * effort.seconds / turn.price(effort), widest)
+        return self._beam.width_for(seconds * _SHARE_OF_TIME / self._slowness, widest)
+
+    def _begin(self, turn: Turn, task: Task) -> WideBeam:
+        state, leader = turn.state, turn.state.particles.best()
+        widest = max(1, _MOST_NODES // self._beam.levels)
+        widest = min(widest, round(_SPARE_WIDTH * self._affordable(turn, task, 0, widest)))
+        return WideBeam(leader.position.copy(), state.best, widest)
+
+    def _build_of(self, turn: Turn, wide: WideBeam) -> Build:
+        known, build = self._builds.get(turn.island, (None, None))
+        if known is wide and build is not None:
+            return build
+        build = self._beam.begin(wide.position, wide.widest, wide.reference)
+        if not turn.settings.counted:
+            wide.steps.clear()  # there is no time to do them twice, and no need to repeat them
+        for beyond, width in wide.steps:
+            build.grow(beyond, width)
+        self._builds[turn.island] = (wide, build)
+        return build
+
+    def step(self, turn: Turn, task: Task) -> Effort:
+        state, beam = turn.state, self._beam
+        wide = state.wide = state.wide or self._begin(turn, task)
+        build = self._build_of(turn, wide)
+        first = build.level
+        width = self._affordable(turn, task, first, wide.widest)
+        level_seconds = self._effort(first, first + 1, width).seconds
+        beyond = min(beam.levels, first + 1 + int(STEP_SECONDS / level_seconds))
+        effort, began = self._effort(first, beyond, width), time.perf_counter()
+        build.grow(beyond, width)
+        wide.steps.append((beyond, width))
+        real = time.perf_counter() - began
+        self._slowness += (real / effort.seconds - self._slowness) * _LATEST_WEIGHT
+        if beyond == beam.levels:
+            task.seconds = 0.0  # the time that is left goes back to the rounds
+        return effort
+
+    def finish(self, turn: Turn) -> None:
+        state = turn.state
+        if state.wide is not None:
+            build = self._build_of(turn, state.wide)
+            build.grow(self._beam.levels, 1)
+            self._take_note(state, turn.judge(build.finish()))
+        state.wide = None
+        self._builds.pop(turn.island, None)
+
+    @staticmethod
+    def _take_note(state: HybridState, found: Solution) -> None:
+        """Local search goes on from the plan if no beam has built a better one."""
+        experience = state.experience
+        if experience.built_cost is None or found.cost < experience.built_cost:
+            experience.built_cost, experience.wide_misses = found.cost, 0
+            if state.built is None or found.rank < state.built.rank:
+                state.built = found
+        else:
+            experience.wide_misses += 1
+        state.offer(found)
