@@ -1,8 +1,9 @@
-"""Makespans against a table of reference values.
+"""Results against a table of reference values.
 
 python benchmarks/quality.py FOLDER REFERENCE.csv --column cpp_best --seeds 3
 
-The table's `instance` column names files in the folder. Rows with no reference are left out.
+The table's `instance` column names files in the folder, and an `objective` column may name what to
+minimise. Rows with no reference are left out.
 """
 
 import argparse
@@ -19,6 +20,7 @@ parser.add_argument("folder", type=Path)
 parser.add_argument("reference", type=Path)
 parser.add_argument("--column", default="cpp_best")
 parser.add_argument("--only", nargs="+", default=["*"], metavar="PATTERN")
+parser.add_argument("--objective", default="makespan", help="only the rows that have it")
 parser.add_argument("--seeds", type=int, default=3)
 parser.add_argument("--time-limit", type=float, default=10)
 parser.add_argument("--workers", type=int, default=2)
@@ -26,22 +28,26 @@ parser.add_argument("--without", choices=("swarm", "local_search", "exchange"))
 options = parser.parse_args()
 
 with options.reference.open(newline="") as file:
-    references = {row["instance"]: row[options.column] for row in csv.DictReader(file)}
+    references = {
+        row["instance"]: row[options.column]
+        for row in csv.DictReader(file)
+        if row.get("objective", options.objective) == options.objective
+    }
 config = {"hybrid": {options.without: False}} if options.without else {}
 settings = {"time_limit": options.time_limit, "workers": options.workers, "config": config}
 ratios, overrun = [], 0.0
-print(f"| instance | lower bound | {options.column} | makespan by seed | mean ratio |")
+print(f"| instance | lower bound | {options.column} | value by seed | mean ratio |")
 with shared_ray(options.workers):
     for name, reference in references.items():
         if not reference or not any(map(Path(name).match, options.only)):
             continue
-        shop = ihfpso.read(options.folder / name)
+        shop = ihfpso.read(options.folder / name, objective=options.objective)
         results = [
             ihfpso.solve(shop, seed=seed, **settings) for seed in range(1, options.seeds + 1)
         ]
-        ratios.append([result.makespan / float(reference) for result in results])
+        ratios.append([result.value / float(reference) for result in results])
         overrun = max(overrun, *(result.search_seconds - options.time_limit for result in results))
-        found = ", ".join(str(result.makespan) for result in results)
+        found = ", ".join(str(result.value) for result in results)
         mean = statistics.mean(ratios[-1])
         print(
             f"| {name} | {results[0].lower_bound} | {reference} | {found} | {mean:.4f} |",

@@ -2,10 +2,11 @@
 
     python benchmarks/tune.py                          # every number halved and doubled
     python benchmarks/tune.py --only 'sweep.*'
+    python benchmarks/tune.py --weeks --only 'week*'     # on generated weeks
     python benchmarks/tune.py --set sweep.colder=0 sweep.hotter=0    # one candidate
 
 Work is counted, so the figures repeat and other load does no harm. Each is the change in mean
-makespan, in percent, with its standard error; below 0 is better than the defaults.
+cost, in percent, with its standard error; below 0 is better than the defaults.
 """
 
 import argparse
@@ -32,8 +33,12 @@ SHOPS = [
 ]
 
 
-def makespan(tuning, sizes, seed, iterations):
-    shop = ihfpso.random_shop(**sizes, seed=7000 + seed)
+WEEKS = [{"orders": 50}, {"orders": 200}, {"orders": 200, "families": 0}, {"orders": 500}]
+
+
+def cost(tuning, sizes, seed, iterations):
+    make = ihfpso.week_shop if "orders" in sizes else ihfpso.random_shop
+    shop = make(**sizes, seed=7000 + seed)
     settings = settings_for("hybrid", {}, iterations=iterations, seed=seed)
     method = HybridMethod(settings, shop.visits.size, tuning)
     run, executor = Run.fresh(settings, 0), LocalExecutor(shop, method)
@@ -57,7 +62,7 @@ def candidates(options):
         return
     for part, numbers in asdict(Tuning()).items():
         for name, value in numbers.items():
-            if fnmatch.fnmatch(f"{part}.{name}", options.only) and not isinstance(value, tuple):
+            if fnmatch.fnmatch(f"{part}.{name}", options.only) and isinstance(value, int | float):
                 for factor in (0.5, 2):
                     scaled = value * factor
                     yield {
@@ -73,14 +78,19 @@ def main():
     )
     parser.add_argument("--only", default="*", metavar="PATTERN")
     parser.add_argument("--set", nargs="+", action="append", metavar="PART.NAME=VALUE")
+    parser.add_argument("--weeks", action="store_true")
     parser.add_argument("--seeds", type=int, default=4)
     parser.add_argument("--iterations", type=int, default=100)
     options = parser.parse_args()
-    cases = [(sizes, seed, options.iterations) for sizes in SHOPS for seed in range(options.seeds)]
+    cases = [
+        (sizes, seed, options.iterations)
+        for sizes in (WEEKS if options.weeks else SHOPS)
+        for seed in range(options.seeds)
+    ]
     with ProcessPoolExecutor() as pool:
 
         def measure(tuning):
-            return list(pool.map(makespan, [tuning] * len(cases), *zip(*cases, strict=True)))
+            return list(pool.map(cost, [tuning] * len(cases), *zip(*cases, strict=True)))
 
         usual = measure(Tuning())
         for values in candidates(options):

@@ -163,7 +163,15 @@ _LINE_MIDDLE = ForwardDials(
     patience=1.2,
 )
 _FORWARD_MIDDLE = _LINE_MIDDLE._replace(
-    slope=0.0, tilt=-2.0, log_least_rate=-0.4, log_waste=-1.3, log_work=0.0, size=1.1, route=0.1, log_thrift=-0.5, patience=1.5
+    slope=0.0,
+    tilt=-2.0,
+    log_least_rate=-0.4,
+    log_waste=-1.3,
+    log_work=0.0,
+    size=1.1,
+    route=0.1,
+    log_thrift=-0.5,
+    patience=1.5,
 )
 _FORWARD_SPAN = ForwardDials(
     slope=4.0,
@@ -225,5 +233,7 @@ class Tuning:
     permutation: PermutationTuning = field(default_factory=PermutationTuning)
     sweep: SweepTuning = field(default_factory=SweepTuning)
     forward: ForwardTuning = field(default_factory=ForwardTuning)
-    week_rounds: RoundTuning = RoundTuning(first_swarm_share=0.6, swarm_share=0.2, late_swarm_share=0.1)
+    week_rounds: RoundTuning = RoundTuning(
+        first_swarm_share=0.6, swarm_share=0.2, late_swarm_share=0.1
+    )
     week: WeekTuning = field(default_factory=WeekTuning)

@@ -45,7 +45,9 @@ class SwarmOperator:
         state, swarm, request = turn.state, turn.state.particles, turn.request
         found = self._build(turn, swarm.position[state.next_particle])
         widely_built = state.experience.built_cost
-        if found.cost < swarm.personal_fitness.min() and (widely_built is None or found.cost < widely_built):
+        if found.cost < swarm.personal_fitness.min() and (
+            widely_built is None or found.cost < widely_built
+        ):
             state.built = found
         swarm.fitness[state.next_particle] = found.cost
         swarm.remember()

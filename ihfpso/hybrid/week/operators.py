@@ -2,28 +2,22 @@
 
 import math
 
-from ihfpso.hybrid.annealing import Stretch
-from ihfpso.hybrid.effort import Effort, plan_move, plan_timing_seconds, week_permutation_move
+from ihfpso.hybrid.effort import week_permutation_move
 from ihfpso.hybrid.operators.permutation import PermutationOperator
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.operators.swarm import SwarmOperator
 from ihfpso.hybrid.operators.wide import WideOperator
-from ihfpso.hybrid.rounds import note_sweep, reheating
-from ihfpso.hybrid.state import Annealing, Task
-from ihfpso.hybrid.tuning import Tuning, WeekTuning
+from ihfpso.hybrid.state import Annealing
+from ihfpso.hybrid.tuning import Tuning
 from ihfpso.hybrid.week.construction import ForwardBeam
-from ihfpso.islands.run import best_of
+from ihfpso.hybrid.week.energy import energy_unit
 from ihfpso.kernels.chance import stream_from
 from ihfpso.kernels.permutations import batch_for, needs_wide_lanes
-from ihfpso.kernels.tables import Floats, Plan, Solution, copied
+from ihfpso.kernels.tables import Floats, Plan, Solution
 from ihfpso.kernels.week.permutations import anneal_week_permutation, plain_stages
-from ihfpso.kernels.week.plans import Reach, anneal_week_plan
 from ihfpso.kernels.week.solutions import decoded
-from ihfpso.kernels.week.tables import LATE_JOBS, MAKESPAN, MAX_LATENESS, Week, narrowed
+from ihfpso.kernels.week.tables import Week, narrowed
 from ihfpso.kernels.week.timing import cursors_for
-
-
-from ihfpso.hybrid.week.energy import energy_unit
 
 
 class WeekSwarmOperator(SwarmOperator):
@@ -72,5 +66,3 @@ class WeekPermutationOperator(PermutationOperator):
     def _start(self, turn: Turn) -> Plan:
         """What was built stays for the search on plans, as no permutation may express it."""
         return turn.state.built.plan if turn.state.built else super()._start(turn)
-
-

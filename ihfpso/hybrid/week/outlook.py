@@ -46,12 +46,12 @@ class Forecaster:
         goal = self._week.goal
         due, weight = goal.due / self._unit, goal.weight * len(goal.weight) / goal.total_weight
         if goal.objective == FLOW_TIME:
-            return np.zeros(len(due)), weight, NEVER
+            return np.zeros(len(due)), weight, float(NEVER)
         if goal.objective in (MAKESPAN, MAX_LATENESS):
             # Only what ends about as late as in the best plan matters, and all jobs alike.
             due = np.zeros(len(due)) if goal.objective == MAKESPAN else due
-            return due + (completion - due).max() - blur, np.ones(len(due)), NEVER
-        return due, weight, blur if goal.objective == LATE_JOBS else NEVER
+            return due + (completion - due).max() - blur, np.ones(len(due)), float(NEVER)
+        return due, weight, blur if goal.objective == LATE_JOBS else float(NEVER)
 
     def forecast(self, dials: ForwardDials, best: Solution) -> Forecast:
         completion = completions_of(self._week, best.plan) / self._unit
@@ -68,7 +68,10 @@ class Forecaster:
         rate = rate[turn] + math.exp(dials.log_least_rate) * max(rate.mean(), 1 / jobs)
         behind = rate[::-1].cumsum()[::-1] - rate
         pressure = (behind + math.exp(dials.log_least_pressure)) * math.exp(dials.log_waste)
-        stage_weight, work_share = self._stage_weights(dials), math.exp(dials.log_work - dials.log_waste)
+        stage_weight, work_share = (
+            self._stage_weights(dials),
+            math.exp(dials.log_work - dials.log_waste),
+        )
         work = (self._shortest * stage_weight[jobs // 2, :, None]).sum(axis=0)
         work = work.mean() + dials.size * (work - work.mean())
         route = dials.route * self._route * self._operation
@@ -79,8 +82,8 @@ class Forecaster:
         late_slot = slots[::-1][np.where(there > 0, price, np.inf)[::-1].argmin(axis=0)]
         due_slot = time.searchsorted(due - route - dials.margin * self._operation, "right") - 1
         outlook = Outlook(
-            due=due,
-            weight=weight,
+            due=due.astype(np.float32),
+            weight=weight.astype(np.float32),
             most_late=np.float32(most_late),
             work=work,
             work_share=np.float32(work_share),

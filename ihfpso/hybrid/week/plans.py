@@ -3,27 +3,18 @@
 import math
 
 from ihfpso.hybrid.annealing import Stretch
-from ihfpso.hybrid.effort import Effort, plan_move, plan_timing_seconds, week_permutation_move
-from ihfpso.hybrid.operators.permutation import PermutationOperator
+from ihfpso.hybrid.effort import Effort, plan_move, plan_timing_seconds
 from ihfpso.hybrid.operators.protocol import Turn
-from ihfpso.hybrid.operators.swarm import SwarmOperator
-from ihfpso.hybrid.operators.wide import WideOperator
 from ihfpso.hybrid.rounds import note_sweep, reheating
 from ihfpso.hybrid.state import Annealing, Task
-from ihfpso.hybrid.tuning import Tuning, WeekTuning
-from ihfpso.hybrid.week.construction import ForwardBeam
+from ihfpso.hybrid.tuning import Tuning
+from ihfpso.hybrid.week.energy import energy_unit
 from ihfpso.islands.run import best_of
 from ihfpso.kernels.chance import stream_from
-from ihfpso.kernels.permutations import batch_for, needs_wide_lanes
-from ihfpso.kernels.tables import Floats, Plan, Solution, copied
-from ihfpso.kernels.week.permutations import anneal_week_permutation, plain_stages
+from ihfpso.kernels.tables import Plan, Solution, copied
 from ihfpso.kernels.week.plans import Reach, anneal_week_plan
-from ihfpso.kernels.week.solutions import decoded
-from ihfpso.kernels.week.tables import LATE_JOBS, MAKESPAN, MAX_LATENESS, Week, narrowed
+from ihfpso.kernels.week.tables import LATE_JOBS, MAKESPAN, MAX_LATENESS, Week
 from ihfpso.kernels.week.timing import cursors_for
-
-
-from ihfpso.hybrid.week.energy import energy_unit
 
 
 class PlanOperator:
@@ -66,7 +57,9 @@ class PlanOperator:
         best, before = Plan(*annealing.best), (annealing.best_cost, annealing.best_tie)
         annealing.best_cost, annealing.best_tie = anneal_week_plan(
             self._week.floor,
-            self._goal._replace(tie_share=self.tuning.tie_share) if turn.request.only_ties else self._goal,
+            self._goal._replace(tie_share=self.tuning.tie_share)
+            if turn.request.only_ties
+            else self._goal,
             self._reach,
             self._cursors,
             Plan(*annealing.here),

@@ -15,7 +15,7 @@ from ihfpso.kernels.lanes import LANES, any_lane, load, minimum, spread, store, 
 from ihfpso.kernels.tables import Floats, Indices, Plan
 from ihfpso.kernels.week.outlook import Outlook, cost_if_left, lateness_cost, slot_at
 from ihfpso.kernels.week.pricing import WORKED, Habits, place_job, price_jobs
-from ihfpso.kernels.week.tables import OPEN, Floor
+from ihfpso.kernels.week.tables import Floor
 from ihfpso.shop.instance import Ints
 
 _LATEST_WEIGHT = 0.15  # of the latest level, in the running mean of the drift
@@ -73,7 +73,9 @@ def _open_blocks(nodes: Nodes, node: int, blocks: Ints, own: Ints) -> int:
 
 
 @helper
-def _cost_left(nodes: Nodes, node: int, blocks: Ints, room: Room, bit: Indices, sums: Reals) -> float:
+def _cost_left(
+    nodes: Nodes, node: int, blocks: Ints, room: Room, bit: Indices, sums: Reals
+) -> float:
     """Of the node's open jobs, each of which has its own in `room.bound`."""
     total = spread(sums, 0)
     for block in blocks:
@@ -96,12 +98,14 @@ def _place(
     node: int,
     job: int,
     chosen: Indices,
-) -> np.float32:
+) -> float:
     done = place_job(floor, habits, cursors, nodes, node, job, chosen)
-    nodes.cost[node] += lateness_cost(outlook.most_late, done, outlook.due[job], outlook.weight[job])
+    nodes.cost[node] += lateness_cost(
+        outlook.most_late, done, outlook.due[job], outlook.weight[job]
+    )
     nodes.placed[node, job // LANES] |= 1 << job % LANES
     nodes.key[node] += scramble(np.uint64(job + 1))
-    return done
+    return float(done)
 
 
 @kernel
@@ -150,7 +154,10 @@ def grow_forward(
                 if any_lane(is_open & (score < cutoff)):
                     store(sums, 0, where(is_open, score, np.float32(np.inf)))
                     for lane in range(LANES):
-                        room.score[count], room.choice[count] = sums[lane], node << 20 | block + lane
+                        room.score[count], room.choice[count] = (
+                            sums[lane],
+                            node << 20 | block + lane,
+                        )
                         count += sums[lane] < cutoff
             if count > 2 * width or node == size - 1:
                 count = drop_twins(nodes, room, count)

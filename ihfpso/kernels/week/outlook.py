@@ -52,7 +52,7 @@ def cost_if_left(outlook: Outlook, job: int, level: int, drift: int) -> np.float
     """`drift` is how many slots the partial plans are behind the best plan."""
     soon = level + outlook.soon
     cost = _cost_in(outlook, job, level, soon, drift)
-    for slot in (np.int64(outlook.late_slot[job]), outlook.due_slot[job] - drift):
+    for slot in (outlook.late_slot[job] + 0, outlook.due_slot[job] - drift):
         if slot > soon:
             cost = min(cost, _cost_in(outlook, job, level, slot, drift))
     return np.float32(cost + outlook.pressure[level] * outlook.work[job])

@@ -148,7 +148,9 @@ def anneal_week_plan(
     free, log = np.empty(machines, np.int64), np.empty((stages * jobs, 2), np.int64)
     room = Room(free, np.empty_like(free), np.empty(machines, np.bool_), cursors, log)
     everyone, flat = np.arange(jobs), ready.reshape(-1)
-    books = Books(np.empty_like(everyone), np.empty_like(everyone), np.empty(jobs), np.zeros(jobs + 1))
+    books = Books(
+        np.empty_like(everyone), np.empty_like(everyone), np.empty(jobs), np.zeros(jobs + 1)
+    )
     time_all(floor, plan, room)
     peaks, focus, unseen = Peaks(0, 0), below(stream, jobs), False
     between_surveys = max(_LEAST_BETWEEN_SURVEYS, stages * jobs // _OPERATIONS_A_SURVEY)

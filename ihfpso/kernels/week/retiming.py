@@ -90,7 +90,11 @@ def retime(floor: Floor, plan: Timed, room: Room, move: Move, depth: int) -> Ret
         anchor = max(plan.place[stage, move.job], plan.place[stage, move.other])
         if moved:
             source, target = plan.undo[stage, SOURCE], plan.undo[stage, TARGET]
-            low, high, anchor = min(low, source, target), max(high, source, target), max(source, target)
+            low, high, anchor = (
+                min(low, source, target),
+                max(high, source, target),
+                max(source, target),
+            )
             differing += _mark(room, plan.undo[stage, MACHINE])
             differing += _mark(room, plan.undo[stage, OTHER_MACHINE])
         place, limit = low, min(jobs, anchor + depth)
