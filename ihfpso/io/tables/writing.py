@@ -12,11 +12,13 @@ from typing import Any
 from rich.cells import cell_len
 
 from ihfpso.errors import InputError
+from ihfpso.io.tables.long_sheets import Styles, with_the_rest
 from ihfpso.shop.hours import date_text
 
 Rows = list[Sequence[Any]]  # names are str, times int or Decimal, and dates date or datetime
 SHEET_ROWS = 1_048_575
-_NARROWEST, _WIDEST, _SAMPLED_ROWS = 10, 50, 2000  # for the width of a column
+_NARROWEST, _WIDEST = 10, 50  # characters in a column
+_SAMPLED_ROWS = 1000  # set a column's width. Those after them are written in a faster way
 _RISKY = re.compile(r"'*[=+\-@]")
 
 
@@ -43,6 +45,8 @@ def csv_text(rows: Iterable[Sequence[Any]]) -> str:
 
 
 def _csv_cell(cell: Any) -> Any:
+    if isinstance(cell, int):
+        return cell
     if isinstance(cell, str):
         return escaped(cell)
     if isinstance(cell, dt.datetime):
@@ -74,7 +78,7 @@ def workbook_bytes(sheets: dict[str, Rows]) -> bytes:
             sheet.freeze_panes(1, 0)
             for across, cells in enumerate(zip_longest(*rows[:_SAMPLED_ROWS])):
                 sheet.set_column(across, across, _width_for(cells))
-            for down, row in enumerate(rows):
+            for down, row in enumerate(rows[:_SAMPLED_ROWS]):
                 for across, cell in enumerate(row):
                     # Not `write`, which takes {=...} for a formula whatever the options say.
                     if isinstance(cell, str):
@@ -85,4 +89,6 @@ def workbook_bytes(sheets: dict[str, Rows]) -> bytes:
                         sheet.write_datetime(down, across, cell, day)
                     elif cell is not None:
                         sheet.write_number(down, across, cell)
-    return file.getvalue()
+        # A style is stored only once it has a number.
+        styles = Styles(*(style._get_xf_index() for style in (text, day, minute, second)))
+    return with_the_rest(file.getvalue(), list(sheets.values()), _SAMPLED_ROWS, styles)

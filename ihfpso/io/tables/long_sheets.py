@@ -1,0 +1,83 @@
+"""Adding many plain rows to a workbook that XlsxWriter has made, in a tenth of its time."""
+
+import datetime as dt
+import io
+import re
+import zipfile
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from functools import cache
+from typing import Any, NamedTuple
+from xml.sax.saxutils import escape
+
+_DAY_ZERO, _DAY = dt.datetime(1899, 12, 30), dt.timedelta(days=1)  # of a spreadsheet's dates
+# What XML cannot hold, and text that looks like the escape for that.
+_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
+_LAST_ROW = re.compile(rb'(<dimension ref="A1:[A-Z]+)\d+')
+_FAST = 1  # the level of compression
+
+
+class Styles(NamedTuple):
+    """The workbook's numbers for them."""
+
+    text: int
+    day: int
+    minute: int
+    second: int
+
+
+def _cell_writer(styles: Styles) -> Callable[[Any], str]:
+    @cache
+    def text(cell: str) -> str:
+        plain = escape(_UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", cell))
+        return f' s="{styles.text}" t="inlineStr"><is><t xml:space="preserve">{plain}</t></is></c>'
+
+    def after_reference(cell: Any) -> str:
+        if isinstance(cell, int | Decimal):
+            return f"><v>{cell}</v></c>"
+        if isinstance(cell, str):
+            return text(cell)
+        if isinstance(cell, dt.datetime):
+            style = styles.second if cell.second else styles.minute
+            return f' s="{style}"><v>{(cell - _DAY_ZERO) / _DAY}</v></c>'
+        if isinstance(cell, dt.date):
+            return f' s="{styles.day}"><v>{(cell - _DAY_ZERO.date()).days}</v></c>'
+        return "/>" if cell is None else f"><v>{cell}</v></c>"
+
+    return after_reference
+
+
+def _rows_xml(rows: Sequence[Sequence[Any]], written: int, styles: Styles) -> bytes:
+    from xlsxwriter.utility import xl_col_to_name
+
+    rest, cell = rows[written:], _cell_writer(styles)
+    letters = [xl_col_to_name(across) for across in range(max(map(len, rest)))]
+    parts = []
+    for down, row in enumerate(rest, written + 1):
+        parts.append(f'<row r="{down}">')
+        parts += [
+            f'<c r="{at}{down}"{cell(value)}' for at, value in zip(letters, row, strict=False)
+        ]
+        parts.append("</row>")
+    return "".join(parts).encode()
+
+
+def with_the_rest(
+    book: bytes, sheets: Sequence[Sequence[Sequence[Any]]], written: int, styles: Styles
+) -> bytes:
+    """`book` has the first `written` rows of each of `sheets`."""
+    long = {
+        f"xl/worksheets/sheet{at}.xml": rows for at, rows in enumerate(sheets, 1) if rows[written:]
+    }
+    if not long:
+        return book
+    file, short = io.BytesIO(), zipfile.ZipFile(io.BytesIO(book))
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=_FAST) as whole:
+        for name in short.namelist():
+            part = short.read(name)
+            if name in long:
+                part = _LAST_ROW.sub(rb"\g<1>%d" % len(long[name]), part, count=1)
+                head, end, tail = part.partition(b"</sheetData>")
+                part = b"".join((head, _rows_xml(long[name], written, styles), end, tail))
+            whole.writestr(name, part)
+    return file.getvalue()
