@@ -5,7 +5,6 @@ numbers below are those fits, in nanoseconds. A wrong one shifts time between th
 and does no other harm.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -64,9 +63,9 @@ def forward_beam_seconds(week: Week, line: bool, width: int, reach: int) -> floa
     """For a beam that tries up to `reach` jobs at each node."""
     (stages, jobs), machines = week.plain.visits.shape, len(week.plain.available)
     per_machine = 1.6 if line else 7 * _calendar_factor(week)
-    blocks = min(reach, 0.7 * jobs) / LANES + 0.5
+    blocks = min(reach, 0.6 * jobs) / LANES + 0.5
     per_node = blocks * (10 + machines * per_machine) + 3 * machines * per_machine + 160
-    start = 4e-4 + jobs * (4e-8 * stages + 6e-9 * reach)
+    start = 4e-4 + jobs * (1e-6 + 4e-8 * stages + 6e-9 * reach + 8e-4 / reach)
     return _NANOSECOND * width * jobs * per_node + start
 
 
@@ -76,10 +75,10 @@ def week_permutation_move(week: Week, plain: NDArray[np.bool_]) -> Effort:
     return Effort(_NANOSECOND * (LANES * jobs * float(per_job) + 300), LANES)
 
 
-def plan_move(week: Week) -> Effort:
-    stages, jobs = week.plain.visits.shape
-    timed = stages * min(jobs, 12 + 3 * math.log(jobs))
-    return Effort(_NANOSECOND * (4 * timed * _calendar_factor(week) + 100), 1)
+def plan_pass(week: Week) -> Effort:
+    """For as many moves as time a whole plan's operations between them."""
+    per_operation = 5 + 2.5 * _calendar_factor(week)
+    return Effort(_NANOSECOND * per_operation * week.plain.visits.size, 1)
 
 
 def plan_timing_seconds(week: Week) -> float:

@@ -144,6 +144,7 @@ class ForwardDials(NamedTuple):
     margin: float  # a job aims to be this much early, in typical operations
     log_thrift: float  # how much later a job may finish to save machine time
     patience: float  # how long a machine waits for a job before its time is written off
+    hope: float  # above 0, the share by which the best plan's times are expected to shrink
 
 
 _LINE_MIDDLE = ForwardDials(
@@ -161,6 +162,7 @@ _LINE_MIDDLE = ForwardDials(
     margin=0.8,
     log_thrift=-1.2,
     patience=1.2,
+    hope=0.0,
 )
 _FORWARD_MIDDLE = _LINE_MIDDLE._replace(
     slope=0.0,
@@ -170,7 +172,7 @@ _FORWARD_MIDDLE = _LINE_MIDDLE._replace(
     log_work=0.0,
     size=1.1,
     route=0.1,
-    log_thrift=-0.5,
+    log_thrift=-0.2,
     patience=1.5,
 )
 _FORWARD_SPAN = ForwardDials(
@@ -188,6 +190,7 @@ _FORWARD_SPAN = ForwardDials(
     margin=4.0,
     log_thrift=5.0,
     patience=1.5,
+    hope=0.1,
 )
 
 
@@ -200,6 +203,7 @@ class ForwardTuning:
     span: ForwardDials = _FORWARD_SPAN
     beam: BeamTuning = field(default_factory=BeamTuning)  # for its share of the time
     widest: int = 5  # times the number of jobs
+    first_hope: float = 0.12  # is added while the only plan to go by is the quick one
     reach: int = 64  # open jobs that are tried at a node; more is slower, and less short-sighted
     line_reach: int = 384  # the same where stages are single machines, which are priced faster
 
@@ -212,7 +216,7 @@ class WeekTuning:
     late_jobs: float = 1  # and for late jobs, it is this times a job's weight
     permutation_warmth: float = 6  # over the temperature of a plain shop's permutations
     plan_temperature: float = 0.03  # at the start; hotter strays further from the permutation
-    thorough: float = 250  # moves for each operation; a search with fewer is colder by as much
+    thorough: float = 25_000  # passes over the plan; a search with fewer is colder by as much
     plan_cooling: float = 10  # the starting temperature over the last
     plan_reheating: float = 30  # the most, at which a small shop's search starts afresh
     polish_temperature: float = 0.002  # for the last search, which should only go down

@@ -13,7 +13,7 @@ from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.state import HybridState, Task, WideBeam
 from ihfpso.kernels.tables import Floats, Solution
 
-_MOST_NODES = 2**25  # over all levels: 4 bytes each
+_WIDEST, _MOST_NODES = 2**16, 2**24  # at one level, and over all of them, at 4 bytes each
 _SPARE_WIDTH = 1.5  # over the first, for a beam that finds that it is ahead of time
 _LATEST_WEIGHT = 0.2  # of a step, in the estimate of how slow this core is at it
 _SHARE_OF_TIME = 0.9  # of a timed task, so that its beam is done before it ends
@@ -64,7 +64,7 @@ class WideOperator:
 
     def _begin(self, turn: Turn, task: Task) -> WideBeam:
         state, leader = turn.state, turn.state.particles.best()
-        widest = max(1, _MOST_NODES // self._beam.levels)
+        widest = min(_WIDEST, _MOST_NODES // self._beam.levels)
         widest = min(widest, round(_SPARE_WIDTH * self._affordable(turn, task, 0, widest)))
         return WideBeam(leader.position.copy(), state.best, widest)
 

@@ -9,17 +9,18 @@ from ihfpso.hybrid.construction import room_for
 from ihfpso.hybrid.effort import Effort, forward_beam_seconds
 from ihfpso.hybrid.tuning import ForwardDials, ForwardTuning
 from ihfpso.hybrid.week.outlook import Forecaster
-from ihfpso.kernels.beam import FULL_BLOCK, NEVER, Nodes, Reals
-from ihfpso.kernels.lanes import LANES, aligned
-from ihfpso.kernels.tables import BARRED, Floats, Plan, Solution, blank_plan, typical_time
+from ihfpso.hybrid.week.window import Window, packed
+from ihfpso.kernels.beam import NEVER, Nodes, Reals
+from ihfpso.kernels.tables import BARRED, Floats, Solution, blank_plan, typical_time
 from ihfpso.kernels.week.beam import Growth, grow_forward, retrace_forward
 from ihfpso.kernels.week.calendars import worked_times
 from ihfpso.kernels.week.pricing import CLOCK, WORKED, Habits
-from ihfpso.kernels.week.solutions import decoded, judged
+from ihfpso.kernels.week.solutions import decoded, judged, quick_week
 from ihfpso.kernels.week.tables import OPEN, Floor, Spans, Week
 from ihfpso.kernels.week.timing import cursors_for
 from ihfpso.shop.instance import Ints
 
+_WINDOWS_A_REACH = 3  # a window moves on when a third of its jobs are placed
 _NODE_JOBS = 100  # a node costs about as much as pricing so many jobs
 _BY_JOB = ("duration", "processing", "lag", "release")
 _OUTLOOK_BY_JOB = ("due", "weight", "work", "route", "due_slot", "late_slot")
@@ -43,20 +44,15 @@ def _in_typical_operations(week: Week) -> Floor:
     return floor._replace(**tables, spans=Spans(*map(scaled, floor.spans)), barred=NEVER)
 
 
-def _renumbered(table: Any, jobs: Ints) -> Any:
-    """Its last axis in the order of `jobs`, in 32 bits, and padded to whole blocks."""
-    dtype = np.int32 if table.dtype.kind == "i" else np.float32
-    padded = aligned((*table.shape[:-1], -(-len(jobs) // LANES) * LANES), dtype)
-    padded[..., : len(jobs)] = table[..., jobs]
-    return padded
-
-
 class ForwardBeam:
     def __init__(self, week: Week, tuning: ForwardTuning) -> None:
         self.week, self.tuning, self.forecaster = week, tuning, Forecaster(week)
         self.floor, self.line = _in_typical_operations(week), _is_line(week)
         self.levels = week.plain.visits.shape[1]
-        self.reach = min(self.levels, tuning.line_reach if self.line else tuning.reach)
+        reach = tuning.line_reach if self.line else tuning.reach
+        self.reach, self.window_levels = min(self.levels, reach), reach // _WINDOWS_A_REACH
+        self._quick_cost = quick_week(week).cost
+        self.worked_at_first = worked_times(self.floor, self.floor.available)
 
     def effort(self, width: int) -> Effort:
         evaluations = width * min((self.levels + 1) // 2, self.reach)
@@ -78,6 +74,8 @@ class ForwardBeam:
     def begin(self, position: Floats, widest: int, best: Solution) -> "ForwardBuild":
         middle = self.tuning.line_middle if self.line else self.tuning.middle
         dials = ForwardDials(*(np.array(middle) + np.array(self.tuning.span) * position).tolist())
+        if best.cost >= self._quick_cost:
+            dials = dials._replace(hope=dials.hope + self.tuning.first_hope)
         return ForwardBuild(self, dials, widest, best)
 
     def build(self, position: Floats, width: int, best: Solution) -> Solution:
@@ -87,65 +85,79 @@ class ForwardBeam:
 
 
 class ForwardBuild:
-    """One plan in the making. It numbers the jobs by the slot that they would like, so that a large
-    shop need only try the first open ones."""
+    """One plan in the making."""
 
     def __init__(self, beam: ForwardBeam, dials: ForwardDials, widest: int, best: Solution) -> None:
-        outlook, jobs = beam.forecaster.forecast(dials, best)
-        self._week, self._jobs, self._number = beam.week, jobs, jobs.argsort().astype(np.int32)
-        self._outlook = outlook._replace(
-            **{name: _renumbered(getattr(outlook, name), jobs) for name in _OUTLOOK_BY_JOB}
-        )
-        self._floor = beam.floor._replace(
-            **{name: _renumbered(getattr(beam.floor, name), jobs) for name in (*_BY_JOB, "family")}
-        )
+        forecast = beam.forecaster.forecast(dials, best)
+        self._beam, self._widest, self._outlook = beam, widest, forecast.outlook
+        self._window, self._windows = Window(forecast, beam.reach), list[Ints]()
         thrift, patience = np.float32(math.exp(dials.log_thrift)), np.float32(dials.patience)
         self._habits, self._cursors = Habits(beam.line, thrift, patience), cursors_for(beam.floor)
-        self._growth = Growth(
-            nodes=(self._roots(widest), self._roots(widest)),
-            trail=np.empty((len(jobs), widest), np.int32),
-            drift=np.zeros(1),
-            reach=beam.reach,
-        )
-        self._room = room_for(len(self._outlook.due) // LANES, widest)
+        trail = np.empty((beam.levels, widest), np.int32)
+        self._growth = Growth((self._roots(widest), self._roots(widest)), trail, np.zeros(1))
         self.level, self._size = 0, 1
 
     def _roots(self, width: int) -> Nodes:
-        floor, jobs = self._floor, len(self._jobs)
-        machines, blocks = len(floor.available), len(floor.release) // LANES
+        floor, machines = self._beam.floor, len(self._beam.floor.available)
         nodes = Nodes(
             free=np.empty((width, 2, machines), np.float32),
             last=np.empty((width, 2, machines if floor.changeover.size else 0), np.int32),
             bound=np.empty((width, 0), np.float32),
-            placed=np.zeros((width, blocks), np.uint16),
+            placed=np.zeros((width, 0), np.uint16),
             cost=np.zeros(width, np.float32),
             key=np.zeros(width, np.uint64),
         )
         nodes.free[0, CLOCK], nodes.last[0] = floor.available, floor.changeover.shape[2]
-        nodes.free[0, WORKED] = worked_times(floor, floor.available)
-        nodes.placed[0, -1] = FULL_BLOCK << (jobs - (blocks - 1) * LANES) & FULL_BLOCK
+        nodes.free[0, WORKED] = self._beam.worked_at_first
         return nodes
 
-    def grow(self, beyond: int, width: int) -> None:
-        self._size = grow_forward(
-            self._floor,
-            self._habits,
-            self._outlook,
-            self._growth,
-            self._room,
-            self._cursors,
-            (self.level, beyond),
-            self._size,
-            width,
+    def _move_window(self) -> None:
+        growth, floor, outlook = self._growth, self._beam.floor, self._outlook
+        placed = growth.nodes[self.level % 2].placed[: self._size]
+        placed = self._window.move_on(placed, self.level, round(growth.drift[0]))
+        jobs, shape = self._window.jobs, (self._widest, placed.shape[1])
+        even, odd = (nodes._replace(placed=np.empty(shape, np.uint16)) for nodes in growth.nodes)
+        even.placed[: self._size] = odd.placed[: self._size] = placed
+        self._growth, self._room = growth._replace(nodes=(even, odd)), room_for(shape[1], shape[0])
+        self._floor_in_window = floor._replace(
+            **{name: packed(getattr(floor, name), jobs) for name in (*_BY_JOB, "family")}
         )
-        self.level = beyond
+        self._outlook_in_window = outlook._replace(
+            **{name: packed(getattr(outlook, name), jobs) for name in _OUTLOOK_BY_JOB}
+        )
+        self._windows.append(jobs)
+
+    def grow(self, beyond: int, width: int) -> None:
+        while self.level < beyond:
+            gone = self.level % self._beam.window_levels
+            if gone == 0:
+                self._move_window()
+            until = min(beyond, self.level - gone + self._beam.window_levels)
+            self._size = grow_forward(
+                self._floor_in_window,
+                self._habits,
+                self._outlook_in_window,
+                self._growth,
+                self._room,
+                self._cursors,
+                (self.level, until),
+                self._size,
+                width,
+                gone == 0,
+            )
+            self.level = until
 
     def finish(self) -> Solution:
-        built, trail = blank_plan(self._week.plain), self._growth.trail
-        retrace_forward(self._floor, self._habits, self._cursors, trail, self._roots(1), built)
-        sequence = self._jobs[built.sequence].astype(np.int32)
-        found = judged(self._week, Plan(sequence, built.machine.take(self._number, axis=1)))
-        if self._habits.line:
+        beam, plan = self._beam, blank_plan(self._beam.week.plain)
+        firsts = np.cumsum([0, *map(len, self._windows)])
+        windows = (
+            np.concatenate(self._windows),
+            firsts[np.arange(beam.levels) // beam.window_levels],
+        )
+        trail, root = self._growth.trail, self._roots(1)
+        retrace_forward(beam.floor, self._habits, self._cursors, trail, windows, root, plan)
+        found = judged(beam.week, plan)
+        if beam.line:
             return found
         # The beam keeps one sequence at all stages. Serving jobs as they come may do better.
-        return min(found, decoded(self._week, sequence[0]), key=lambda solution: solution.rank)
+        return min(found, decoded(beam.week, plan.sequence[0]), key=lambda solution: solution.rank)

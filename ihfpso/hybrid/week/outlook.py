@@ -17,8 +17,8 @@ _LATE_SLOTS = 32  # that are tried for each job, evenly apart
 
 
 class Forecast(NamedTuple):
-    outlook: Outlook  # with its jobs as in the shop, and not yet padded
-    jobs: Ints  # by the slot that each would like best
+    outlook: Outlook  # of all jobs
+    released: Ints  # [job]: the first slot that it could have
 
 
 class Forecaster:
@@ -55,6 +55,7 @@ class Forecaster:
 
     def forecast(self, dials: ForwardDials, best: Solution) -> Forecast:
         completion = completions_of(self._week, best.plan) / self._unit
+        completion *= 1 - max(0.0, dials.hope)
         turn, jobs = completion.argsort(kind="stable"), len(completion)
         time, blur = completion[turn], math.exp(dials.log_blur) * self._operation
         due, weight, most_late = self._as_tardiness(completion, blur)
@@ -79,15 +80,19 @@ class Forecaster:
         slots = np.unique(np.linspace(0, jobs - 1, _LATE_SLOTS).astype(int))
         there = time[slots, None] + route - due
         price = cost(there, weight) + pressure[slots, None] * work * work_share
-        late_slot = slots[::-1][np.where(there > 0, price, np.inf)[::-1].argmin(axis=0)]
+        if_late = np.where(there > 0, price, np.inf)
+        late_slot = slots[::-1][if_late[::-1].argmin(axis=0)]
         due_slot = time.searchsorted(due - route - dials.margin * self._operation, "right") - 1
+        # Those slots are far apart. A job that gains nothing by waiting comes once it is late.
+        at_once = pressure[due_slot] * work * work_share + cost(np.full(jobs, blur), weight)
+        late_slot = np.where(at_once < if_late.min(axis=0), due_slot + 1, late_slot)
         outlook = Outlook(
             due=due.astype(np.float32),
             weight=weight.astype(np.float32),
             most_late=np.float32(most_late),
-            work=work,
+            work=work.astype(np.float32),
             work_share=np.float32(work_share),
-            route=route,
+            route=route.astype(np.float32),
             due_slot=due_slot.astype(np.int32),
             late_slot=late_slot.astype(np.int32),
             time=time.astype(np.float32),
@@ -96,5 +101,4 @@ class Forecaster:
             stage_weight=stage_weight.astype(np.float32),
         )
         released = time.searchsorted(self._week.goal.release / self._unit)
-        liked = np.maximum(slots[price.argmin(axis=0)], released)
-        return Forecast(outlook, np.lexsort((completion, liked)))
+        return Forecast(outlook, released)

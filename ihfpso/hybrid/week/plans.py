@@ -3,7 +3,7 @@
 import math
 
 from ihfpso.hybrid.annealing import Stretch
-from ihfpso.hybrid.effort import Effort, plan_move, plan_timing_seconds
+from ihfpso.hybrid.effort import Effort, plan_pass, plan_timing_seconds
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.rounds import note_sweep, reheating
 from ihfpso.hybrid.state import Annealing, Task
@@ -22,7 +22,7 @@ class PlanOperator:
 
     def __init__(self, week: Week, horizon: int, tuning: Tuning) -> None:
         self._week, self._rounds, self.tuning = week, tuning.week_rounds, tuning.week
-        self._unit, self._move = energy_unit(week, tuning.week), plan_move(week)
+        self._unit, self._move = energy_unit(week, tuning.week), plan_pass(week)
         self._cursors, (stages, jobs) = cursors_for(week.floor), week.plain.visits.shape
         abreast = len(week.floor.available) / stages  # jobs at a stage at one time
         depth = round(self.tuning.depth + self.tuning.depth_a_machine * abreast)
@@ -39,8 +39,8 @@ class PlanOperator:
     def start_of(self, turn: Turn, task: Task) -> tuple[Solution, float]:
         """The plan to anneal, and the starting temperature."""
         state, tuning = turn.state, self.tuning
-        moves = task.seconds / turn.price(self._move) / self._week.plain.visits.size
-        temperature = tuning.plan_temperature * min(1.0, moves / tuning.thorough)
+        passes = task.seconds / turn.price(self._move)
+        temperature = tuning.plan_temperature * min(1.0, passes / tuning.thorough)
         temperature *= 2 ** turn.rng.uniform(-1, 1)
         temperature *= reheating(state.experience, tuning.plan_reheating, self._rounds, turn.rng)
         fresh, state.built = best_of(state.handed, state.built), None

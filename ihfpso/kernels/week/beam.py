@@ -18,6 +18,7 @@ from ihfpso.kernels.week.pricing import WORKED, Habits, place_job, price_jobs
 from ihfpso.kernels.week.tables import Floor
 from ihfpso.shop.instance import Ints
 
+STRIDE = 2**14  # more than a window's jobs; and a beam's width times this fits in 32 bits
 _LATEST_WEIGHT = 0.15  # of the latest level, in the running mean of the drift
 _NEAR_RELEASE = 2.0  # typical operations. A job that comes later than this is not tried yet
 _UNLIKELY = np.float32(1e29)
@@ -27,26 +28,19 @@ class Growth(NamedTuple):
     """A beam between two levels."""
 
     nodes: tuple[Nodes, Nodes]  # of even and of odd levels
-    trail: Indices  # [level, node]: its parent times the padded job count, plus its job
+    trail: Indices  # [level, node]: its parent times STRIDE, plus its job's place in the window
     drift: Floats  # one number: see `cost_if_left`
-    reach: int  # how many open jobs are tried
 
 
 @helper
-def _choose_blocks(nodes: Nodes, size: int, reach: int, room: Room) -> int:
-    """The first blocks that have a job open in any node. Gives their count."""
-    count = jobs = 0
-    for block in range(nodes.placed.shape[1]):
-        if jobs >= reach:
-            break
-        for node in range(size):
-            if nodes.placed[node, block] != FULL_BLOCK:
-                room.blocks[count] = block * LANES
-                count += 1
-                break
-        for lane in range(LANES):
-            jobs += nodes.placed[0, block] >> lane & 1 == 0
-    return count
+def _key_anew(nodes: Nodes, size: int) -> None:
+    """Jobs change their places when the window moves on."""
+    for node in range(size):
+        nodes.key[node] = 0
+        for block in range(nodes.placed.shape[1]):
+            for lane in range(LANES if nodes.placed[node, block] else 0):
+                if nodes.placed[node, block] >> lane & 1:
+                    nodes.key[node] += scramble(np.uint64(block * LANES + lane + 1))
 
 
 @helper
@@ -119,16 +113,20 @@ def grow_forward(
     levels: tuple[int, int],
     size: int,
     width: int,
+    moved_on: bool,
 ) -> int:
     """Grow `size` nodes from the first of `levels` up to the second. Gives their number there."""
-    padded, any_release = len(outlook.due), floor.release.max() > 0
+    blocks, any_release = room.blocks, floor.release.max() > 0
+    for block in range(len(blocks)):
+        blocks[block] = block * LANES
     chosen, own = np.empty(outlook.stage_weight.shape[1], np.int32), np.empty_like(room.blocks)
     sums, bit = np.empty(LANES, np.float32), np.empty(LANES, np.int32)
     for lane in range(LANES):
         bit[lane] = 1 << lane
+    if moved_on:
+        _key_anew(growth.nodes[levels[0] % 2], size)
     for level in range(levels[0], levels[1]):
         nodes, children = growth.nodes[level % 2], growth.nodes[1 - level % 2]
-        blocks = room.blocks[: _choose_blocks(nodes, size, growth.reach, room)]
         latest = _latest_release(floor, nodes, size - 1, blocks) if any_release else NEVER
         count, cutoff = 0, np.float32(np.inf)
         for block in blocks:
@@ -167,7 +165,7 @@ def grow_forward(
         size, time, likely = count, 0.0, 0
         for child in range(size):
             parent, job = room.choice[child] >> 20, room.choice[child] & 0xFFFFF
-            growth.trail[level, child] = parent * padded + job
+            growth.trail[level, child] = parent * STRIDE + job
             copy_node(nodes, parent, children, child)
             done = _place(floor, habits, outlook, cursors, children, child, job, chosen)
             if room.score[child] < _UNLIKELY:
@@ -180,13 +178,21 @@ def grow_forward(
 
 @kernel
 def retrace_forward(
-    floor: Floor, habits: Habits, cursors: Ints, trail: Indices, root: Nodes, plan: Plan
+    floor: Floor,
+    habits: Habits,
+    cursors: Ints,
+    trail: Indices,
+    windows: tuple[Ints, Ints],
+    root: Nodes,
+    plan: Plan,
 ) -> None:
-    """Write out the finished plan, by placing its jobs on a fresh `root`."""
-    (stages, jobs), padded = plan.machine.shape, len(floor.release)
+    """Write out the finished plan, by placing its jobs on a fresh `root`. `floor` has all jobs.
+    `windows` is the jobs of all windows in a row, and where each level's own begin."""
+    (stages, jobs), (seen, first) = plan.machine.shape, windows
     chosen, node = np.empty(stages, np.int32), 0  # all finished plans are twins, so one is left
     for level in range(jobs - 1, -1, -1):
-        node, plan.sequence[0, level] = divmod(trail[level, node], padded)
+        node, place = divmod(trail[level, node], STRIDE)
+        plan.sequence[0, level] = seen[first[level] + place]
     for level in range(jobs):
         job = int(np.int64(plan.sequence[0, level]))
         place_job(floor, habits, cursors, root, len(root.cost) - 1, job, chosen)

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ihfpso.kernels.beam import Reals
-from ihfpso.kernels.jit import helper
+from ihfpso.kernels.jit import helper, kernel
 from ihfpso.kernels.lanes import maximum, minimum
 from ihfpso.kernels.tables import Indices
+from ihfpso.shop.instance import Ints
 
 
 class Outlook(NamedTuple):
@@ -66,3 +67,14 @@ def slot_at(outlook: Outlook, slot: int, time: float) -> int:
     while slot < len(outlook.time) - 1 and outlook.time[slot] < time:
         slot += 1
     return slot
+
+
+@kernel
+def regrets(outlook: Outlook, jobs: Ints, level: int, drift: int) -> Reals:
+    """What each job would lose by coming now, in place of being left. Below 0, it is urgent."""
+    regret = np.empty(len(jobs), np.float32)
+    for at in range(len(jobs)):
+        job = jobs[at]
+        now = _cost_in(outlook, job, level, level, drift) + outlook.pressure[level] * outlook.work[job]
+        regret[at] = now - cost_if_left(outlook, job, level, drift)
+    return regret

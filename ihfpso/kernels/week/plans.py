@@ -20,6 +20,7 @@ _OPERATIONS_A_SURVEY, _OPERATIONS_A_LOOK = 8, 400  # a move pays for so many of 
 _DEEPENING = 4
 _TREND_JOBS = 3  # the least shift of so many last jobs is taken to hold for all behind them
 _MOVES_A_PLACE = 8
+_WORK_OF_A_MOVE = 10  # besides its timing, in operations timed
 
 
 class Reach(NamedTuple):
@@ -97,13 +98,13 @@ def _try(
     move: Move,
     reach: Reach,
     allowed: float,
-) -> bool:
+) -> tuple[bool, int]:
     """Keep the new times if the energy rises by no more than `allowed`. While a move looks good
-    but has not died out, it is timed again, further ahead."""
-    depth, offset = reach.depth, plan.machine.size
+    but has not died out, it is timed again, further ahead. Also gives the work done."""
+    depth, offset, work = reach.depth, plan.machine.size, _WORK_OF_A_MOVE
     while True:
         timed = retime(floor, plan, room, move, depth)
-        rise = _rise(floor, goal, peaks, plan, room, books, timed)
+        rise, work = _rise(floor, goal, peaks, plan, room, books, timed), work + timed.work
         if not timed.whole:
             rise += _rise_behind(plan, books, timed, reach.caution)
         keep = timed.whole and rise <= allowed
@@ -114,10 +115,10 @@ def _try(
                 books.energy[job] = energy_of(goal, peaks, job, float(books.trial[job]))
             books.trial[job] = books.completion[job]
         if keep:
-            return True
+            return True, work
         restore_times(ready, room, timed.entries)
         if timed.whole or rise > allowed:
-            return False
+            return False, work
         depth *= _DEEPENING
 
 
@@ -141,7 +142,8 @@ def anneal_week_plan(
     temperatures: Floats,
     stream: Stream,
 ) -> tuple[int, int]:
-    """Try a move on `start` for each temperature. A plan that beats `record` goes to `best`."""
+    """Try moves on `start`, for a plan's worth of operations timed at each temperature. A plan that
+    beats `record` goes to `best`."""
     (stages, jobs), machines, (least, least_tie) = start.machine.shape, len(floor.available), record
     ready, undo = np.empty((stages + 1, jobs), np.int64), np.empty((stages, 4), np.int32)
     plan = Timed(start.sequence, np.empty_like(start.sequence), start.machine, ready, undo)
@@ -155,18 +157,19 @@ def anneal_week_plan(
     peaks, focus, unseen = Peaks(0, 0), below(stream, jobs), False
     between_surveys = max(_LEAST_BETWEEN_SURVEYS, stages * jobs // _OPERATIONS_A_SURVEY)
     between_looks = 1 + stages * jobs // _OPERATIONS_A_LOOK
-    for count in range(len(temperatures)):
+    count, work, all_work = 0, 0, len(temperatures) * stages * jobs
+    while work < all_work:
         if count % between_surveys == 0:
             peaks = _survey(floor, goal, plan, room, books)
         place = (focus + count // _MOVES_A_PLACE + below(stream, reach.depth)) % jobs
         move = draw_move(floor, plan, place, reach.near, stream)
         make_move(floor, plan, move, stream)
-        allowed = temperatures[count] * exponential(stream)
-        if _try(floor, goal, peaks, plan, flat, room, books, move, reach, allowed):
-            unseen = True
-        else:
+        allowed = temperatures[work // (stages * jobs)] * exponential(stream)
+        kept, its_work = _try(floor, goal, peaks, plan, flat, room, books, move, reach, allowed)
+        count, work, unseen = count + 1, work + its_work, unseen or kept
+        if not kept:
             take_back(plan, move)
-        if unseen and (len(temperatures) - 1 - count) % between_looks == 0:
+        if unseen and (count % between_looks == 0 or work >= all_work):
             (cost, tie, _), unseen = score(goal, everyone, books.completion), False
             if beats(cost, tie, least, least_tie):
                 least, least_tie = cost, tie

@@ -32,6 +32,7 @@ class Retimed(NamedTuple):
     completions: int  # the first entry that is of the last stage
     whole: bool  # or else cut off, with changes still running
     reached: int  # the place beyond the last that was timed at the last stage
+    work: int  # operations
 
 
 @helper
@@ -80,7 +81,7 @@ def _mark(room: Room, machine: int) -> int:
 def retime(floor: Floor, plan: Timed, room: Room, move: Move, depth: int) -> Retimed:
     """Up to `depth` places beyond the moved jobs. Every time that changes goes into the log."""
     stages, jobs = plan.machine.shape
-    entries, completions, whole, place = 0, 0, True, 0
+    entries, completions, whole, place, work = 0, 0, True, 0, 0
     next_low, next_high = jobs, -1  # the places of the jobs whose arrivals have changed
     for stage in range(move.first, stages):
         low, high, next_low, next_high = next_low, next_high, jobs, -1
@@ -122,7 +123,8 @@ def retime(floor: Floor, plan: Timed, room: Room, move: Move, depth: int) -> Ret
                 room.differs[machine], differing = False, differing - 1
             place += 1
         whole = whole and (place >= jobs or (place > high and not differing))
-    return Retimed(entries, completions, whole, place)
+        work += place - low + 1
+    return Retimed(entries, completions, whole, place, work)
 
 
 @helper
