@@ -30,6 +30,10 @@ class HybridMethod(Method):
     def has_two_phases(self) -> bool:
         return True
 
+    @property
+    def suits_threads(self) -> bool:
+        return True
+
     def warm_up(self, shop: Instance) -> None:
         tools = Toolkit(
             warm_up_shared(shop), shop.horizon // shop.grain, self.settings, self.tuning

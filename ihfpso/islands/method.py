@@ -34,6 +34,11 @@ class Method(ABC):
         return False
 
     @property
+    def suits_threads(self) -> bool:
+        """Whether its time goes to kernels, and not to Python."""
+        return False
+
+    @property
     def exchanges(self) -> bool:
         """Whether islands hear of each other's bests. Every method obeys this switch."""
         return self.settings.hybrid.exchange

@@ -14,6 +14,7 @@ from ihfpso.runtime.machine import usable_cores
 
 log = logging.getLogger("ihfpso")
 RAY_PAYS_AFTER = 8.0  # seconds of search; a shorter run is over before Ray has repaid its start
+MOST_THREADS = 8  # beyond that, islands would queue for Python's lock between their kernels
 
 
 def _connected() -> bool:
@@ -28,6 +29,13 @@ def _address(given: str | None) -> str | None:
 
 def has_cluster(address: str | None) -> bool:
     return _address(address) is not None or _connected()
+
+
+def threads_for(workers: int | None, address: str | None, seconds: float) -> int | None:
+    """How many threads can stand in for a Ray that nobody asked for, and is slow to start."""
+    if workers is not None or has_cluster(address) or seconds < RAY_PAYS_AFTER:
+        return None
+    return usable_cores() if 1 < usable_cores() <= MOST_THREADS else None
 
 
 def warn_of_one_process(cause: object) -> None:

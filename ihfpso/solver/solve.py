@@ -22,7 +22,7 @@ from ihfpso.islands.search import StopReason, reason_to_stop
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.convert import solution_of
 from ihfpso.kernels.quick import first_solution
-from ihfpso.runtime.connection import has_cluster, warn_of_one_process, workers_for
+from ihfpso.runtime.connection import has_cluster, threads_for, warn_of_one_process, workers_for
 from ihfpso.runtime.executors import executor_for
 from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.signals import StopRequest
@@ -178,10 +178,11 @@ class Solve:
         if run is not None and reason_to_stop(run, draft):
             asked = 1  # only the files are left to write
         optional = asked is None and not has_cluster(address)
+        threads = threads_for(asked, address, seconds) if draft.suits_threads else None
         with ExitStack() as stack:
-            workers = stack.enter_context(workers_for(asked, address, seconds))
+            workers = threads or stack.enter_context(workers_for(asked, address, seconds))
             try:
-                run, method, executor = self._start(workers, stack)
+                run, method, executor = self._start(workers, stack, threads)
             except RunError as error:
                 if not optional:
                     raise
@@ -191,12 +192,14 @@ class Solve:
             stop.listen()
             return self._search(run, method, executor, workers or 1, stop, watch)
 
-    def _start(self, workers: int | None, stack: ExitStack) -> tuple[Run, Method, Executor]:
+    def _start(
+        self, workers: int | None, stack: ExitStack, threads: int | None = None
+    ) -> tuple[Run, Method, Executor]:
         shop, method, run = self.shop, self._method(workers or 1), self._resumed
         if run is None:
             start = None if self._baseline is None else solution_of(self._baseline)
             run = Run.fresh(method.settings, least_cost(shop), start)
-        executor = stack.enter_context(executor_for(shop, method, workers))
+        executor = stack.enter_context(executor_for(shop, method, workers, threads=threads))
         executor.start(run.islands, run.shared)
         return run, method, executor
 

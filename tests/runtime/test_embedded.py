@@ -69,6 +69,7 @@ def test_the_example_rule_gives_the_same_table_on_ray(spawn, root):
 def solve_with(spawn, valve_file, prelude="", flags=(), **variables):
     """A short default solve, with Ray thought to pay even so."""
     code = "import ihfpso.runtime.connection as c; c.RAY_PAYS_AFTER = 0; c.usable_cores = lambda: 2"
+    code += "; c.MOST_THREADS = 1"
     code += f"\n{prelude}\nimport ihfpso.cli.main as m; m.main()"
     arguments = ("solve", valve_file, "--iterations", 2, "--json", *flags)
     driver = spawn("-c", code, *arguments, env=os.environ | variables)
