@@ -219,6 +219,7 @@ class WeekTuning:
     thorough: float = 25_000  # passes over the plan; a search with fewer is colder by as much
     plan_cooling: float = 10  # the starting temperature over the last
     plan_reheating: float = 30  # the most, at which a small shop's search starts afresh
+    small: float = 150  # operations; with fewer, reheating goes higher by as much
     polish_temperature: float = 0.002  # for the last search, which should only go down
     near: float = 1.5  # times a stage's machines: how far most moves go
     depth: float = 8  # places behind a move that are timed at first,

@@ -42,7 +42,9 @@ class PlanOperator:
         passes = task.seconds / turn.price(self._move)
         temperature = tuning.plan_temperature * min(1.0, passes / tuning.thorough)
         temperature *= 2 ** turn.rng.uniform(-1, 1)
-        temperature *= reheating(state.experience, tuning.plan_reheating, self._rounds, turn.rng)
+        # A small shop's plans may lie a night or a weekend apart.
+        most = tuning.plan_reheating * max(1.0, tuning.small / self._week.plain.visits.size)
+        temperature *= reheating(state.experience, most, self._rounds, turn.rng)
         fresh, state.built = best_of(state.handed, state.built), None
         return fresh if fresh and state.experience.rounds > 1 else state.best, temperature
 
@@ -55,6 +57,8 @@ class PlanOperator:
             )
         annealing, stretch = state.annealing, Stretch.next_of(task, turn.price(self._move))
         best, before = Plan(*annealing.best), (annealing.best_cost, annealing.best_tie)
+        reheated = max(1.0, annealing.temperature / (2 * self.tuning.plan_temperature))
+        cooling = self.tuning.plan_cooling * reheated  # a hotter start ends as cold as any
         annealing.best_cost, annealing.best_tie = anneal_week_plan(
             self._week.floor,
             self._goal._replace(tie_share=self.tuning.tie_share)
@@ -65,7 +69,7 @@ class PlanOperator:
             Plan(*annealing.here),
             best,
             before,
-            self._unit * stretch.temperatures(annealing.temperature, self.tuning.plan_cooling),
+            self._unit * stretch.temperatures(annealing.temperature, cooling),
             stream_from(turn.rng),
         )
         if (annealing.best_cost, annealing.best_tie) < before:

@@ -26,7 +26,9 @@ class Window:
     def __init__(self, forecast: Forecast, reach: int) -> None:
         self._forecast, self._reach = forecast, reach
         self.jobs: Ints = np.zeros(0, np.int64)
-        self._waiting: Ints = np.maximum(forecast.outlook.due_slot, forecast.released).argsort(kind="stable")
+        self._waiting: Ints = np.maximum(forecast.outlook.due_slot, forecast.released).argsort(
+            kind="stable"
+        )
 
     def _most_eager_first(self, jobs: Ints, level: int, drift: int) -> Ints:
         outlook, released = self._forecast
