@@ -1,5 +1,7 @@
 """The `ihfpso` command. Subcommands import what they need as they run, so --help is quick."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -13,6 +15,8 @@ from ihfpso.cli.solving import report, solve
 from ihfpso.cli.studies import compare, scale
 from ihfpso.errors import InputError, RunError
 from ihfpso.io.uris import without_credentials
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 @click.group(
@@ -30,7 +34,15 @@ class _ToStandardError(logging.Handler):
         print(self.format(record), file=sys.stderr, flush=True)
 
 
+def _spare_the_collector() -> None:
+    """Imports and long tables make many objects and few cycles. Looking for those took seconds."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:  # the process is ours
+        _spare_the_collector()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -78,6 +78,7 @@ class Schedule:
     def texts(self, column: str) -> list[str]:
         return [to_text(ticks, self.decimals) for ticks in getattr(self, column).tolist()]
 
+    @cached_property
     def dates(self) -> dict[str, list[dt.datetime]]:
         """The `_at` columns of a shop with a start."""
         if self.instance.clock is None:
@@ -111,6 +112,6 @@ class Schedule:
                 columns[name] = pa.array(exact, pa.decimal128(28, self.decimals))
             else:
                 columns[name] = pa.array(getattr(self, name))
-        for name, dates in self.dates().items():
+        for name, dates in self.dates.items():
             columns[name] = pa.array(dates, pa.timestamp("s"))
         return pa.table(columns)

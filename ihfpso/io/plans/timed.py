@@ -144,7 +144,7 @@ class TimedPlan:
         order, timed without delay, shows the same dates, then that is the plan."""
         job, _, machine = self._operations
         exact = earliest_schedule(plan.instance, queues_of(job, machine))
-        shown_dates, in_turn = exact.dates(), np.argsort(machine, kind="stable").tolist()
+        shown_dates, in_turn = exact.dates, np.argsort(machine, kind="stable").tolist()
         for role, dates in self._dates.items():
             if [dates[record] for record in in_turn] != shown_dates[f"{role}_at"]:
                 return plan

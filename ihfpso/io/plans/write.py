@@ -17,7 +17,7 @@ def _rows(schedule: Schedule) -> Rows:
     times = {
         name: to_exact(getattr(schedule, name).tolist(), schedule.decimals) for name in TIME_COLUMNS
     }
-    return rows_of({**schedule.names(), **times, **schedule.dates()})
+    return rows_of({**schedule.names(), **times, **schedule.dates})
 
 
 def _job_rows(schedule: Schedule) -> Rows:

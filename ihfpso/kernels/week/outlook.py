@@ -75,6 +75,9 @@ def regrets(outlook: Outlook, jobs: Ints, level: int, drift: int) -> Reals:
     regret = np.empty(len(jobs), np.float32)
     for at in range(len(jobs)):
         job = jobs[at]
-        now = _cost_in(outlook, job, level, level, drift) + outlook.pressure[level] * outlook.work[job]
+        now = (
+            _cost_in(outlook, job, level, level, drift)
+            + outlook.pressure[level] * outlook.work[job]
+        )
         regret[at] = now - cost_if_left(outlook, job, level, drift)
     return regret

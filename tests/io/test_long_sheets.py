@@ -1,0 +1,31 @@
+import datetime as dt
+import io
+from decimal import Decimal
+
+import openpyxl
+from python_calamine import CalamineWorkbook
+
+from ihfpso.io.tables.writing import workbook_bytes
+
+
+def test_late_rows_read_back_like_early_ones():
+    when = dt.datetime(2027, 3, 4, 10, 30)
+    odd = [
+        " =1+1 <&>",
+        "阀块_x0041_",
+        7,
+        Decimal("0.25"),
+        None,
+        when,
+        when.replace(second=9),
+        when.date(),
+    ]
+    rows = [list("abcdefgh"), odd, *[["x", "y", 1]] * 1500, odd]
+    data = workbook_bytes({"Short": rows[:2], "Long": rows})
+    cells = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name("Long").to_python()
+    assert len(cells) == len(rows) and cells[-1] == cells[1] == [*odd[:4], "", *odd[5:]]
+    sheet = openpyxl.load_workbook(io.BytesIO(data), read_only=True)["Long"]
+    early, late = (
+        [(c.data_type, c.number_format) for c in sheet[at] if c.value] for at in (2, len(rows))
+    )
+    assert sheet.max_row == len(rows) and late == early
