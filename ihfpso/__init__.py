@@ -19,6 +19,7 @@ _HOMES = {
     "shop.week_generator": ("week_shop",),
     "shop.instance": ("Instance",),
     "shop.schedule": ("Schedule",),
+    "solver.replan": ("replan",),
     "solver.result": ("Result",),
     "solver.solve": ("check", "solve"),
     "study.comparison": ("Comparison", "compare"),
@@ -41,6 +42,7 @@ __all__ = [
     "random_shop",
     "read",
     "read_plan",
+    "replan",
     "solve",
     "valve_shop",
     "week_shop",
@@ -57,6 +59,7 @@ if TYPE_CHECKING:
     from ihfpso.shop.instance import Instance
     from ihfpso.shop.schedule import Schedule
     from ihfpso.shop.week_generator import week_shop
+    from ihfpso.solver.replan import replan
     from ihfpso.solver.result import Result
     from ihfpso.solver.solve import check, solve
     from ihfpso.study.comparison import Comparison, compare

@@ -12,6 +12,7 @@ import click
 from ihfpso.errors import InputError
 
 if TYPE_CHECKING:
+    from ihfpso.io.options import ReadOptions
     from ihfpso.shop.instance import Instance
     from ihfpso.shop.schedule import Schedule
 
@@ -19,7 +20,7 @@ log = logging.getLogger("ihfpso")
 Decorator = Callable[[Any], Any]
 
 
-def _group(*flags: Decorator) -> Decorator:
+def group(*flags: Decorator) -> Decorator:
     def decorate(command: Any) -> Any:
         for flag in reversed(flags):
             command = flag(command)
@@ -45,7 +46,7 @@ def numbers_list(_: Any, __: Any, text: str | None) -> list[int] | None:
         raise click.BadParameter("write whole numbers with commas between them") from None
 
 
-reading_flags = _group(
+reading_flags = group(
     click.option(
         "--objective",
         metavar="NAME",
@@ -88,7 +89,7 @@ reading_flags = _group(
 plan_sheet_flag = click.option(
     "--plan-sheet", metavar="NAME", help="The sheet that holds the plan."
 )
-running_flags = _group(
+running_flags = group(
     click.option("--out", metavar="DIR", help="A folder or URI for the results. [runs/NAME-TIME]"),
     click.option("--resume", is_flag=True, help="Go on with the run in --out, or the latest one."),
     click.option("--seed", type=int, help="The random seed. [0]"),
@@ -130,13 +131,21 @@ def announce(shop: "Instance") -> "Instance":
     return shop
 
 
-def read_plan_file(
-    path: str, shop: "Instance", sheet: str | None, reading: dict[str, Any]
-) -> "Schedule":
-    from ihfpso.io.plans.read import read_plan
+def plan_options(sheet: str | None, reading: dict[str, Any]) -> "ReadOptions":
+    """The flags that hold for plans, progress and pins too."""
+    from ihfpso.io.options import ReadOptions
 
     shared = {key: reading[key] for key in ("encoding", "decimal", "durations", "columns")}
-    return read_plan(path, shop, sheet=sheet, **shared)
+    return ReadOptions(sheet=sheet, **shared)
+
+
+def read_plan_file(
+    path: str, shop: "Instance", sheet: str | None, reading: dict[str, Any], has_past: bool = False
+) -> "Schedule":
+    from ihfpso.io.plans.read import plan_at
+    from ihfpso.io.storage import Location
+
+    return plan_at(Location(path), shop, plan_options(sheet, reading), has_past)
 
 
 def results_folder(out: str | None, name: str, resume: bool) -> str:

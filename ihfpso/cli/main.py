@@ -11,7 +11,7 @@ import click
 
 from ihfpso import __version__
 from ihfpso.cli.shops import check, generate, show
-from ihfpso.cli.solving import report, solve
+from ihfpso.cli.solving import replan, report, solve
 from ihfpso.cli.studies import compare, scale
 from ihfpso.errors import InputError, RunError
 from ihfpso.io.uris import without_credentials
@@ -20,7 +20,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 @click.group(
-    commands=[solve, show, check, report, generate, compare, scale],
+    commands=[solve, replan, show, check, report, generate, compare, scale],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="ihfpso")

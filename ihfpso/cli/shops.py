@@ -46,10 +46,13 @@ def show(file: str, out: str | None, **reading: Any) -> None:
 @click.command()
 @click.argument("file")
 @click.argument("plan", metavar="SCHEDULE")
+@click.option("--now", metavar="TIME", help="What began before this is a fact. [a replan's own]")
 @flags.reading_flags
 @flags.plan_sheet_flag
-def check(file: str, plan: str, plan_sheet: str | None, **reading: Any) -> int:
+def check(file: str, plan: str, now: str | None, plan_sheet: str | None, **reading: Any) -> int:
     """Check a plan or a run's folder against the shop in FILE. Exits 1 if it is infeasible."""
+    from ihfpso.io.plans.moments import moment_from
+    from ihfpso.io.plans.past import begun_before
     from ihfpso.io.shops.read import read
     from ihfpso.shop.checker import violations
     from ihfpso.shop.objectives import require_usable
@@ -57,8 +60,10 @@ def check(file: str, plan: str, plan_sheet: str | None, **reading: Any) -> int:
 
     shop = read(file, **reading)
     try:
-        schedule = flags.read_plan_file(plan, shop, plan_sheet, reading)
+        schedule = flags.read_plan_file(plan, shop, plan_sheet, reading, now is not None)
         shop = schedule.instance
+        if now is not None:
+            schedule = begun_before(schedule, moment_from("--now", now, shop))
     finally:
         flags.announce(shop)  # only now, as the plan may have told its start
     require_usable(shop)

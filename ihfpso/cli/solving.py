@@ -1,7 +1,8 @@
-"""`ihfpso solve` and `ihfpso report`."""
+"""`ihfpso solve`, `ihfpso replan` and `ihfpso report`."""
 
 import json
 import time
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -11,10 +12,15 @@ from ihfpso.cli.progress import ProgressLine
 from ihfpso.errors import InputError, RunError
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from ihfpso.islands.checkpoint import RunIdentity
     from ihfpso.islands.run import Run
     from ihfpso.islands.settings import Settings
     from ihfpso.shop.instance import Instance
+    from ihfpso.shop.remainder import Remainder
     from ihfpso.shop.schedule import Schedule
+    from ihfpso.solver.assignment import Assignment
 
 
 def _picture_name(_: Any, __: Any, path: str | None) -> str | None:
@@ -39,92 +45,162 @@ def _save_gantt(schedule: "Schedule", path: str | None) -> None:
         Location(path).write(gantt_image(schedule, path[-3:].lower()))
 
 
-def _show(line: ProgressLine, shop: "Instance", run: "Run", settings: "Settings") -> None:
-    from ihfpso.shop.objectives import number_for
+def _show(line: ProgressLine, remainder: "Remainder", run: "Run", settings: "Settings") -> None:
+    from ihfpso.kernels.week.scoring import USELESS
     from ihfpso.solver.result import gap_between
 
-    if (best := run.shared.best) is None:
+    if (best := run.shared.best) is None or best.cost >= USELESS:
         return
     done = run.share_done(settings)
     left = f"{run.seconds * (1 - done) / done:.0f} s left" if done else "starting"
-    value, bound = number_for(best.cost, shop), number_for(run.bound, shop)
-    gap = gap_between(best.cost, run.bound)
+    value, bound = remainder.number_for(best.cost), remainder.number_for(run.bound)
+    gap = gap_between(value, bound)
     against = f"bound {bound}" if gap is None else f"bound {bound}  gap {gap:.2%}"
     line.show(f"best {value}  {against}  phase {run.shared.phase}  {left}", done)
 
 
+search_flags = flags.group(
+    click.option("--time-limit", type=float, metavar="SECONDS", help="How long to search. [10]"),
+    click.option(
+        "--iterations", type=int, help="A fixed amount of work, which makes a run repeatable."
+    ),
+    click.option(
+        "--algorithm", metavar="NAME", help="[hybrid], ihfpso, pso, mpso, epso, mfpso or cpsat."
+    ),
+    click.option(
+        "--pins", metavar="FILE", help="Operations that are tied to a machine or a start."
+    ),
+    click.option(
+        "--islands", type=int, help="Subswarms. [one a worker; 2 or more with --iterations]"
+    ),
+    flags.workers_flag,
+    flags.running_flags,
+    gantt_flag,
+    flags.reading_flags,
+    flags.plan_sheet_flag,
+)
+
+
+class _Command:
+    """What `solve` and `replan` share. Their flags that are left in `reading` are for the shop."""
+
+    def __init__(self, given: dict[str, Any]) -> None:
+        self._began = time.perf_counter()
+        from ihfpso.solver.request import Request
+
+        search = ("time_limit", "iterations", "algorithm", "islands", "workers", "seed")
+        arguments = {key: given.pop(key) for key in search}
+        self.request = Request(given.pop("config"), objective=given["objective"], **arguments)
+        self.pins, self.plan_sheet = given.pop("pins"), given.pop("plan_sheet")
+        self._out, self._resume, self._address = (
+            given.pop(key) for key in ("out", "resume", "address")
+        )
+        self._as_json, self._gantt = given.pop("as_json"), given.pop("gantt")
+        # The objective decides whether the reader needs the due dates.
+        self.reading: dict[str, Any] = given | {"objective": self.request.objective}
+
+    def carry_out(
+        self, shop: "Instance", assign: "Callable[[RunIdentity | None], Assignment]"
+    ) -> int:
+        from ihfpso.runtime.signals import StopRequest
+        from ihfpso.solver.solve import Solve
+
+        try:
+            folder = flags.results_folder(self._out, shop.name, self._resume)
+            job = Solve(assign, self.request, folder, self._resume, self._began)
+            shop = job.shop
+        finally:
+            flags.announce(shop)  # only now, as a plan or a checkpoint may have told its start
+        failure = None
+        with StopRequest() as stop:
+            try:
+                with ProgressLine() as line:
+                    watch = partial(_show, line, job.assignment.remainder)
+                    result = job.run(self._address, stop, watch)
+            except RunError as error:
+                if error.result is None:
+                    raise
+                result, failure = error.result, error
+            click.echo(json.dumps(result.to_dict()) if self._as_json else str(result))
+        if failure is not None:
+            raise failure
+        _save_gantt(result.schedule, self._gantt)
+        return 128 + stop.signal if stop.signal and result.stop_reason == "interrupted" else 0
+
+
 @click.command()
 @click.argument("file")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="How long to search. [10]")
-@click.option(
-    "--iterations", type=int, help="A fixed amount of work, which makes a run repeatable."
-)
-@click.option(
-    "--algorithm", metavar="NAME", help="[hybrid], ihfpso, pso, mpso, epso, mfpso or cpsat."
-)
 @click.option(
     "--baseline",
     metavar="PLAN",
     help="Today's plan, or a run's folder: it is checked, and improved on.",
 )
-@click.option("--islands", type=int, help="Subswarms. [one a worker; 2 or more with --iterations]")
-@flags.workers_flag
-@flags.running_flags
-@gantt_flag
-@flags.reading_flags
-@flags.plan_sheet_flag
-def solve(
-    file: str,
-    baseline: str | None,
-    out: str | None,
-    resume: bool,
-    address: str | None,
-    config: str | None,
-    as_json: bool,
-    gantt: str | None,
-    plan_sheet: str | None,
-    **rest: Any,
-) -> int:
+@search_flags
+def solve(file: str, baseline: str | None, **given: Any) -> int:
     """Schedule the shop in FILE, and write the plan and its report."""
-    began = time.perf_counter()
-    search = ("time_limit", "iterations", "algorithm", "islands", "workers", "seed")
-    arguments = {key: rest.pop(key) for key in search}
+    command = _Command(given)
 
     from ihfpso.io.shops.read import read
-    from ihfpso.runtime.signals import StopRequest
-    from ihfpso.solver.request import Request
-    from ihfpso.solver.solve import Solve
+    from ihfpso.solver.assignment import assignment_for
 
-    request = Request(config, objective=rest.get("objective"), **arguments)
-    if request.objective is not None:  # it decides whether the reader needs the due dates
-        rest["objective"] = request.objective
-    shop = read(file, **rest)
-    try:
-        plan = None if baseline is None else flags.read_plan_file(baseline, shop, plan_sheet, rest)
-        if plan is not None and not resume:
-            shop = plan.instance
-        job = Solve(
-            shop, request, plan, flags.results_folder(out, shop.name, resume), resume, began
-        )
-        shop = job.shop
-    finally:
-        flags.announce(shop)  # only now, as a plan or a checkpoint may have told its start
-    failure = None
-    with StopRequest() as stop:
-        try:
-            with ProgressLine() as line:
-                result = job.run(
-                    address, stop, lambda run, settings: _show(line, job.shop, run, settings)
-                )
-        except RunError as error:
-            if error.result is None:
-                raise
-            result, failure = error.result, error
-        click.echo(json.dumps(result.to_dict()) if as_json else str(result))
-    if failure is not None:
-        raise failure
-    _save_gantt(result.schedule, gantt)
-    return 128 + stop.signal if stop.signal and result.stop_reason == "interrupted" else 0
+    shop, options = read(file, **command.reading), flags.plan_options(None, command.reading)
+
+    def assign(stored: "RunIdentity | None") -> "Assignment":
+        plan = None
+        if baseline is not None:
+            plan = flags.read_plan_file(baseline, shop, command.plan_sheet, command.reading)
+        own = shop if plan is None or stored is not None else plan.instance
+        return assignment_for(own, command.request.objective, plan, command.pins, options, stored)
+
+    return command.carry_out(shop, assign)
+
+
+@click.command()
+@click.argument("file")
+@click.option(
+    "--plan", required=True, metavar="RUN|PLAN", help="The old plan: a run's folder, or a file."
+)
+@click.option(
+    "--now", required=True, metavar="TIME", help='A date, a time from the start, or "now".'
+)
+@click.option("--progress", metavar="FILE", help="What has really begun. [the plan was followed]")
+@click.option(
+    "--freeze", metavar="DURATION", help="What begins within this, such as 2h, keeps its turn."
+)
+@click.option(
+    "--keep",
+    type=float,
+    default=0,
+    metavar="PERCENT",
+    help="How much worse a plan with fewer changes may be. [0]",
+)
+@search_flags
+def replan(
+    file: str,
+    plan: str,
+    now: str,
+    progress: str | None,
+    freeze: str | None,
+    keep: float,
+    **given: Any,
+) -> int:
+    """Plan again from --now, in the shop as FILE has it now. What has begun stays."""
+    command = _Command(given)
+
+    from ihfpso.io.shops.read import read
+    from ihfpso.replanning.old_plan import run_at
+    from ihfpso.replanning.situation import News
+    from ihfpso.solver.replan import replanning_for
+
+    old, reading = run_at(plan), command.reading
+    if old is not None and (clock := old.instance.clock) is not None:
+        reading["start"] = reading["start"] or clock.start
+        reading["timezone"] = reading["timezone"] or clock.timezone or None
+    shop, options = read(file, **reading), flags.plan_options(command.plan_sheet, reading)
+    news = News(plan if old is None else old, now, progress, freeze, command.pins, options)
+    return command.carry_out(
+        shop, partial(replanning_for, shop, command.request.objective, news, keep)
+    )
 
 
 @click.command()

@@ -17,6 +17,8 @@ _DEAREST = 2**50  # and reports bounds as floats
 
 
 def require_modest_size(shop: Instance) -> None:
+    if shop.begins is not None:
+        raise InputError("cpsat cannot pin an operation to a time: use hybrid")
     if _choices(shop) > _MOST_CHOICES or shop.horizon // shop.grain > _LONGEST:
         raise InputError("this shop or its times are too large for cpsat: use hybrid")
     if not has_modest_costs(shop, shop.objective):

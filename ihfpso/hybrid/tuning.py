@@ -232,6 +232,20 @@ class WeekTuning:
 
 
 @dataclass(frozen=True)
+class CalmingTuning:
+    """Taking needless changes out of a replan. A change's price is in the unit of temperatures."""
+
+    least_price: float = 1e-4
+    most_price: float = 1
+    price_step: float = 1.35  # after each step; more finds the right price sooner, and less exactly
+    steps: int = 40  # of a cooling
+    cooling: float = 8  # the starting temperature, which is about one price, over the last
+    passes_a_job: float = 300  # over the plan, in one cooling; more cools more slowly
+    fewest_coolings: int = 4
+    most_coolings: int = 100  # more finds nothing new on a small shop
+
+
+@dataclass(frozen=True)
 class Tuning:
     rounds: RoundTuning = field(default_factory=RoundTuning)
     beam: BeamTuning = field(default_factory=BeamTuning)
@@ -242,3 +256,4 @@ class Tuning:
         first_swarm_share=0.6, swarm_share=0.2, late_swarm_share=0.1
     )
     week: WeekTuning = field(default_factory=WeekTuning)
+    calming: CalmingTuning = field(default_factory=CalmingTuning)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ihfpso import __version__
 from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
+from ihfpso.io.plans import past
 from ihfpso.io.plans.read import RUN_RECORD, RUN_SCHEDULE, parse_plan
 from ihfpso.io.plans.write import JOBS_HEADER
 from ihfpso.io.shops.read import parse_shop
@@ -16,12 +17,14 @@ from ihfpso.io.sources import reading
 from ihfpso.io.storage import Location
 from ihfpso.io.tables.arrow import parquet_table
 from ihfpso.io.versions import require_version
+from ihfpso.shop.changes import Changes
 from ihfpso.shop.schedule import Schedule
 
 FORMAT, VERSION = "ihfpso-run", 1
 RECORD, CHECKPOINT, INSTANCE = RUN_RECORD, "checkpoint.npz", "instance.json"
 SCHEDULE, HISTORY, REPORT = RUN_SCHEDULE, "history.parquet", "report.html"
 SCHEDULE_PARQUET, SCHEDULE_XLSX, STUDY = "schedule.parquet", "schedule.xlsx", "study.json"
+PROGRESS, CHANGES, PAST = "progress.csv", "changes.csv", past.FILE
 JOBS, SPARE_JOBS = "jobs.csv", "schedule-jobs.csv"
 _OURS = (
     RECORD,
@@ -33,6 +36,7 @@ _OURS = (
     SCHEDULE_XLSX,
     HISTORY,
     REPORT,
+    PAST,
 )
 
 
@@ -40,6 +44,7 @@ class SavedRun(NamedTuple):
     record: dict[str, Any]  # run.json
     schedule: Schedule
     history: dict[str, list[Any]]
+    changes: Changes | None = None  # of a replan
 
 
 def claim(folder: Location, resume: bool, also: Iterable[str] = ()) -> None:
@@ -88,4 +93,8 @@ def open_run(folder: Location) -> SavedRun:
     if shop.digest != record.get("instance", {}).get("hash"):
         raise InputError(f"{instance}: this is not the shop that the run solved")
     schedule = parse_plan(str(plan), plan.read(), shop, ReadOptions(decimal="point"))
-    return SavedRun(record, schedule, parquet_table(str(history), history.read()).to_pydict())
+    columns = parquet_table(str(history), history.read()).to_pydict()
+    if (stored := past.stored_past(folder)) is None:
+        return SavedRun(record, schedule, columns)
+    schedule = stored.marked(schedule)
+    return SavedRun(record, schedule, columns, Changes(stored.old, schedule, stored.frozen_until))

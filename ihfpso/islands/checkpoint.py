@@ -33,6 +33,7 @@ class RunIdentity:
     settings: dict[str, Any]  # as `Settings.to_dict` gives them
     baseline_value: str | None = None  # the same for the objective
     start: str | None = None  # the date of time 0
+    remainder: str | None = None  # the digest of what is searched, around pins or a past
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ class Run:
     history: list[HistoryRow] = field(default_factory=list)
     # The best of an epoch that was broken off. The search never sees it, and so resumes exactly.
     salvaged: Solution | None = None
+    has_past: bool = False  # what is done may then set the bound: a lower cost would gain nothing
 
     @classmethod
     def fresh(cls, settings: Settings, bound: int, start: Solution | None = None) -> "Run":

@@ -1,5 +1,7 @@
 """Getting the kernels ready before the clock starts, by running them on a tiny shop."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ihfpso.kernels.forces import weighted_sums
@@ -24,4 +26,6 @@ def warm_up_shared(shop: Instance) -> Instance:
     np.empty(30 * 2**20, np.uint8)
     weighted_sums(np.eye(1), np.eye(1))
     first_solution(tiny)
+    if shop.begins is not None:
+        first_solution(replace(tiny, begins=np.zeros(tiny.visits.shape, np.int64)))
     return tiny

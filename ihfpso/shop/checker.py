@@ -31,6 +31,10 @@ class _Checker:
         rest = (schedule.start, schedule.job, schedule.stage)
         lists = [*(c.tolist() for c in columns), range(len(schedule)), *(c.tolist() for c in rest)]
         self.operations = sorted(map(_Operation, *lists))
+        self.now = schedule.now
+        self.is_fact = (
+            [False] * len(schedule) if schedule.facts is None else (schedule.facts > 0).tolist()
+        )
 
     def run(self) -> Iterator[str]:
         yield from self._machines()
@@ -61,6 +65,15 @@ class _Checker:
         if shop.machine_stage[op.machine] != op.stage:
             yield f"wrong stage: {self._name(op)}: that machine is not in {shop.stages[op.stage]}"
             return
+        if self.is_fact[op.row]:
+            if not op.setup_start <= op.start <= op.end:
+                yield f"backwards: {self._name(op)} ends before it begins"
+            return
+        if self.now is not None and op.setup_start < self.now:
+            yield (
+                f"in the past: {self._name(op)} had not begun by {self._time(self.now)}, "
+                f"but is to begin at {self._time(op.setup_start)}"
+            )
         processing = int(shop.processing[op.job, op.machine]) * self.scale
         if processing < 0:
             yield f"not eligible: {self._name(op)}: that machine cannot take the job"
@@ -108,7 +121,9 @@ class _Checker:
             yield f"paused: {self._name(op)} runs into a break, but that machine cannot pause"
 
     def _lag(self, op: _Operation) -> int:
-        return 0 if self.shop.lag is None else int(self.shop.lag[op.job, op.machine]) * self.scale
+        if self.shop.lag is None:
+            return 0
+        return int(self.shop.lag_anywhere[op.job, op.machine]) * self.scale
 
     def _routes(self) -> Iterator[str]:
         shop = self.shop
@@ -123,7 +138,15 @@ class _Checker:
             for index, op in enumerate(route):
                 before = route[index - 1] if index else None
                 needs_job = op.start if shop.early_setups else op.setup_start
-                if needs_job < release and release > 0:
+                is_fact = self.is_fact[op.row]
+                if is_fact and shop.early_setups:
+                    needs_job = op.end  # a report does not say where its setup ended
+                if (
+                    needs_job < release
+                    and release > 0
+                    and not is_fact
+                    and not (before and self.is_fact[before.row])
+                ):
                     yield (
                         f"before release: {self._name(op)} begins at {self._time(needs_job)}, "
                         f"but the job is released at {self._time(release)}"
@@ -135,7 +158,7 @@ class _Checker:
                         f"stage order: {self._name(op)} begins at {self._time(needs_job)}, "
                         f"before it leaves {shop.stages[before.stage]} at {self._time(before.end)}"
                     )
-                elif before is not None and needs_job < before.end + self._lag(before):
+                elif before and not is_fact and needs_job < before.end + self._lag(before):
                     yield (
                         f"lag: {self._name(op)} begins at {self._time(needs_job)}, but has to wait "
                         f"until {self._time(before.end + self._lag(before))}"

@@ -17,7 +17,11 @@ PAST_THE_LIMIT = f"the work does not fit into the working hours of {MAX_DAYS:,} 
 def horizon_of(shop: "Instance") -> int:
     """A time that no schedule without needless waits can pass: one stage after another, and each
     on its slowest machine."""
-    waits = [int(times.max()) for times in (shop.release, shop.available) if times is not None]
+    waits = [
+        int(times.max())
+        for times in (shop.release, shop.available, shop.begins)
+        if times is not None
+    ]
     changeover = 0 if shop.changeover is None else int(shop.changeover.max())
     time = max(waits, default=0)
     for stage in range(len(shop.stages)):

@@ -22,7 +22,7 @@ from ihfpso.shop.parts import PARTS, Part
 from ihfpso.shop.ticks import SECONDS_IN
 
 Ints = NDArray[np.int64]
-CANNOT = -1
+CANNOT = UNPINNED = -1
 NO_DUE = MAX_TICKS  # later than any completion
 
 
@@ -65,6 +65,8 @@ class Instance:
     hours: tuple[Hours, ...] | None = None  # [machine]
     clock: ShopClock | None = None  # which date time 0 is
     objective: str = "makespan"
+    # [job, stage]: when a pinned operation has to begin, or UNPINNED. Only a search's shop has it.
+    begins: Ints | None = None
     # Where dates were read from an assumed start, or could not be used without one: this reads the
     # same tables again, with another `start` (a datetime) or `objective`.
     read_again: Callable[..., "Instance"] | None = None
@@ -157,6 +159,15 @@ class Instance:
         """[job]: its row and column in the changeover tables."""
         return np.arange(len(self.jobs)) if self.family is None else self.family
 
+    @cached_property
+    def lag_anywhere(self) -> Ints:
+        """[job, machine]. Work that was done where it should not be has its stage's longest lag."""
+        if self.lag is None:
+            return np.zeros_like(self.processing)
+        own = np.where(self.processing >= 0, self.lag, 0)
+        longest = np.maximum.reduceat(own, self.first_machine[:-1], axis=1)
+        return np.where(self.processing >= 0, own, longest[:, self.machine_stage])
+
     def parts(self) -> list[tuple[Part, Ints]]:
         """The optional times that this shop has."""
         return [(part, times) for part in PARTS if (times := getattr(self, part.name)) is not None]
@@ -196,6 +207,8 @@ class Instance:
         """The largest number of ticks that divides every time, and so the least makespan."""
         tables = [self.duration.clip(0), self.changeover]
         tables += [times for part, times in self.parts() if part.name != "setup"]  # in the duration
+        if self.begins is not None:
+            tables.append(self.begins.clip(0))
         if self.due is not None:
             tables.append(self.due[self.due != NO_DUE])
         for calendar in set(filter(None, self.calendars)):
@@ -232,7 +245,7 @@ class Instance:
                 )
         if self.early_setups:
             digest.update(b"early setups")
-        for name in ("due", "weight", "family"):
+        for name in ("due", "weight", "family", "begins"):
             if (values := getattr(self, name)) is not None:
                 digest.update(
                     f"{name} {self.weight_decimals}".encode() + values.astype("<i8").tobytes()

@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass
 from decimal import Decimal
+from enum import IntEnum
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -18,6 +19,12 @@ if TYPE_CHECKING:
 TIME_COLUMNS = ("setup_start", "start", "end")
 
 
+class Fact(IntEnum):
+    NONE = 0  # the operation has not begun
+    ASSUMED = 1  # it has, if the old plan was followed
+    REPORTED = 2
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Schedule:
     """`makespan`, `to_arrow()` and `len()` are public. The arrays have an entry an operation."""
@@ -30,6 +37,9 @@ class Schedule:
     start: Ints
     end: Ints
     decimals: int  # a planner's own plan may have finer times than the shop
+    # A replan has a past. What began before `now` is a fact, and need not follow the rules.
+    now: int | None = None
+    facts: Ints | None = None  # each operation's `Fact`
 
     def __len__(self) -> int:
         return len(self.job)
@@ -45,8 +55,9 @@ class Schedule:
     @cached_property
     def onward(self) -> Ints:
         """When each operation's job can move on: after its lag."""
-        lag = self.instance.lag
-        return self.end if lag is None else self.end + lag[self.job, self.machine] * self.scale
+        if self.instance.lag is None:
+            return self.end
+        return self.end + self.instance.lag_anywhere[self.job, self.machine] * self.scale
 
     @cached_property
     def completion(self) -> Ints:

@@ -3,14 +3,20 @@
 import numpy as np
 
 from ihfpso.shop.calendar import Calendar
-from ihfpso.shop.instance import Instance
+from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.schedule import Schedule
 
 Times = tuple[int, int, int]  # the start of the setup, that of the processing, and the end
 
 
-def earliest_schedule(shop: Instance, queues: dict[int, list[int]]) -> Schedule:
-    """The schedule in which each machine does the jobs of its queue in turn, without delay."""
+def earliest_schedule(
+    shop: Instance, queues: dict[int, list[int]], not_before: Ints | None = None
+) -> Schedule:
+    """The schedule in which each machine does the jobs of its queue in turn, without delay.
+
+    `not_before` is by job and stage, and takes the place of the shop's pinned times.
+    """
+    not_before = shop.begins if not_before is None else not_before
     ready = [0] * len(shop.jobs) if shop.release is None else shop.release.tolist()
     rows = []
     for machine in sorted(queues):
@@ -23,6 +29,8 @@ def earliest_schedule(shop: Instance, queues: dict[int, list[int]]) -> Schedule:
         times = shop.processing[queue, machine].clip(0).tolist()
         lags = [0] * len(queue) if shop.lag is None else shop.lag[queue, machine].tolist()
         for job, setup, time, lag in zip(queue, setups, times, lags, strict=True):
+            if not_before is not None:
+                free = max(free, int(not_before[job, stage]))
             lead = setup if shop.early_setups else 0  # an early setup ends as the job arrives
             if calendar is not None and calendar.pause and setup + time:
                 begin, start, free = _with_pauses(calendar, ready[job], free, lead, setup, time)

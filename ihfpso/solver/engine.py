@@ -52,37 +52,41 @@ def run_search(
 
     def take(schedule: Schedule | None) -> None:
         run.seconds = time.perf_counter() - origin
-        if schedule is not None and (found := solution_of(schedule)).rank < _best(shop, run).rank:
+        if (
+            schedule is not None
+            and (found := solution_of(schedule)).rank < best_of_run(shop, run).rank
+        ):
             run.shared.best = found
             run.note_best()
 
-    if _best(shop, run).cost > run.bound:
+    if best_of_run(shop, run).cost > run.bound:
         start, left = checked_schedule(shop, run), limit - run.seconds
         verdict = solve_exactly(shop, left, start, run.bound, threads, settings.seed, poll)
         run.bound = verdict.bound
         take(verdict.schedule)
-    if _best(shop, run).cost > run.bound:
+    if best_of_run(shop, run).cost > run.bound:
         return "interrupted" if stopped() else "time_limit"
-    if _best(shop, run).tie > 0:
+    if best_of_run(shop, run).tie > 0 and not run.has_past:
         # A proof that came quickly should not wait long for a matter of ties.
         left = min(head_start, limit - run.seconds)
         take(break_tie(checked_schedule(shop, run), left, threads, settings.seed, poll))
     return "optimal"
 
 
-def _best(shop: Instance, run: Run) -> Solution:
+def best_of_run(shop: Instance, run: Run) -> Solution:
     """A quick solution stands in if the run ended before any island had reported."""
     return run.best or first_solution(shop)
 
 
 def checked_schedule(shop: Instance, run: Run) -> Schedule:
     """The run's best schedule, once the checker has passed it."""
-    best = _best(shop, run)
+    best = best_of_run(shop, run)
     schedule = schedule_of(shop, best.plan)
     if passes_the_limit(schedule):
         raise InputError(PAST_THE_LIMIT)
     faults = violations(schedule)
-    if not run.bound <= best.cost == value_of(schedule) // step_of(shop):
+    below_bound = best.cost < run.bound and not run.has_past
+    if below_bound or best.cost != value_of(schedule) // step_of(shop):
         faults.append("its value is not the one searched for, or is below the lower bound")
     if faults:
         raise RunError(f"a bug in ihfpso gave a wrong schedule, so none is written: {faults[0]}")

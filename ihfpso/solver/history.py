@@ -4,15 +4,16 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from ihfpso.islands.messages import HistoryRow
-from ihfpso.shop.instance import Instance
-from ihfpso.shop.objectives import number_for
+from ihfpso.kernels.week.scoring import USELESS
+from ihfpso.shop.remainder import Remainder
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 
-def in_users_unit(rows: Sequence[HistoryRow], shop: Instance) -> list[HistoryRow]:
+def in_users_unit(rows: Sequence[HistoryRow], remainder: Remainder) -> list[HistoryRow]:
     """The tie-break is kept only where it is the makespan."""
+    shop = remainder.shop
 
     def makespan(row: HistoryRow) -> float | None:
         if row.tie is None or shop.objective == "makespan":
@@ -20,7 +21,9 @@ def in_users_unit(rows: Sequence[HistoryRow], shop: Instance) -> list[HistoryRow
         return float(row.tie * shop.grain / 10**shop.decimals)
 
     return [
-        row._replace(cost=float(number_for(int(row.cost), shop)), tie=makespan(row)) for row in rows
+        row._replace(cost=float(remainder.number_for(int(row.cost))), tie=makespan(row))
+        for row in rows
+        if row.cost < USELESS
     ]
 
 

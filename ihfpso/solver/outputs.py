@@ -1,5 +1,6 @@
 """Writing a run's folder."""
 
+import csv
 import logging
 import os
 import socket
@@ -11,6 +12,9 @@ from contextlib import suppress
 from ihfpso.errors import InputError, RunError
 from ihfpso.io import run_folder
 from ihfpso.io.plain import to_plain
+from ihfpso.io.plans.changes import changes_csv
+from ihfpso.io.plans.past import past_json
+from ihfpso.io.plans.progress import progress_csv
 from ihfpso.io.plans.write import jobs_csv, schedule_csv, schedule_xlsx
 from ihfpso.io.shops.json_writing import shop_json
 from ihfpso.io.storage import Location
@@ -22,6 +26,7 @@ from ihfpso.islands.run import Run
 from ihfpso.islands.settings import Settings
 from ihfpso.report.run_page import run_page
 from ihfpso.runtime.machine import in_ray_job
+from ihfpso.shop.changes import Changes
 from ihfpso.shop.checker import violations
 from ihfpso.shop.schedule import Schedule
 from ihfpso.solver.result import Result
@@ -82,6 +87,7 @@ def save_results(
     placements: list[Placement],
     saver: Checkpointer,
     run: Run,
+    changes: Changes | None,
 ) -> None:
     """The files that matter most go first: a stopped job has only seconds before it is killed."""
     schedule, shop = result.schedule, result.schedule.instance
@@ -100,6 +106,8 @@ def save_results(
     }
     del record["out"]
     (folder / run_folder.SCHEDULE).write(schedule_csv(schedule))
+    if changes is not None:
+        (folder / run_folder.PAST).write(past_json(changes))
     saver.save_last(run, folder / run_folder.CHECKPOINT)
     run_folder.write_record(
         folder / run_folder.RECORD, run_folder.FORMAT, run_folder.VERSION, record
@@ -108,12 +116,28 @@ def save_results(
     (folder / run_folder.INSTANCE).write(shop_json(shop))
     run_folder.place_for_jobs(folder).write(jobs_csv(schedule))
     (folder / run_folder.SCHEDULE_PARQUET).write(parquet_bytes(schedule.to_arrow()))
-    saved = run_folder.SavedRun(record, schedule, result.history.to_pydict())
+    if changes is not None:
+        (folder / run_folder.CHANGES).write(changes_csv(changes))
+    if not _is_filled_in(sheet := folder / run_folder.PROGRESS):
+        sheet.write(progress_csv(schedule))
+    saved = run_folder.SavedRun(record, schedule, result.history.to_pydict(), changes)
     (folder / run_folder.REPORT).write(run_page(saved))
     if len(schedule) < SHEET_ROWS:
         (folder / run_folder.SCHEDULE_XLSX).write(schedule_xlsx(schedule))
     else:
         log.warning("The schedule has too many rows for a workbook, so schedule.xlsx is left out.")
+
+
+def _is_filled_in(sheet: Location) -> bool:
+    """Or is the user's own. A resumed run replaces only a sheet that nobody has written on."""
+    if not sheet.exists():
+        return False
+    rows = list(csv.reader(sheet.read(limit=2**40).decode(errors="replace").splitlines()))
+    return (
+        not rows
+        or rows[0][3:6] != ["start", "end", "remaining"]
+        or any(any(row[3:6]) for row in rows[1:])
+    )
 
 
 def rebuild_report(folder: Location) -> Schedule:

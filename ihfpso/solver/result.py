@@ -4,9 +4,10 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from ihfpso.errors import counted
+from ihfpso.shop.changes import Changes
 from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.shop.schedule import Schedule
-from ihfpso.solver.verdict import late_line, span_line
+from ihfpso.solver.verdict import change_lines, late_line, span_line
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -42,9 +43,12 @@ class Result:
     saving: int | float | None
     late_jobs: int | None = None  # None in a shop without due dates
     start: str | None = None  # the date of time 0, in a shop that has one
+    now: int | float | None = None  # of a replan, counted from the start
+    moved: int | None = None  # its operations that have another machine, order or time
     out: str | None
     schedule: Schedule = field(repr=False)
     history: "pa.Table" = field(repr=False)  # a row for each new best, the switch and the end
+    _changes: Changes | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The plain fields, as `--json` prints them."""
@@ -71,7 +75,10 @@ class Result:
         lines = [self._headline(), *self._week()]
         if (before := self.baseline_value) is not None and self.saving is not None:
             share = f" ({self.saving / before:.1%})" if before > 0 else ""
-            lines.append(f"Saving {self.saving}{share} on the baseline's {before}")
+            theirs = "the baseline's" if self.now is None else "carrying on in the old order:"
+            lines.append(f"Saving {self.saving}{share} on {theirs} {before}")
+        if self._changes is not None:
+            lines += change_lines(self._changes)
         islands, workers = counted(self.islands, "island"), counted(self.workers, "worker")
         lines += [
             f"{self.algorithm}, seed {self.seed}, {islands} on {workers}: "

@@ -1,51 +1,39 @@
 """`solve`: check the request, start the executor, search, and save what was found."""
 
 import logging
-import math
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
-from decimal import Decimal
 from functools import partial
 
 from ihfpso.errors import InputError, RunError
 from ihfpso.exact.cpsat import require_cpsat
 from ihfpso.io import run_folder
+from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.fit import schedule_for
 from ihfpso.io.storage import Location, PathLike
 from ihfpso.islands.checkpoint import Checkpointer, RunIdentity, load_checkpoint
 from ihfpso.islands.executor import Executor
 from ihfpso.islands.method import Method
 from ihfpso.islands.run import Run
-from ihfpso.islands.search import StopReason, reason_to_stop
+from ihfpso.islands.search import reason_to_stop
 from ihfpso.islands.settings import Settings
-from ihfpso.kernels.convert import solution_of
-from ihfpso.kernels.quick import first_solution
 from ihfpso.runtime.connection import has_cluster, threads_for, warn_of_one_process, workers_for
 from ihfpso.runtime.executors import executor_for
 from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.bounds.objective import least_cost
 from ihfpso.shop.checker import violations
-from ihfpso.shop.hours import date_text
 from ihfpso.shop.instance import Instance
-from ihfpso.shop.objectives import (
-    count_late,
-    number_for,
-    require_usable,
-    value_text,
-    with_objective,
-)
 from ihfpso.shop.schedule import Schedule
-from ihfpso.shop.ticks import to_text
-from ihfpso.solver.engine import checked_schedule, run_search
-from ihfpso.solver.history import history_table, in_users_unit
+from ihfpso.solver.assignment import Assignment, assignment_for
+from ihfpso.solver.engine import run_search
 from ihfpso.solver.methods import method_for
 from ihfpso.solver.outputs import prepare_folder, save_results, save_somewhere
 from ihfpso.solver.request import Config, Request
-from ihfpso.solver.result import Result, gap_between
-from ihfpso.solver.resume import shop_of
+from ihfpso.solver.result import Result
+from ihfpso.solver.summing_up import Figures, result_of, start_of
 from ihfpso.swarm.protocol import ForceRule
 
 log = logging.getLogger("ihfpso")
@@ -67,6 +55,7 @@ def solve(
     resume: bool = False,
     config: Config = None,
     objective: str | None = None,
+    pins: PathLike | None = None,
 ) -> Result:
     """Schedule a shop. The arguments are the flags of `ihfpso solve`.
 
@@ -80,8 +69,9 @@ def solve(
         "objective": objective,
     }
     request = Request(config, algorithm=algorithm, islands=islands, workers=workers, **budget)
+    assign = partial(assignment_for, instance, request.objective, baseline, pins, ReadOptions())
     with StopRequest() as stop:
-        result = Solve(instance, request, baseline, out, resume).run(address, stop)
+        result = Solve(assign, request, out, resume).run(address, stop)
     stop.pass_on()
     return result
 
@@ -91,85 +81,67 @@ def check(instance: Instance, schedule: Schedule | PathLike) -> list[str]:
     return violations(schedule_for(instance, schedule))
 
 
-def _start_of(shop: Instance) -> str | None:
-    return None if shop.clock is None else date_text(shop.clock.start)
-
-
-def _number(exact: Decimal | str | None) -> int | float | None:
-    if exact is None:
-        return None
-    exact = Decimal(exact)
-    return int(exact) if exact == math.floor(exact) else float(exact)
-
-
 class Solve:
     """Making one finds every fault in the request, before Ray starts."""
 
     def __init__(
         self,
-        shop: Instance,
+        assign: Callable[[RunIdentity | None], Assignment],
         request: Request,
-        baseline: Schedule | PathLike | None,
         out: PathLike | None,
         resume: bool,
         began: float | None = None,
     ) -> None:
-        if not isinstance(shop, Instance):
-            raise InputError("solve takes a shop from ihfpso.read, from_arrays or from_arrow")
-        self._began = began or time.perf_counter()
-        self.shop, self._request = with_objective(shop, request.objective), request
+        """`assign` is told of the run that is resumed, if any."""
+        self._began, self._request = began or time.perf_counter(), request
         self._folder = None if out is None else Location(out)
-        # As text, to stay exact in the checkpoint.
-        self._baseline_makespan: str | None = None
-        self._baseline_value: str | None = None
-        self._baseline: Schedule | None = None
         self._resumed: Run | None = None
         self._predates_objectives = False
         if resume:
-            self._resumed = self._load(baseline)
-        elif baseline is not None:
-            self._accept_baseline(baseline)
+            self._resumed = self._load(assign)
+        else:
+            self.assignment = assign(None)
+        self.shop = self.assignment.shop
         request.settle_objective(self.shop.objective)
         if self.shop.due is None and self.shop.objective in ("tardiness", "late-jobs"):
             log.warning("Warning: no job has a due date, so none can be late.")
         if request.settings(1).algorithm == "cpsat":
-            require_cpsat(self.shop)
+            require_cpsat(self._searched)
         if self._folder is not None:
-            prepare_folder(self._folder, resume)
+            is_replan = self.assignment.remainder.now is not None
+            prepare_folder(self._folder, resume, [run_folder.CHANGES] if is_replan else [])
 
-    def _accept_baseline(self, plan: Schedule | PathLike) -> None:
-        baseline = self._baseline = schedule_for(self.shop, plan)
-        self.shop = baseline.instance  # the plan may have told when the week starts
-        require_usable(self.shop)
-        if faults := violations(baseline):
-            more = [f"... and {len(faults) - 10} more"] if len(faults) > 10 else []
-            raise InputError("\n".join(["the baseline plan is not feasible:", *faults[:10], *more]))
-        self._baseline_makespan = to_text(baseline.makespan_ticks, baseline.decimals)
-        self._baseline_value = value_text(baseline)
+    @property
+    def _searched(self) -> Instance:
+        return self.assignment.remainder.shop
 
-    def _load(self, baseline: Schedule | PathLike | None) -> Run:
+    def _load(self, assign: Callable[[RunIdentity | None], Assignment]) -> Run:
         if self._folder is None:
             raise InputError("resume needs the run's folder, as out")
         location = self._folder / run_folder.CHECKPOINT
         checkpoint = load_checkpoint(location)
         stored = checkpoint.identity
-        if (shop := shop_of(stored, self.shop)) is None:
-            raise InputError(f"{location}: this checkpoint is of a different instance")
-        self.shop, self._predates_objectives = shop, "objective" not in stored.settings
-        if baseline is not None:
-            self._accept_baseline(baseline)
-        if self._baseline_makespan not in (None, stored.baseline):
+        own = self.assignment = assign(stored)
+        if (own.shop.digest, own.digest) != (stored.instance, stored.remainder):
+            others = "" if own.digest is stored.remainder else ", or of other pins or progress"
+            raise InputError(f"{location}: this checkpoint is of a different instance{others}")
+        if own.baseline_makespan not in (None, stored.baseline):
             raise InputError(f"{location}: this run began from a different baseline")
-        self._baseline_makespan = stored.baseline
-        self._baseline_value = stored.baseline_value or stored.baseline
+        own.baseline_makespan = stored.baseline
+        own.baseline_value = stored.baseline_value or stored.baseline
+        self._predates_objectives = "objective" not in stored.settings
         self._request.continue_from(stored.settings)
         return checkpoint.run(self._method(1))
 
     def _method(self, workers: int) -> Method:
-        return method_for(self._request.settings(workers), self.shop)
+        settings, assignment = self._request.settings(workers), self.assignment
+        if settings.time_limit is not None and assignment.search_share < 1:
+            settings = replace(settings, time_limit=settings.time_limit * assignment.search_share)
+        method = method_for(settings, self._searched)
+        return method if assignment.breaks_ties else replace(method, breaks_ties=False)
 
     def run(self, address: str | None, stop: StopRequest, watch: Watcher | None = None) -> Result:
-        shop, run, draft = self.shop, self._resumed, self._method(1)
+        shop, run, draft = self._searched, self._resumed, self._method(1)
         draft.warm_up(shop)
         seconds, asked = (
             draft.expected_seconds() - (run.seconds if run else 0),
@@ -195,10 +167,12 @@ class Solve:
     def _start(
         self, workers: int | None, stack: ExitStack, threads: int | None = None
     ) -> tuple[Run, Method, Executor]:
-        shop, method, run = self.shop, self._method(workers or 1), self._resumed
+        shop, method, run = self._searched, self._method(workers or 1), self._resumed
         if run is None:
-            start = None if self._baseline is None else solution_of(self._baseline)
-            run = Run.fresh(method.settings, least_cost(shop), start)
+            remainder = self.assignment.remainder
+            bound = remainder.good_enough(least_cost(shop))
+            run = Run.fresh(method.settings, bound, self.assignment.start())
+            run.has_past = remainder.now is not None
         executor = stack.enter_context(executor_for(shop, method, workers, threads=threads))
         executor.start(run.islands, run.shared)
         return run, method, executor
@@ -212,17 +186,19 @@ class Solve:
         stop: StopRequest,
         watch: Watcher | None,
     ) -> Result:
-        settings, startup, saver = method.settings, time.perf_counter() - self._began, None
+        settings = replace(method.settings, time_limit=self._request.settings(1).time_limit)
+        assignment, startup, saver = self.assignment, time.perf_counter() - self._began, None
         if self._folder is not None:
             stored = settings.to_dict()
             if self._predates_objectives:  # so that the next resume, too, reads the shop as then
                 del stored["objective"]
             identity = RunIdentity(
                 self.shop.digest,
-                self._baseline_makespan,
+                assignment.baseline_makespan,
                 stored,
-                self._baseline_value,
-                _start_of(self.shop),
+                assignment.baseline_value,
+                start_of(self.shop),
+                assignment.digest,
             )
             saver = Checkpointer(self._folder / run_folder.CHECKPOINT, identity)
 
@@ -235,12 +211,22 @@ class Solve:
         failure: Exception | None = None
         try:
             after_epoch(run)
-            reason = run_search(self.shop, method, run, executor, threads, after_epoch, stop)
+            reason = run_search(self._searched, method, run, executor, threads, after_epoch, stop)
         except Exception as error:
             reason, failure = "error", error
-        result = self._result(run, settings, reason, executor.most_workers, startup)
+        schedule, changes = assignment.conclude(run, settings, stop)
+        figures = Figures(reason, executor.most_workers, startup, time.perf_counter() - self._began)
+        result = result_of(assignment, run, settings, schedule, changes, figures)
+        result = replace(result, out=None if self._folder is None else str(self._folder))
         if self._folder is not None and saver is not None:
-            save = partial(save_results, result=result, settings=settings, saver=saver, run=run)
+            save = partial(
+                save_results,
+                result=result,
+                settings=settings,
+                saver=saver,
+                run=run,
+                changes=changes,
+            )
             folder, trouble = save_somewhere(
                 self._folder, partial(save, placements=executor.placements), hurried=stop()
             )
@@ -256,36 +242,3 @@ class Solve:
             cause = str(failure) if ours else f"the search failed: {describe_fault(failure)}"
             raise RunError(cause, result) from failure
         return result
-
-    def _result(
-        self, run: Run, settings: Settings, reason: StopReason, workers: int, startup: float
-    ) -> Result:
-        shop = self.shop
-        schedule, best = checked_schedule(shop, run), run.best or first_solution(shop)
-        rows, before = [*run.history, run.row_for(best)], self._baseline_value
-        saving = None if before is None else Decimal(before) - Decimal(value_text(schedule))
-        return Result(
-            objective=shop.objective,
-            value=number_for(best.cost, shop),
-            makespan=schedule.makespan,
-            lower_bound=number_for(run.bound, shop),
-            gap=gap_between(best.cost, run.bound),
-            status="optimal" if best.cost == run.bound else "feasible",
-            stop_reason=reason,
-            algorithm=settings.algorithm,
-            seed=settings.seed,
-            islands=settings.islands,
-            workers=workers,
-            evaluations=run.shared.evaluations,
-            search_seconds=run.seconds,
-            startup_seconds=startup,
-            total_seconds=time.perf_counter() - self._began,
-            baseline_makespan=_number(self._baseline_makespan),
-            baseline_value=_number(before),
-            saving=_number(saving),
-            late_jobs=count_late(schedule),
-            start=_start_of(shop),
-            out=None if self._folder is None else str(self._folder),
-            schedule=schedule,
-            history=history_table(in_users_unit(rows, shop), shop.objective),
-        )

@@ -1,12 +1,33 @@
 """A feasible schedule in a few lines, for `check` and for a solve's summary."""
 
+from collections import Counter
+
 from ihfpso.errors import counted
+from ihfpso.shop.changes import (
+    BECOMES_LATE,
+    CANCELLED,
+    EARLIER,
+    LATER,
+    NEW,
+    OTHER_MACHINE,
+    OTHER_ORDER,
+    SAVED,
+    Changes,
+)
 from ihfpso.shop.hours import date_text
 from ihfpso.shop.objectives import OBJECTIVES, count_late, lateness_of, value_text
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import to_text
 
 _MOST_NAMED = 20  # late jobs
+_KINDS = {
+    OTHER_MACHINE: "on another machine",
+    OTHER_ORDER: "ahead of their turn",
+    LATER: "later",
+    EARLIER: "earlier",
+    NEW: "new",
+    CANCELLED: "cancelled",
+}
 
 
 def span_line(schedule: Schedule) -> str:
@@ -17,6 +38,22 @@ def span_line(schedule: Schedule) -> str:
 def late_line(schedule: Schedule) -> str:
     late, jobs = count_late(schedule), counted(len(schedule.instance.jobs), "job")
     return f"{late} of {jobs} {'is' if late == 1 else 'are'} late"
+
+
+def change_lines(changes: Changes) -> list[str]:
+    schedule, kinds = changes.schedule, Counter(change.kind for change in changes.operations)
+    assert schedule.facts is not None and schedule.now is not None
+    begun, now = int((schedule.facts > 0).sum()), to_text(schedule.now, schedule.decimals)
+    if schedule.instance.clock is not None:
+        now = date_text(schedule.dates_at([schedule.now])[0])
+    told = ", ".join(f"{kinds[kind]} {words}" for kind, words in _KINDS.items() if kinds[kind])
+    past = f"At {now}, {begun} of {counted(len(schedule), 'operation')} had begun"
+    lines = [f"{past}. Of the rest: {told or 'nothing moves'}"]
+    for fate, title in ((BECOMES_LATE, "Now late"), (SAVED, "No longer late")):
+        if jobs := [job for job, own in changes.orders.items() if own == fate]:
+            more = f" and {len(jobs) - _MOST_NAMED} more" if jobs[_MOST_NAMED:] else ""
+            lines.append(f"{title}: {', '.join(jobs[:_MOST_NAMED])}{more}")
+    return lines
 
 
 def verdict(schedule: Schedule) -> str:

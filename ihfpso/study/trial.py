@@ -12,6 +12,7 @@ from ihfpso.runtime.executors import executor_for
 from ihfpso.runtime.machine import peak_megabytes
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.objectives import number_for, step_of, value_of
+from ihfpso.shop.remainder import Remainder
 from ihfpso.solver.engine import checked_schedule, run_search
 from ihfpso.solver.history import in_users_unit
 from ihfpso.solver.methods import method_for
@@ -62,5 +63,5 @@ def run_trial(subject: Subject, trial: Trial, workers: int | None = None) -> Run
         evaluations=run.shared.evaluations,
         seconds=seconds,
         peak_mb=peak_megabytes(),
-        curve=in_users_unit(run.history, shop),
+        curve=in_users_unit(run.history, Remainder(shop)),
     )

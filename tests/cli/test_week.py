@@ -5,12 +5,15 @@ import json
 import re
 import shutil
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 import ihfpso
+from ihfpso.io.options import ReadOptions
 from ihfpso.runtime.signals import StopRequest
+from ihfpso.solver.assignment import assignment_for
 from ihfpso.solver.request import Request
 from ihfpso.solver.solve import Solve
 
@@ -108,7 +111,10 @@ def test_a_week_that_began_now_resumes_later(cli, startless, move_clock):
     move_clock(0)
     request = Request(None, iterations=120, workers=1, objective="flow-time")
     with StopRequest() as stop, pytest.raises(ihfpso.RunError) as broken:
-        Solve(ihfpso.read(startless), request, None, "run", False).run(None, stop, break_off)
+        assign = partial(
+            assignment_for, ihfpso.read(startless), "flow-time", None, None, ReadOptions()
+        )
+        Solve(assign, request, "run", False).run(None, stop, break_off)
     move_clock(5)
     began = broken.value.result
     resumed = json.loads(

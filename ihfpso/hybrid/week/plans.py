@@ -7,14 +7,23 @@ from ihfpso.hybrid.effort import Effort, plan_pass, plan_timing_seconds
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.rounds import note_sweep, reheating
 from ihfpso.hybrid.state import Annealing, Task
-from ihfpso.hybrid.tuning import Tuning
+from ihfpso.hybrid.tuning import Tuning, WeekTuning
 from ihfpso.hybrid.week.energy import energy_unit
 from ihfpso.islands.run import best_of
 from ihfpso.kernels.chance import stream_from
 from ihfpso.kernels.tables import Plan, Solution, copied
+from ihfpso.kernels.week.burden import no_former_plan
 from ihfpso.kernels.week.plans import Reach, anneal_week_plan
 from ihfpso.kernels.week.tables import LATE_JOBS, MAKESPAN, MAX_LATENESS, Week
 from ihfpso.kernels.week.timing import cursors_for
+
+
+def reach_for(week: Week, tuning: WeekTuning) -> Reach:
+    stages, jobs = week.plain.visits.shape
+    abreast = len(week.floor.available) / stages  # jobs at a stage at one time
+    depth = round(tuning.depth + tuning.depth_a_machine * abreast)
+    depth = jobs if jobs < tuning.shallow * depth else depth
+    return Reach(math.ceil(tuning.near * abreast), depth, tuning.caution)
 
 
 class PlanOperator:
@@ -23,11 +32,8 @@ class PlanOperator:
     def __init__(self, week: Week, horizon: int, tuning: Tuning) -> None:
         self._week, self._rounds, self.tuning = week, tuning.week_rounds, tuning.week
         self._unit, self._move = energy_unit(week, tuning.week), plan_pass(week)
-        self._cursors, (stages, jobs) = cursors_for(week.floor), week.plain.visits.shape
-        abreast = len(week.floor.available) / stages  # jobs at a stage at one time
-        depth = round(self.tuning.depth + self.tuning.depth_a_machine * abreast)
-        depth = jobs if jobs < self.tuning.shallow * depth else depth
-        self._reach = Reach(math.ceil(self.tuning.near * abreast), depth, self.tuning.caution)
+        self._cursors, self._reach = cursors_for(week.floor), reach_for(week, tuning.week)
+        self._former, jobs = no_former_plan(), len(week.goal.due)
         haste = self.tuning.haste * week.goal.total_weight / jobs
         if week.goal.objective in (MAKESPAN, MAX_LATENESS):
             haste = self.tuning.peak_haste / jobs
@@ -64,6 +70,7 @@ class PlanOperator:
             self._goal._replace(tie_share=self.tuning.tie_share)
             if turn.request.only_ties
             else self._goal,
+            self._former,
             self._reach,
             self._cursors,
             Plan(*annealing.here),

@@ -4,10 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from ihfpso.errors import InputError
+from ihfpso.io.plans.past import Scale
 from ihfpso.io.plans.read import read_plan
 from ihfpso.io.plans.starts import Counted, counted_from_start, with_start
 from ihfpso.io.storage import PathLike
 from ihfpso.shop.instance import Instance
+from ihfpso.shop.reshape import with_cancelled
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
 
 
@@ -15,11 +17,16 @@ def schedule_for(shop: Instance, plan: Schedule | PathLike) -> Schedule:
     if not isinstance(plan, Schedule):
         return read_plan(plan, shop)
     theirs = plan.instance
+    if plan.facts is not None and theirs.jobs[: len(shop.jobs)] == shop.jobs:
+        shop = with_cancelled(shop, theirs.jobs[len(shop.jobs) :])
     if (theirs.jobs, theirs.stages, theirs.machines) != (shop.jobs, shop.stages, shop.machines):
         raise InputError("the schedule is for a shop with other jobs, stages or machines")
-    origin = None if theirs.clock is None else theirs.clock.start
-    shop = with_start(shop, origin)
+    start = None if theirs.clock is None else theirs.clock.start
+    shop = with_start(shop, start)
     own = {name: getattr(plan, name) for name in TIME_COLUMNS}
     times: Any
-    times, decimals = counted_from_start(Counted(own, plan.decimals, theirs.unit, origin), shop)
+    times, decimals = counted_from_start(Counted(own, plan.decimals, theirs.unit, start), shop)
+    if plan.now is not None:
+        size, origin = Scale.of(plan).into(shop)
+        times["now"] = int((origin + plan.now * size) * 10**decimals)
     return replace(plan, instance=shop, decimals=decimals, **times)

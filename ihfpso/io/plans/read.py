@@ -12,6 +12,7 @@ from ihfpso.io.directory import Directory
 from ihfpso.io.headers import is_header, role_of, sheet_kind
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.fill import queues_of
+from ihfpso.io.plans.past import stored_past
 from ihfpso.io.plans.starts import with_start
 from ihfpso.io.plans.timed import DATE_COLUMNS, TimedPlan, add_date_columns, read_numbers
 from ihfpso.io.records import HEADER_ROWS, Records, find_header
@@ -22,9 +23,11 @@ from ihfpso.io.tables.grid import Grid, shown
 from ihfpso.io.tables.numbers import DASHES
 from ihfpso.io.tables.text import text_grid
 from ihfpso.io.tables.workbook import Workbook
+from ihfpso.io.tables.writing import unescaped
 from ihfpso.shop.checker import violations
 from ihfpso.shop.horizon import PAST_THE_LIMIT, passes_the_limit
 from ihfpso.shop.instance import Instance
+from ihfpso.shop.reshape import with_cancelled
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
 from ihfpso.shop.timing import earliest_schedule
 
@@ -52,15 +55,34 @@ def read_plan(
     options = ReadOptions(
         sheet=sheet, encoding=encoding, decimal=decimal, durations=durations, columns=columns or {}
     )
-    location, start = Location(path), None
+    return plan_at(Location(path), instance, options)
+
+
+def plan_at(
+    location: Location, shop: Instance, options: ReadOptions, has_past: bool = False
+) -> Schedule:
+    """A plan that `has_past` may hold jobs that the shop has not: cancelled orders."""
+    folder = run_folder_of(location)
+    if folder is location:
+        location, options = (
+            folder / RUN_SCHEDULE,
+            ReadOptions(decimal="point"),
+        )  # flags are for the user's files
+    start, past = (None, None) if folder is None else (_start_of_run(folder), stored_past(folder))
+    plan = parse_plan(
+        str(location), location.read(), shop, options, start, has_past or past is not None
+    )
+    return plan if past is None else past.marked(plan)
+
+
+def run_folder_of(location: Location) -> Location | None:
+    """The run's folder that a plan is, or lies in."""
+    path = location.local_path
     if _holds_a_run(location):
-        location, start = location / RUN_SCHEDULE, _start_of_run(location)
-        options = ReadOptions(decimal="point")  # the flags are for the user's own files
-    elif location.local_path is not None and location.local_path.is_dir():
+        return location
+    if path is not None and path.is_dir():
         raise InputError(f"{location}: this is no run's folder, as it holds no {RUN_SCHEDULE}")
-    elif location.local_path is not None and location.local_path.stem == "schedule":
-        start = _start_of_run(Location(location.local_path.parent))
-    return parse_plan(str(location), location.read(), instance, options, start)
+    return Location(path.parent) if path is not None and path.stem == "schedule" else None
 
 
 def _holds_a_run(location: Location) -> bool:
@@ -81,6 +103,7 @@ def parse_plan(
     shop: Instance,
     options: ReadOptions,
     runs_start: dt.datetime | None = None,
+    has_past: bool = False,
 ) -> Schedule:
     findings = Findings()
     with reading(source):
@@ -89,7 +112,7 @@ def parse_plan(
             content = _plan_sheet(content, options)
         elif isinstance(content, str):
             content = text_grid(source, _one_machine_a_line(content, shop), is_header)
-        plan = _PlanReader(shop, content, options, findings, runs_start).read()
+        plan = _PlanReader(shop, content, options, findings, runs_start).read(has_past)
         if passes_the_limit(plan):
             raise InputError(PAST_THE_LIMIT)
         return plan
@@ -130,7 +153,7 @@ class _PlanReader:
         self.shop, self.grid, self.options, self.findings = shop, grid, options, findings
         self.jobs, self.machines = Directory("job", shop.jobs), Directory("machine", shop.machines)
 
-    def read(self) -> Schedule:
+    def read(self, has_past: bool) -> Schedule:
         grid = self.grid
         header = find_header(grid, _NEEDS, self.options)
         if header is not None:
@@ -139,6 +162,8 @@ class _PlanReader:
             table.findings = self.findings
             add_date_columns(table)
             if "job" in table.columns and self._one_job_a_row(table):
+                if has_past:
+                    self._take_in_cancelled(table)
                 return self._from_records(table)
         readings = [self._queues(grid), self._queues(grid.transposed())]
         sound = [queues for queues, faults in readings if queues and not faults]
@@ -154,6 +179,13 @@ class _PlanReader:
         shop = with_start(self.shop, self.runs_start)
         schedules = [earliest_schedule(shop, queues) for queues in sound]
         return min(schedules, key=lambda schedule: len(violations(schedule)))
+
+    def _take_in_cancelled(self, table: Records) -> None:
+        names = [name for name in table.names("job", optional=True).names if name]
+        unknown = [unescaped(name) for name in names if self.jobs.find(name) < 0]
+        if len(unknown) < len(names):  # or else it is the plan of another shop
+            self.shop = with_cancelled(self.shop, list(dict.fromkeys(unknown)))
+            self.jobs = Directory("job", self.shop.jobs)
 
     def _one_job_a_row(self, table: Records) -> bool:
         if set(table.columns) & _TIMES:

@@ -8,12 +8,13 @@ from typing import NamedTuple
 from ihfpso.kernels.chance import Stream, below, bits
 from ihfpso.kernels.jit import helper
 from ihfpso.kernels.tables import BARRED, Indices
+from ihfpso.kernels.week.burden import Former
 from ihfpso.kernels.week.tables import Floor
 from ihfpso.shop.instance import Ints
 
 # Where the moved jobs go: each to its own machine, to the other's, to the one that finishes it
-# first, or the first job to any.
-OWN, OTHERS, SOONEST, ANY = range(4)
+# first; or the first job to any, or to that of the old plan.
+OWN, OTHERS, SOONEST, ANY, FORMER = range(5)
 # The columns of `Timed.undo`.
 SOURCE, TARGET, MACHINE, OTHER_MACHINE = range(4)
 
@@ -25,6 +26,7 @@ class Timed(NamedTuple):
     place: Indices  # [stage, job]
     machine: Indices  # [stage, job]
     ready: Ints  # [stage + 1, job]: when it arrives there
+    burden: Ints  # [stage + 1, job]: of its operation at the stage before
     undo: Indices  # [stage, 4]: what the last move found there
 
 
@@ -34,11 +36,13 @@ class Move(NamedTuple):
     first: int  # stage
     beyond: int
     swap: bool
-    machines: int  # one of the four above
+    machines: int  # one of the five above
 
 
 @helper
-def draw_move(floor: Floor, plan: Timed, place: int, near: int, stream: Stream) -> Move:
+def draw_move(
+    floor: Floor, former: Former, plan: Timed, place: int, near: int, stream: Stream
+) -> Move:
     """For the job at `place`. The chance of a partner further than d away is about near / d."""
     stages, jobs = plan.machine.shape
     random_bits, stage = bits(stream), below(stream, stages)
@@ -47,6 +51,11 @@ def draw_move(floor: Floor, plan: Timed, place: int, near: int, stream: Stream) 
     job, other = plan.sequence[stage, place], plan.sequence[stage, low + below(stream, high - low)]
     first = 0 if random_bits & 1 else stage
     beyond = stages if random_bits & 2 else stage + 1
+    if len(former.machine) and random_bits >> 5 & 3 == 0:  # back behind its old predecessor
+        before = former.before[stage, job]
+        target = plan.place[stage, before] if before < jobs else -1
+        other = plan.sequence[stage, target if target >= place else target + 1]
+        return Move(int(job), int(other), first, beyond, False, FORMER)
     machines = ANY if other == job else random_bits >> 2 & 3
     if machines == ANY and other != job and beyond - first > 1:
         machines = SOONEST
@@ -75,7 +84,7 @@ def _give(floor: Floor, plan: Timed, stage: int, job: int, machine: int) -> None
 
 
 @helper
-def make_move(floor: Floor, plan: Timed, move: Move, stream: Stream) -> None:
+def make_move(floor: Floor, former: Former, plan: Timed, move: Move, stream: Stream) -> None:
     """The machines that finish the jobs first are left for the timing to choose."""
     for stage in range(move.first, move.beyond):
         source, target = plan.place[stage, move.job], plan.place[stage, move.other]
@@ -87,6 +96,8 @@ def make_move(floor: Floor, plan: Timed, move: Move, stream: Stream) -> None:
             _give(floor, plan, stage, move.job, theirs)
             if move.swap:
                 _give(floor, plan, stage, move.other, mine)
+        elif move.machines == FORMER:
+            _give(floor, plan, stage, move.job, former.machine[stage, move.job])
         elif move.machines == ANY:
             first = floor.first_machine[stage]
             machine = first + below(stream, floor.first_machine[stage + 1] - first)

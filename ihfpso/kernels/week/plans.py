@@ -8,10 +8,11 @@ import numpy as np
 from ihfpso.kernels.chance import Stream, below, exponential
 from ihfpso.kernels.jit import helper, kernel
 from ihfpso.kernels.tables import Floats, Plan
+from ihfpso.kernels.week.burden import MISS, Former
 from ihfpso.kernels.week.calendars import end_of_work
 from ihfpso.kernels.week.moves import Move, Timed, draw_move, make_move, sort_by_time, take_back
 from ihfpso.kernels.week.retiming import Retimed, Room, restore_times, retime, time_all
-from ihfpso.kernels.week.scoring import Peaks, beats, energy_of, peaks_of, score
+from ihfpso.kernels.week.scoring import Peaks, beats, energy_of, peaks_of, score, with_misses
 from ihfpso.kernels.week.tables import OPEN, Floor, Goal
 from ihfpso.shop.instance import Ints
 
@@ -20,6 +21,8 @@ _OPERATIONS_A_SURVEY, _OPERATIONS_A_LOOK = 8, 400  # a move pays for so many of 
 _DEEPENING = 4
 _TREND_JOBS = 3  # the least shift of so many last jobs is taken to hold for all behind them
 _MOVES_A_PLACE = 8
+_MISSING = 10  # missing a pin weighs so many times as much as delaying every job
+ROOM_FOR_A_TIE = 2**36
 _WORK_OF_A_MOVE = 10  # besides its timing, in operations timed
 
 
@@ -36,6 +39,7 @@ class Books(NamedTuple):
     trial: Ints  # [job]: the same, with the move in hand
     energy: Floats  # [job]
     pressure: Floats  # [place at the last stage + 1]: the energy of delaying all jobs from there
+    burden: Ints  # one number, of all operations
 
 
 @helper
@@ -87,12 +91,32 @@ def _rise_behind(plan: Timed, books: Books, timed: Retimed, caution: float) -> f
 
 
 @helper
+def _weight_of(goal: Goal, former: Former, burden: int) -> float:
+    missed, changes = divmod(burden, MISS)
+    return (
+        missed + goal.unit * (missed > 0)
+    ) * _MISSING * goal.total_weight + changes * former.price
+
+
+@helper
+def _rank(goal: Goal, former: Former, books: Books, everyone: Ints) -> tuple[int, int]:
+    """Where changes count, they come before the tie-break, or before a cost within the cap."""
+    missed, changes = divmod(books.burden[0], MISS)
+    cost, tie, _ = with_misses(score(goal, everyone, books.completion), missed)
+    if not len(former.machine):
+        return cost, tie
+    last = ROOM_FOR_A_TIE - 1 - (former.cap - cost) if cost <= former.cap else tie
+    return max(cost, former.cap), changes * ROOM_FOR_A_TIE + max(0, min(last, ROOM_FOR_A_TIE - 1))
+
+
+@helper
 def _try(
     floor: Floor,
     goal: Goal,
+    former: Former,
     peaks: Peaks,
     plan: Timed,
-    ready: Ints,
+    flat: tuple[Ints, Ints],
     room: Room,
     books: Books,
     move: Move,
@@ -103,8 +127,10 @@ def _try(
     but has not died out, it is timed again, further ahead. Also gives the work done."""
     depth, offset, work = reach.depth, plan.machine.size, _WORK_OF_A_MOVE
     while True:
-        timed = retime(floor, plan, room, move, depth)
+        timed = retime(floor, former, plan, room, move, depth)
         rise, work = _rise(floor, goal, peaks, plan, room, books, timed), work + timed.work
+        rise += _weight_of(goal, former, books.burden[0] + timed.burden)
+        rise -= _weight_of(goal, former, books.burden[0])
         if not timed.whole:
             rise += _rise_behind(plan, books, timed, reach.caution)
         keep = timed.whole and rise <= allowed
@@ -115,8 +141,9 @@ def _try(
                 books.energy[job] = energy_of(goal, peaks, job, float(books.trial[job]))
             books.trial[job] = books.completion[job]
         if keep:
+            books.burden[0] += timed.burden
             return True, work
-        restore_times(ready, room, timed.entries)
+        restore_times(flat, room, timed.entries)
         if timed.whole or rise > allowed:
             return False, work
         depth *= _DEEPENING
@@ -134,6 +161,7 @@ def _copy(plan: Timed, best: Plan) -> None:
 def anneal_week_plan(
     floor: Floor,
     goal: Goal,
+    former: Former,
     reach: Reach,
     cursors: Ints,
     start: Plan,
@@ -146,14 +174,19 @@ def anneal_week_plan(
     beats `record` goes to `best`."""
     (stages, jobs), machines, (least, least_tie) = start.machine.shape, len(floor.available), record
     ready, undo = np.empty((stages + 1, jobs), np.int64), np.empty((stages, 4), np.int32)
-    plan = Timed(start.sequence, np.empty_like(start.sequence), start.machine, ready, undo)
-    free, log = np.empty(machines, np.int64), np.empty((stages * jobs, 2), np.int64)
+    burden = np.empty_like(ready)
+    plan = Timed(start.sequence, np.empty_like(start.sequence), start.machine, ready, burden, undo)
+    free, log = np.empty(machines, np.int64), np.empty((stages * jobs, 3), np.int64)
     room = Room(free, np.empty_like(free), np.empty(machines, np.bool_), cursors, log)
-    everyone, flat = np.arange(jobs), ready.reshape(-1)
+    everyone, flat = np.arange(jobs), (ready.reshape(-1), burden.reshape(-1))
     books = Books(
-        np.empty_like(everyone), np.empty_like(everyone), np.empty(jobs), np.zeros(jobs + 1)
+        np.empty_like(everyone),
+        np.empty_like(everyone),
+        np.empty(jobs),
+        np.zeros(jobs + 1),
+        np.empty(1, np.int64),
     )
-    time_all(floor, plan, room)
+    books.burden[0] = time_all(floor, former, plan, room)
     peaks, focus, unseen = Peaks(0, 0), below(stream, jobs), False
     between_surveys = max(_LEAST_BETWEEN_SURVEYS, stages * jobs // _OPERATIONS_A_SURVEY)
     between_looks = 1 + stages * jobs // _OPERATIONS_A_LOOK
@@ -161,16 +194,23 @@ def anneal_week_plan(
     while work < all_work:
         if count % between_surveys == 0:
             peaks = _survey(floor, goal, plan, room, books)
+        if count == 0 and len(former.machine):  # only here is such a plan ever ranked
+            cost, tie = _rank(goal, former, books, everyone)
+            if beats(cost, tie, least, least_tie):
+                least, least_tie = cost, tie
+                _copy(plan, best)
         place = (focus + count // _MOVES_A_PLACE + below(stream, reach.depth)) % jobs
-        move = draw_move(floor, plan, place, reach.near, stream)
-        make_move(floor, plan, move, stream)
+        move = draw_move(floor, former, plan, place, reach.near, stream)
+        make_move(floor, former, plan, move, stream)
         allowed = temperatures[work // (stages * jobs)] * exponential(stream)
-        kept, its_work = _try(floor, goal, peaks, plan, flat, room, books, move, reach, allowed)
+        kept, its_work = _try(
+            floor, goal, former, peaks, plan, flat, room, books, move, reach, allowed
+        )
         count, work, unseen = count + 1, work + its_work, unseen or kept
         if not kept:
             take_back(plan, move)
         if unseen and (count % between_looks == 0 or work >= all_work):
-            (cost, tie, _), unseen = score(goal, everyone, books.completion), False
+            (cost, tie), unseen = _rank(goal, former, books, everyone), False
             if beats(cost, tie, least, least_tie):
                 least, least_tie = cost, tie
                 _copy(plan, best)

@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 
 from ihfpso.kernels.jit import helper
 from ihfpso.kernels.tables import BARRED
+from ihfpso.kernels.week.burden import MISS, Former, changes_of
 from ihfpso.kernels.week.moves import MACHINE, OTHER_MACHINE, SOONEST, SOURCE, TARGET, Move, Timed
 from ihfpso.kernels.week.tables import Floor
-from ihfpso.kernels.week.timing import end_of
+from ihfpso.kernels.week.timing import end_of, missed_by
 from ihfpso.shop.instance import Ints
 
 _UNKNOWN = -1
+_MOST_MISSED = 2**26  # keeps the sum of burdens within 64 bits
 
 
 class Room(NamedTuple):
@@ -24,7 +26,7 @@ class Room(NamedTuple):
     last: Ints  # [machine]: its job before the place in hand, or _UNKNOWN
     differs: NDArray[np.bool_]  # [machine]: its next job may find it other than before the move
     cursors: Ints
-    log: Ints  # [entry, 2]: a flat index into `Timed.ready`, and the time that stood there
+    log: Ints  # [entry, 3]: a flat index into `Timed.ready`, and its old time and burden
 
 
 class Retimed(NamedTuple):
@@ -33,6 +35,7 @@ class Retimed(NamedTuple):
     whole: bool  # or else cut off, with changes still running
     reached: int  # the place beyond the last that was timed at the last stage
     work: int  # operations
+    burden: int  # by how much it has grown
 
 
 @helper
@@ -59,6 +62,24 @@ def _end(
 
 
 @helper
+def _occupy(
+    floor: Floor, former: Former, plan: Timed, room: Room, stage: int, low: int, job: int
+) -> tuple[int, int]:
+    """Give the job its machine. Gives when it moves on, and its burden."""
+    machine, arrival, burden = plan.machine[stage, job], plan.ready[stage, job], 0
+    if machine < 0:
+        return arrival, burden
+    end = _end(floor, plan, room, stage, low, machine, job)
+    if len(floor.begins) or len(former.machine):
+        burden = MISS * min(
+            _MOST_MISSED, missed_by(floor, machine, job, arrival, room.free[machine])
+        )
+        burden += changes_of(former, stage, job, machine, room.last[machine], end)
+    room.free[machine], room.last[machine] = end, job
+    return end + floor.lag[machine, job], burden
+
+
+@helper
 def _choose_machine(floor: Floor, plan: Timed, room: Room, stage: int, low: int, job: int) -> None:
     soonest = BARRED
     for machine in range(floor.first_machine[stage], floor.first_machine[stage + 1]):
@@ -78,10 +99,12 @@ def _mark(room: Room, machine: int) -> int:
 
 
 @helper
-def retime(floor: Floor, plan: Timed, room: Room, move: Move, depth: int) -> Retimed:
+def retime(
+    floor: Floor, former: Former, plan: Timed, room: Room, move: Move, depth: int
+) -> Retimed:
     """Up to `depth` places beyond the moved jobs. Every time that changes goes into the log."""
     stages, jobs = plan.machine.shape
-    entries, completions, whole, place, work = 0, 0, True, 0, 0
+    entries, completions, whole, place, work, heavier = 0, 0, True, 0, 0, 0
     next_low, next_high = jobs, -1  # the places of the jobs whose arrivals have changed
     for stage in range(move.first, stages):
         low, high, next_low, next_high = next_low, next_high, jobs, -1
@@ -104,17 +127,15 @@ def retime(floor: Floor, plan: Timed, room: Room, move: Move, depth: int) -> Ret
             is_mover = moved and (job == move.job or (move.swap and job == move.other))
             if is_mover and move.machines == SOONEST:
                 _choose_machine(floor, plan, room, stage, low, job)
-            machine, leaves = plan.machine[stage, job], plan.ready[stage, job]
-            if machine >= 0:
-                end = _end(floor, plan, room, stage, low, machine, job)
-                room.free[machine], room.last[machine] = end, job
-                leaves = end + floor.lag[machine, job]
-            changed = leaves != plan.ready[stage + 1, job]
-            if changed:
+            leaves, burden = _occupy(floor, former, plan, room, stage, low, job)
+            machine, changed = plan.machine[stage, job], leaves != plan.ready[stage + 1, job]
+            if changed or burden != plan.burden[stage + 1, job]:
                 room.log[entries, 0] = (stage + 1) * jobs + job
                 room.log[entries, 1] = plan.ready[stage + 1, job]
-                plan.ready[stage + 1, job] = leaves
-                entries += 1
+                room.log[entries, 2] = plan.burden[stage + 1, job]
+                entries, heavier = entries + 1, heavier + burden - plan.burden[stage + 1, job]
+                plan.ready[stage + 1, job], plan.burden[stage + 1, job] = leaves, burden
+            if changed:
                 there = plan.place[min(stage + 1, stages - 1), job]
                 next_low, next_high = min(next_low, there), max(next_high, there)
             if changed or is_mover:
@@ -124,28 +145,28 @@ def retime(floor: Floor, plan: Timed, room: Room, move: Move, depth: int) -> Ret
             place += 1
         whole = whole and (place >= jobs or (place > high and not differing))
         work += place - low + 1
-    return Retimed(entries, completions, whole, place, work)
+    return Retimed(entries, completions, whole, place, work, heavier)
 
 
 @helper
-def restore_times(ready: Ints, room: Room, entries: int) -> None:
-    """`ready` is flat."""
+def restore_times(flat: tuple[Ints, Ints], room: Room, entries: int) -> None:
+    """`flat` is the plan's `ready` and `burden`."""
     for entry in range(entries):
-        ready[room.log[entry, 0]] = room.log[entry, 1]
+        at = room.log[entry, 0]
+        flat[0][at], flat[1][at] = room.log[entry, 1], room.log[entry, 2]
 
 
 @helper
-def time_all(floor: Floor, plan: Timed, room: Room) -> None:
-    stages, jobs = plan.machine.shape
+def time_all(floor: Floor, former: Former, plan: Timed, room: Room) -> int:
+    """Gives the plan's burden."""
+    (stages, jobs), total = plan.machine.shape, 0
     for machine in range(len(room.free)):
         room.free[machine], room.last[machine] = floor.available[machine], jobs
     for job in range(jobs):
         plan.ready[0, job] = floor.release[job]
     for stage in range(stages):
         for job in plan.sequence[stage]:
-            machine, leaves = plan.machine[stage, job], plan.ready[stage, job]
-            if machine >= 0:
-                end = _end(floor, plan, room, stage, jobs, machine, int(job))
-                room.free[machine], room.last[machine] = end, job
-                leaves = end + floor.lag[machine, job]
-            plan.ready[stage + 1, job] = leaves
+            leaves, burden = _occupy(floor, former, plan, room, stage, jobs, job)
+            plan.ready[stage + 1, job], plan.burden[stage + 1, job] = leaves, burden
+            total += burden
+    return total

@@ -10,7 +10,7 @@ from ihfpso.shop.instance import Ints
 Score = tuple[int, int, float]
 NEARLY_LATE = 4.0  # typical operations. A job that is late by less may soon be saved
 _SOFTNESS = 0.3  # typical operations, within which a job counts as near a peak
-_PAST_THE_LIMIT = 2**61  # a cost above any true one
+USELESS = 2**61  # a cost above any true one: past the calendars' end, or too late for a pin
 _FAR_BELOW = -12.0  # softnesses
 
 
@@ -38,7 +38,7 @@ def score(goal: Goal, jobs: Any, completion: Any) -> Score:
             total += goal.weight[job]
             doubt += goal.weight[job] * lateness / (lateness + NEARLY_LATE * goal.unit)
     if makespan > goal.limit:
-        return _PAST_THE_LIMIT + makespan, makespan, float(_PAST_THE_LIMIT) + makespan
+        return USELESS + makespan, makespan, float(USELESS) + makespan
     if objective == MAKESPAN:
         return makespan, total, makespan + goal.tie_share * total / goal.total_weight
     if objective == MAX_LATENESS:
@@ -46,6 +46,11 @@ def score(goal: Goal, jobs: Any, completion: Any) -> Score:
     if objective == LATE_JOBS:
         return total, makespan, (total + doubt) * goal.unit + goal.tie_share * makespan
     return total, makespan, total + goal.tie_share * makespan
+
+
+@helper
+def with_misses(found: Score, missed: int) -> Score:
+    return (USELESS + missed, found[1], found[2]) if missed else found
 
 
 @helper

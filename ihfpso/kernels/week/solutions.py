@@ -4,12 +4,24 @@ import numpy as np
 
 from ihfpso.kernels.permutations import NO_PIN
 from ihfpso.kernels.tables import Indices, Plan, Solution, blank_plan, shortest_times
+from ihfpso.kernels.week.pins import with_pins_kept
+from ihfpso.kernels.week.scoring import USELESS
 from ihfpso.kernels.week.tables import FLOW_TIME, Week
 from ihfpso.kernels.week.timing import cursors_for, decode_week, time_week
 from ihfpso.shop.instance import Ints
 
 
 def judged(week: Week, plan: Plan) -> Solution:
+    """A plan that is too late for a pin is mended first."""
+    found = _as_it_is(week, plan)
+    if found.cost >= USELESS and len(week.floor.begins):
+        return min(
+            found, _as_it_is(week, with_pins_kept(week.floor, plan)), key=lambda one: one.rank
+        )
+    return found
+
+
+def _as_it_is(week: Week, plan: Plan) -> Solution:
     floor = week.floor
     cost, tie, _ = time_week(floor, week.goal, cursors_for(floor), plan, floor.release.copy())
     return Solution(cost, plan, tie)

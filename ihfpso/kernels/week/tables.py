@@ -42,6 +42,7 @@ class Floor(NamedTuple):
     duration: NDArray[Any]  # [machine, job], or `barred`
     processing: NDArray[Any]  # the same without setups; no rows unless they may run early
     lag: NDArray[Any]  # [machine, job]
+    begins: Ints  # [machine, job]: when it is pinned to, or UNPINNED; no rows without such pins
     release: NDArray[Any]  # [job]
     available: NDArray[Any]  # [machine]
     family: Indices  # [job], and one more for "no job yet"
@@ -78,7 +79,7 @@ class Week(NamedTuple):
 
 
 def is_week(shop: Instance) -> bool:
-    extras = (shop.lag, shop.due, shop.family, shop.hours)
+    extras = (shop.lag, shop.due, shop.family, shop.hours, shop.begins)
     return shop.objective != "makespan" or any(extra is not None for extra in extras)
 
 
@@ -90,6 +91,7 @@ def plain_suffices(shop: Instance) -> bool:
         shop.objective == "makespan"
         and one_clock
         and shop.lag is None
+        and shop.begins is None
         and spells_out_changeovers(shop)
     )
 
@@ -120,6 +122,7 @@ def week_of(shop: Instance) -> Week:
         duration=plain.duration,
         processing=np.zeros((0, jobs), np.int64) if plain.processing is None else plain.processing,
         lag=np.ascontiguousarray(lag),
+        begins=_begins(shop),
         release=plain.release,
         available=plain.available,
         family=np.append(family, changeover.shape[2]).astype(np.int32),
@@ -149,6 +152,12 @@ def week_of(shop: Instance) -> Week:
     return Week(floor, goal, plain, open_share)
 
 
+def _begins(shop: Instance) -> Ints:
+    if shop.begins is None:
+        return np.zeros((0, len(shop.jobs)), np.int64)
+    return np.ascontiguousarray(shop.begins.T[shop.machine_stage] // shop.grain)
+
+
 def _without_misfits(shop: Instance, plain: Tables) -> Tables:
     """A machine that cannot pause cannot take a job that is longer than any of its shifts."""
     for machine, calendar in enumerate(shop.calendars):
@@ -161,8 +170,8 @@ def _without_misfits(shop: Instance, plain: Tables) -> Tables:
 
 def _has_one_calendar(shop: Instance) -> bool:
     first = shop.calendars[0]
-    # Lags and operations of no length pass on the clock, even while the shop is closed.
-    on_the_clock = shop.lag is not None or (shop.processing == 0).any()
+    # Lags, pins and operations of no length pass on the clock, even while the shop is closed.
+    on_the_clock = shop.lag is not None or shop.begins is not None or (shop.processing == 0).any()
     return bool(first and first.pause and not on_the_clock and len(set(shop.calendars)) == 1)
 
 

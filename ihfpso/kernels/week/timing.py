@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ihfpso.kernels.jit import helper, kernel
 from ihfpso.kernels.tables import BARRED, Floats, Indices, Plan
 from ihfpso.kernels.week.calendars import end_of_work, end_on
-from ihfpso.kernels.week.scoring import Score, score
+from ihfpso.kernels.week.scoring import Score, score, with_misses
 from ihfpso.kernels.week.tables import OPEN, Floor, Goal
 from ihfpso.shop.instance import Ints
 
@@ -22,8 +22,18 @@ def end_of(
     if table >= 0:
         held += floor.changeover[table, floor.family[before], floor.family[job]]
     lead = held - floor.processing[machine, job] if len(floor.processing) else 0
+    if len(floor.begins):
+        free = max(free, floor.begins[machine, job])
     end: int = end_on(floor, cursors, machine, arrival, free, held, lead)
     return end
+
+
+@helper
+def missed_by(floor: Floor, machine: int, job: int, arrival: int, free: int) -> int:
+    """How much too late an operation is for its pin."""
+    if not len(floor.begins) or floor.begins[machine, job] < 0:
+        return 0
+    return int(max(0, max(arrival, free) - floor.begins[machine, job]))
 
 
 @helper
@@ -43,15 +53,16 @@ def cursors_for(floor: Floor) -> Ints:
 def time_week(floor: Floor, goal: Goal, cursors: Ints, plan: Plan, ready: Ints) -> Score:
     """`ready` has the releases, and is left with the completions."""
     (stages, jobs), free = plan.machine.shape, floor.available.copy()
-    last = np.full(len(free), jobs)
+    last, missed = np.full(len(free), jobs), 0
     for stage in range(stages):
         for job in plan.sequence[stage]:
             machine = plan.machine[stage, job]
             if machine >= 0:
+                missed += missed_by(floor, machine, job, ready[job], free[machine])
                 end = end_of(floor, cursors, machine, last[machine], job, ready[job], free[machine])
                 ready[job], free[machine], last[machine] = end + floor.lag[machine, job], end, job
     on_the_clock(floor, cursors, ready)
-    return score(goal, np.arange(jobs), ready)
+    return with_misses(score(goal, np.arange(jobs), ready), missed)
 
 
 @kernel
@@ -109,7 +120,7 @@ def decode_week_matrices(
     costs, everyone = np.empty(len(positions), np.int64), np.arange(jobs)
     for row in range(len(positions)):
         ready, free = floor.release.copy(), floor.available.copy()
-        last = np.full(len(free), jobs)
+        last, missed = np.full(len(free), jobs), 0
         for stage in range(stages):
             entries = positions[row, stage * jobs : (stage + 1) * jobs]
             queue = np.argsort(entries, kind="mergesort")
@@ -120,6 +131,7 @@ def decode_week_matrices(
                 machine = _pick_machine(floor, stage, job, entries[job])
                 plan.sequence[stage, place], plan.machine[stage, job] = job, machine
                 if machine >= 0:
+                    missed += missed_by(floor, machine, job, ready[job], free[machine])
                     end = end_of(
                         floor, cursors, machine, last[machine], job, ready[job], free[machine]
                     )
@@ -129,5 +141,5 @@ def decode_week_matrices(
                         job,
                     )
         on_the_clock(floor, cursors, ready)
-        costs[row] = score(goal, everyone, ready)[0]
+        costs[row] = with_misses(score(goal, everyone, ready), missed)[0]
     return costs

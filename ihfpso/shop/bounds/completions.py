@@ -58,7 +58,8 @@ class Completions:
         return np.where(self.shop.visits, least, 0)
 
     @cached_property
-    def _heads(self) -> list[Ints]:
+    def arrivals(self) -> list[Ints]:
+        """By stage, and then for the end of the route: how soon each job can be there."""
         shop = self.shop
         heads = [releases(shop) * shop.grain]
         for stage in range(len(shop.stages)):
@@ -82,7 +83,7 @@ class Completions:
 
     @property
     def alone(self) -> Ints:
-        return self._heads[-1]
+        return self.arrivals[-1]
 
     def in_turn(self, jobs: Ints) -> Ints:
         """[k]: a time before which no k + 1 of these jobs are complete."""
@@ -91,7 +92,7 @@ class Completions:
             here = jobs[self.shop.visits[jobs, stage]]
             if len(here):
                 work = np.sort(self._shortest[here, stage]).cumsum()
-                done = self._time_for(stage, int(self._heads[stage][here].min()), work)
+                done = self._time_for(stage, int(self.arrivals[stage][here].min()), work)
                 # The jobs that skip the stage may all come first.
                 bounds[-len(here) :] = np.maximum(
                     bounds[-len(here) :], done + self._tails[here, stage].min()

@@ -1,0 +1,45 @@
+"""Replanning 500 orders after a breakdown: a short search against a long one, and fewer changes."""
+
+import argparse
+import datetime as dt
+from dataclasses import replace
+
+from common import shared_ray
+
+import ihfpso
+from ihfpso.shop.hours import Downtime
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--seeds", type=int, default=3)
+parser.add_argument("--short", type=float, default=5)
+parser.add_argument("--long", type=float, default=60)
+parser.add_argument("--objective", nargs="+", default=["tardiness", "makespan"])
+options = parser.parse_args()
+
+
+def broken_down(shop, now):
+    """A rough mill stops for a day."""
+    hours, machine = list(shop.hours), shop.machines.index("M2")
+    downtime = (*hours[machine].downtime, Downtime(now, now + dt.timedelta(days=1)))
+    hours[machine] = hours[machine]._replace(downtime=downtime)
+    return replace(shop, hours=tuple(hours))
+
+
+print("| objective | seed | carrying on | short | long | ratio | moved | --keep 10 | moved |")
+with shared_ray(2):
+    for objective in options.objective:
+        for seed in range(options.seeds):
+            shop = ihfpso.week_shop(500, seed=seed)
+            old = ihfpso.solve(shop, objective=objective, time_limit=2 * options.short, workers=2)
+            now = shop.clock.start + dt.timedelta(days=2, hours=4)
+            short, long, kept = (
+                ihfpso.replan(
+                    broken_down(shop, now), old, now, time_limit=limit, keep=keep, workers=2
+                )
+                for limit, keep in ((options.short, 0), (options.long, 0), (options.short, 10))
+            )
+            print(
+                f"| {objective} | {seed} | {short.baseline_value} | {short.value} | {long.value} | "
+                f"{short.value / long.value:.3f} | {short.moved} | {kept.value} | {kept.moved} |",
+                flush=True,
+            )

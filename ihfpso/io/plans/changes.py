@@ -1,0 +1,48 @@
+"""changes.csv: a row for each operation that a replan moves, adds or drops."""
+
+from typing import Any
+
+from ihfpso.io.tables.writing import csv_text, rows_of
+from ihfpso.shop.bookings import Booking, bookings_of
+from ihfpso.shop.changes import AS_PLANNED, EARLIER, LATER, Change, Changes
+from ihfpso.shop.ticks import to_exact
+
+
+def _listed(changes: Changes) -> list[Change]:
+    """An order that is late or saved through what has happened shows its last operation."""
+    unlisted = set(changes.orders) - {change.key[0] for change in changes.operations}
+    old, last = {booking.key: booking for booking in changes.old}, dict[str, Booking]()
+    for booking in bookings_of(changes.schedule) if unlisted else ():
+        if booking.job in unlisted:
+            last[booking.job] = booking  # machines stand in the order of the stages
+    more = []
+    for booking in last.values():
+        was = old.get(booking.key, booking)
+        kind = AS_PLANNED if was.end == booking.end else LATER if booking.end > was.end else EARLIER
+        more.append(Change(kind, was, booking))
+    return [*changes.operations, *more]
+
+
+def changes_csv(changes: Changes) -> str:
+    schedule, listed = changes.schedule, _listed(changes)
+    columns: dict[str, list[Any]] = {
+        "job": [change.key[0] for change in listed],
+        "stage": [change.key[1] for change in listed],
+        "change": [change.kind for change in listed],
+        "order": [changes.orders.get(change.key[0]) for change in listed],
+    }
+    sides = {"old_": [change.old for change in listed], "": [change.new for change in listed]}
+    for side, bookings in sides.items():
+        columns[f"{side}machine"] = [booking and booking.machine for booking in bookings]
+    dates = {}
+    for name in ("setup_start", "start", "end"):
+        for side, bookings in sides.items():
+            ticks = [getattr(booking, name) if booking else 0 for booking in bookings]
+            columns[f"{side}{name}"] = _where_known(bookings, to_exact(ticks, schedule.decimals))
+            if schedule.instance.clock is not None and name != "start":
+                dates[f"{side}{name}_at"] = _where_known(bookings, schedule.dates_at(ticks))
+    return csv_text(rows_of(columns | dates))
+
+
+def _where_known(bookings: list[Booking | None], cells: list[Any]) -> list[Any]:
+    return [cell if booking else None for booking, cell in zip(bookings, cells, strict=True)]

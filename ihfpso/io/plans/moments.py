@@ -1,0 +1,109 @@
+"""Single times and lengths of time, as people write them, in a shop's unit."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+
+from ihfpso.errors import InputError
+from ihfpso.io.options import ReadOptions
+from ihfpso.io.tables.dates import BadDateError, DateReader, local_time, looks_like_date
+from ihfpso.io.tables.findings import Findings
+from ihfpso.io.tables.grid import shown
+from ihfpso.io.tables.numbers import CLOCK, BadNumberError
+from ihfpso.io.tables.times import TimeReader
+from ihfpso.shop.instance import Instance
+from ihfpso.shop.limits import MAX_TICKS
+from ihfpso.shop.ticks import ROUNDED_DECIMALS, SECONDS_IN
+
+When = str | int | float | dt.datetime
+HowLong = str | int | float | dt.timedelta
+_DAY_FIRST, _MONTH_FIRST = "13/01/2000", "01/13/2000"
+
+
+class BadTimeError(Exception):
+    """Its text completes "the time 'x' ..."."""
+
+
+class Moments:
+    def __init__(self, shop: Instance, options: ReadOptions, texts: Iterable[str] = ()) -> None:
+        self._shop, self._options, self._texts = shop, options, list(texts)
+        self._timezone = shop.clock.timezone if shop.clock else ""
+        self._dates = DateReader(self._texts, self._timezone)
+        self._hinted = [DateReader([hint], self._timezone) for hint in (_DAY_FIRST, _MONTH_FIRST)]
+
+    def length(self, text: str, unit: str | None = None) -> Fraction:
+        mark = self._options.decimal or (None if "," in text else "point")
+        try:
+            value = TimeReader(Findings(), mark, self._options.durations or "h:mm").value_of(
+                text, unit
+            )
+        except BadNumberError as error:
+            raise BadTimeError(str(error)) from None
+        if value.amount >= MAX_TICKS:
+            raise BadTimeError("is too large")
+        if value.unit is None or value.unit == self._shop.unit:
+            return Fraction(value.amount)
+        if self._shop.unit not in SECONDS_IN:
+            raise BadTimeError("has a unit, but the shop has none: give a bare number, or --unit")
+        return Fraction(value.amount) * SECONDS_IN[value.unit] / SECONDS_IN[self._shop.unit]
+
+    def _since_start(self, date: dt.datetime) -> Fraction:
+        assert self._shop.clock is not None
+        return Fraction(self._shop.clock.seconds_to(date), SECONDS_IN[self._shop.unit])
+
+    def moment(
+        self, text: str, unit: str | None = None, latest: Fraction | None = None
+    ) -> Fraction:
+        """From the start. A date such as 03/04/2027 will do if only one reading is by `latest`."""
+        if not looks_like_date(text):
+            if self._shop.clock is not None and CLOCK.fullmatch(text):
+                raise BadTimeError("needs its day, as in 2027-03-05 08:00")
+            return self.length(text, unit)
+        if self._shop.clock is None:
+            raise BadTimeError("is a date, but the plan has no start: give a number, or --start")
+        try:
+            return self._since_start(self._dates.read(text).at)
+        except BadDateError as error:
+            cause = str(error)
+        if latest is not None and cause.startswith("could be"):
+            readings = (self._since_start(reader.read(text).at) for reader in self._hinted)
+            possible = [time for time in readings if 0 <= time <= latest]
+            if len(possible) == 1:
+                return possible[0]
+        raise BadTimeError(cause)
+
+
+def moment_from(flag: str, given: When, shop: Instance) -> Fraction:
+    timezone = shop.clock.timezone if shop.clock else ""
+    if isinstance(given, str) and given.strip().lower() == "now":
+        given = dt.datetime.now().astimezone().replace(second=0, microsecond=0)
+    text = str(local_time(given, timezone) if isinstance(given, dt.datetime) else given).strip()
+    try:
+        return Moments(shop, ReadOptions()).moment(text)
+    except BadTimeError as error:
+        raise InputError(f"{flag} {shown(text)} {error}") from None
+
+
+def length_from(flag: str, given: HowLong, shop: Instance) -> Fraction:
+    text = f"{round(given.total_seconds())} s" if isinstance(given, dt.timedelta) else str(given)
+    try:
+        return Moments(shop, ReadOptions()).length(re.sub(r"\s+", " ", text).strip())
+    except BadTimeError as error:
+        raise InputError(f"{flag} {shown(text)} {error}") from None
+
+
+def decimals_for(times: Iterable[Fraction], shop: Instance) -> int:
+    """Enough to hold the times exactly, or where no number is, to the second."""
+    denominators = {time.denominator for time in times}
+    for decimals in range(shop.decimals, ROUNDED_DECIMALS + 1):
+        if all(10**decimals % denominator == 0 for denominator in denominators):
+            return decimals
+    return max(shop.decimals, len(str(SECONDS_IN.get(shop.unit, 1))))
+
+
+def in_ticks(time: Fraction, shop: Instance) -> int:
+    ticks: int = round(time * 10**shop.decimals)
+    if abs(ticks) >= MAX_TICKS // 2:
+        raise InputError(f"the time {float(time):g} is too large to keep exactly")
+    return ticks

@@ -1,0 +1,43 @@
+"""Reading pins: operations that have to be on a machine, or begin at a time."""
+
+from ihfpso.errors import InputError
+from ihfpso.io.options import ReadOptions
+from ihfpso.io.plans.moments import decimals_for, in_ticks
+from ihfpso.io.plans.operation_table import OperationTable
+from ihfpso.io.sources import reading
+from ihfpso.io.storage import Location, PathLike
+from ihfpso.shop.bookings import Numbers
+from ihfpso.shop.instance import Instance
+from ihfpso.shop.pins import Pin
+from ihfpso.shop.reshape import with_decimals
+
+
+def read_pins(path: PathLike, shop: Instance, options: ReadOptions) -> tuple[list[Pin], Instance]:
+    """Also gives the shop in ticks that are fine enough for them."""
+    location, number, found = Location(path), Numbers(shop), []
+    with reading(location):
+        table = OperationTable(location, "pins", shop, options)
+        role = "setup_start" if "setup_start" in table.columns else "start"
+        if role not in table.columns and "machine" not in table.columns:
+            raise InputError("pins need a column machine, or start, or both")
+        for row in table.rows(range(len(table.table.rows)), shop.jobs):
+            time = table.time(row.record, role)
+            if not shop.visits[number.job[row.job], number.stage[row.stage]]:
+                table.fault(row.record, "job", f"job {row.job!r} skips stage {row.stage!r}")
+            elif time is not None and time < 0:
+                table.fault(row.record, role, "that is before the plan's start")
+            elif row.machine is None and not table.texts(row.record, role):
+                table.fault(row.record, "job", "the row names neither a machine nor a start")
+            found.append((row, time))
+        table.findings.stop_on_faults()
+        shop = with_decimals(shop, decimals_for((time for _, time in found if time), shop))
+        return [
+            Pin(
+                row.job,
+                row.stage,
+                row.machine,
+                None if time is None else in_ticks(time, shop),
+                row.source,
+            )
+            for row, time in found
+        ], shop

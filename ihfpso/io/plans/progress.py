@@ -1,0 +1,109 @@
+"""What really happened: the sheet that a run leaves to be filled in, and reading one."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ihfpso.errors import InputError
+from ihfpso.io.options import ReadOptions
+from ihfpso.io.plans.moments import BadTimeError
+from ihfpso.io.plans.operation_table import OperationTable, Row
+from ihfpso.io.sources import reading
+from ihfpso.io.storage import Location, PathLike
+from ihfpso.io.tables.writing import csv_text, rows_of
+from ihfpso.shop.instance import Instance
+from ihfpso.shop.schedule import Schedule
+from ihfpso.shop.ticks import to_exact
+
+_TIMES = ("setup_start", "start", "end", "remaining")
+
+
+class Reported(NamedTuple):
+    """Times are in the shop's unit."""
+
+    row: Row
+    begin: Fraction
+    start: Fraction | None  # of the processing, where the setup's is reported too
+    end: Fraction | None
+    remaining: Fraction | None
+    share_left: Fraction | None  # in place of that
+
+    @property
+    def times(self) -> list[Fraction]:
+        return [time for time in (self.begin, self.start, self.end, self.remaining) if time]
+
+
+def progress_csv(schedule: Schedule) -> str:
+    """In the order in which work begins. What is known to have happened is filled in."""
+    turn = np.argsort(schedule.setup_start, kind="stable")
+
+    def cells(times: Any) -> list[Any]:
+        if schedule.instance.clock is None:
+            return to_exact(times[turn].tolist(), schedule.decimals)
+        return schedule.dates_at(times[turn].tolist())
+
+    begins, ends, blank = cells(schedule.setup_start), cells(schedule.end), [None] * len(turn)
+    columns: dict[str, list[Any]] = {
+        name: np.array(names, object)[turn].tolist() for name, names in schedule.names().items()
+    }
+    columns |= {"start": blank.copy(), "end": blank.copy(), "remaining": blank}
+    if schedule.facts is not None and schedule.now is not None:
+        for row in np.flatnonzero(schedule.facts[turn]).tolist():
+            columns["start"][row] = begins[row]
+            columns["end"][row] = ends[row] if schedule.end[turn[row]] <= schedule.now else None
+    return csv_text(rows_of(columns | {"planned_start": begins, "planned_end": ends}))
+
+
+def _share(table: OperationTable, record: int) -> Fraction | None:
+    for text, _ in table.texts(record, "remaining"):
+        if text.endswith("%"):
+            try:
+                share = table.moments.length(text[:-1].strip()) / 100
+            except BadTimeError:
+                share = Fraction(-1)
+            if not 0 <= share <= 1:
+                table.fault(record, "remaining", f"the remaining {text!r} is not 0% to 100%")
+            return share
+    return None
+
+
+def _reported(table: OperationTable, row: Row, now: Fraction) -> Reported | None:
+    record = row.record
+    setup_start, start, end = (table.time(record, role, now) for role in _TIMES[:3])
+    share = _share(table, record)
+    remaining = table.time(record, "remaining") if share is None else None
+    begin = start if setup_start is None else setup_start
+    if begin is None:
+        if not table.texts(record, "start"):
+            table.fault(record, "start", "the start is missing")
+        return None
+    start = None if setup_start is None else start
+    causes = (
+        (begin < 0, "start", "it begins before the plan's start"),
+        (begin > now, "start", "it begins after --now: leave out what has not begun"),
+        (end is not None and end < max(begin, start or 0), "end", "it ends before it begins"),
+        (start is not None and start < begin, "start", "its work begins before its setup"),
+        (end is not None and end > now, "end", "it ends after --now: give what is remaining"),
+        (end is not None and bool(remaining or share), "end", "it has ended, yet some remains"),
+    )
+    for _, role, cause in [fault for fault in causes if fault[0]][:1]:
+        table.fault(record, role, f"job {row.job!r} at stage {row.stage!r}: {cause}")
+    return Reported(row, begin, start, end, remaining, share)
+
+
+def read_progress(
+    path: PathLike, shop: Instance, jobs: Sequence[str], now: Fraction, options: ReadOptions
+) -> list[Reported]:
+    """A row with no times has not begun. `jobs` are the shop's, and cancelled ones."""
+    location = Location(path)
+    with reading(location):
+        table = OperationTable(location, "progress", shop, options)
+        if not {"start", "setup_start"} & set(table.columns):
+            raise InputError("progress needs the column start, and end or remaining")
+        records = range(len(table.table.rows))
+        begun = [at for at in records if any(table.texts(at, role) for role in _TIMES)]
+        found = [_reported(table, row, now) for row in table.rows(begun, jobs)]
+        table.findings.stop_on_faults()
+    return [report for report in found if report is not None]

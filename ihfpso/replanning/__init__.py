@@ -1,0 +1,1 @@
+"""From an old plan and what has happened since, to what is fixed; and back to few changes."""

@@ -1,0 +1,100 @@
+"""What has begun by now, if the old plan was followed as far as new downtime allowed."""
+
+from ihfpso.replanning.floor import Floor
+from ihfpso.replanning.old_plan import Planned
+from ihfpso.shop.bookings import Booking
+from ihfpso.shop.schedule import Fact
+
+
+def in_working_order(planned: list[Planned], floor: Floor) -> list[Planned]:
+    """Stage by stage, and then in time."""
+    stage_of = floor.number.stage
+    return sorted(
+        planned, key=lambda each: (stage_of.get(each.booking.stage, -1), each.booking.span)
+    )
+
+
+def _work_of(planned: Planned, floor: Floor) -> int:
+    """Of a planner's own plan, what meets any downtime takes at least its standard time."""
+    booking, shop = planned.booking, floor.shop
+    if planned.work is not None:
+        return planned.work
+    work = floor.open_time(booking.machine, planned.since, booking.end)
+    if shop.hours is None or shop.clock is None or booking.fact:
+        return work
+    begins, ends = map(shop.date_at, booking.span)
+    stops = shop.hours[floor.number.machine[booking.machine]].downtime
+    if any(stop.begins < ends and begins < stop.ends for stop in stops):
+        return max(work, floor.standard(booking.job, booking.machine) or 0)
+    return work
+
+
+def going_on(planned: Planned, floor: Floor, earliest: int = 0) -> Booking:
+    """The operation as it went, or will go, once it can begin at `earliest`."""
+    booking, work = planned.booking, _work_of(planned, floor)
+    machine, calendar, since = booking.machine, floor.calendar(booking.machine), planned.since
+    if earliest > since or floor.open_time(machine, since, booking.end) < work:
+        if not booking.fact:
+            since = max(since, earliest)
+            if calendar is not None and work:
+                on_time = since == booking.setup_start and calendar.fit(since, 1) == since
+                since = calendar.fit(since, 1 if calendar.pause or on_time else work)
+        setup = min(
+            work, floor.open_time(machine, planned.since, max(planned.since, booking.start))
+        )
+        end = max(booking.end, floor.after(machine, since, work))
+        if not booking.fact:
+            booking = booking._replace(setup_start=since, start=floor.after(machine, since, setup))
+        booking = booking._replace(end=end)
+    back = floor.back_at(machine)
+    if booking.setup_start < floor.now < booking.end and back > floor.now:
+        # An earlier replan may have counted the wait already.
+        waited = booking.fact and booking.end > back
+        left = floor.open_time(machine, floor.now, booking.end)
+        booking = booking if waited else booking._replace(end=floor.after(machine, back, left))
+    return booking
+
+
+def _ready(booking: Booking, before: tuple[Booking, Booking] | None, floor: Floor) -> int:
+    """When its job lets an operation begin."""
+    lead = booking.start - booking.setup_start if floor.shop.early_setups else 0
+    if before is None:
+        return floor.release(booking.job) - lead
+    was, went = before
+    gap = max(-lead, min(floor.lag(was), booking.setup_start - was.end))
+    return went.end + gap if went.fact else max(floor.now, went.end + gap)
+
+
+def followed(planned: list[Planned], floor: Floor) -> list[Booking]:
+    """Only delays are passed on: the plan's own gaps count, even where they are too short."""
+    free: dict[str, int] = {}  # by machine
+    before: dict[str, tuple[Booking, Booking]] = {}  # by job: its last, as planned and as it went
+    begun = []
+    for each in in_working_order(planned, floor):
+        booking = each.booking
+        earliest = max(
+            free.get(booking.machine, 0), _ready(booking, before.get(booking.job), floor)
+        )
+        went = going_on(each, floor, 0 if booking.fact else earliest)
+        if booking.fact or went.setup_start < floor.now:
+            went = went._replace(fact=booking.fact or Fact.ASSUMED)
+            floor.require_place(went)
+            begun.append(went)
+        free[booking.machine], before[booking.job] = went.end, (booking, went)
+    return waiting_for_their_jobs(begun, floor)
+
+
+def waiting_for_their_jobs(begun: list[Booking], floor: Floor) -> list[Booking]:
+    """A machine that has set up early cannot finish while its job is still at the stage before."""
+    if not floor.shop.early_setups:
+        return begun
+    last, waiting = dict[str, Booking](), []
+    for booking in sorted(begun, key=lambda each: floor.number.stage[each.stage]):
+        before = last.get(booking.job)
+        if before is not None and min(before.end, booking.end) > floor.now:
+            work = floor.processing(booking.job, booking.machine)
+            end = floor.after(booking.machine, before.end + floor.lag(before), work)
+            booking = booking._replace(end=max(booking.end, end))
+        last[booking.job] = booking
+        waiting.append(booking)
+    return waiting

@@ -1,0 +1,96 @@
+"""Where things stand: the old plan, what has happened, and what is left to plan."""
+
+import logging
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ihfpso.errors import InputError
+from ihfpso.io.options import ReadOptions
+from ihfpso.io.plans.moments import HowLong, When, decimals_for, in_ticks, length_from, moment_from
+from ihfpso.io.plans.pins import read_pins
+from ihfpso.io.plans.progress import read_progress
+from ihfpso.io.storage import PathLike
+from ihfpso.io.tables.grid import listed
+from ihfpso.replanning.floor import Floor
+from ihfpso.replanning.following import followed
+from ihfpso.replanning.freezing import frozen
+from ihfpso.replanning.old_plan import OldPlan
+from ihfpso.replanning.reported import as_reported, require_no_skipped_stage
+from ihfpso.shop.bookings import Booking
+from ihfpso.shop.instance import Instance
+from ihfpso.shop.objectives import require_usable
+from ihfpso.shop.pins import Pin
+from ihfpso.shop.remainder import Remainder
+from ihfpso.shop.reshape import with_cancelled, with_decimals
+from ihfpso.shop.schedule import Schedule
+
+log = logging.getLogger("ihfpso")
+
+
+@dataclass(frozen=True)
+class News:
+    """What `replan` is told, besides the shop."""
+
+    plan: Schedule | PathLike
+    now: When
+    progress: PathLike | None
+    freeze: HowLong | None
+    pins: PathLike | None
+    options: ReadOptions
+
+
+class Situation(NamedTuple):
+    remainder: Remainder
+    old: list[Booking]
+    frozen_until: int | None
+
+
+def _tell_of_orders(shop: Instance, old: list[Booking]) -> None:
+    """A name that was mistyped shows as one of each."""
+    planned, working = (
+        dict.fromkeys(booking.job for booking in old),
+        shop.visits.sum(axis=1).tolist(),
+    )
+    new = [
+        job for job, works in zip(shop.jobs, working, strict=True) if works and job not in planned
+    ]
+    present = set(shop.jobs)
+    cancelled = dict.fromkeys(each.job for each in old if each.job not in present and not each.fact)
+    for what, names in (("new", new), ("cancelled", list(cancelled))):
+        if names:
+            log.info("Note: %s since the old plan: %s.", what, listed(names))
+
+
+def situation_of(shop: Instance, news: News) -> Situation:
+    plan = OldPlan(news.plan, shop, news.options)
+    shop = plan.starting_alike(shop)
+    now = moment_from("--now", news.now, shop)
+    if now < 0:
+        raise InputError("--now is before the plan's start")
+    freeze = None if news.freeze is None else length_from("--freeze", news.freeze, shop)
+    jobs = list(dict.fromkeys((*shop.jobs, *plan.schedule.instance.jobs)))
+    reports = (
+        None
+        if news.progress is None
+        else read_progress(news.progress, shop, jobs, now, news.options)
+    )
+    times = [now, *plan.times(shop), *(time for report in reports or () for time in report.times)]
+    shop, pins = with_decimals(shop, decimals_for(times, shop)), list[Pin]()
+    if news.pins is not None:
+        pins, shop = read_pins(news.pins, shop, news.options)
+    floor, (planned, then) = Floor(shop, in_ticks(now, shop)), plan.planned(shop)
+    if then is not None and floor.now < then:
+        raise InputError(f"--now is before {floor.text(then)}, when the plan was made")
+    begun = followed(planned, floor) if reports is None else as_reported(reports, planned, floor)
+    require_no_skipped_stage(begun, floor)
+    old = [each.booking for each in planned]
+    _tell_of_orders(shop, old)
+    if reports == []:
+        log.warning("Warning: the progress lists nothing as begun.")
+    cancelled = list(dict.fromkeys(each.job for each in begun if each.job not in floor.number.job))
+    shop = with_cancelled(shop, cancelled, plan.changeovers_after(cancelled, shop))
+    require_usable(shop)
+    until = None if freeze is None else floor.now + in_ticks(freeze, shop)
+    if until is not None:
+        begun += frozen(Remainder(shop, (), begun, floor.now), old, until, pins)
+    return Situation(Remainder(shop, pins, begun, floor.now), old, until)

@@ -1,0 +1,88 @@
+"""What a new plan changes in an old one."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from ihfpso.shop.bookings import Booking, Key, Numbers, bookings_of
+from ihfpso.shop.objectives import lateness_of
+from ihfpso.shop.schedule import Schedule
+
+NEW, CANCELLED, OTHER_MACHINE, OTHER_ORDER = "new", "cancelled", "other machine", "other order"
+EARLIER, LATER, AS_PLANNED = "earlier", "later", "as planned"
+BECOMES_LATE, SAVED = "becomes late", "saved"
+
+
+class Change(NamedTuple):
+    kind: str
+    old: Booking | None
+    new: Booking | None
+
+    @property
+    def key(self) -> Key:
+        booking = self.new or self.old
+        assert booking is not None
+        return booking.key
+
+
+def _overtakers(pairs: list[tuple[Booking, Booking]]) -> Iterator[Key]:
+    """Those that now come before one that they used to follow on their machine."""
+    least: dict[str, tuple[int, int]] = {}
+    for old, new in sorted(pairs, key=lambda pair: (pair[1].span, pair[0].span), reverse=True):
+        if old.span > least.get(new.machine, old.span):
+            yield new.key
+        least[new.machine] = min(old.span, least.get(new.machine, old.span))
+
+
+@dataclass(frozen=True)
+class Changes:
+    """`old` is in the schedule's ticks, and may have jobs and machines that its shop has not."""
+
+    old: Sequence[Booking]
+    schedule: Schedule
+    frozen_until: int | None = None
+
+    @cached_property
+    def operations(self) -> list[Change]:
+        """Of those still to be done, in the order in which they begin. The past is no change."""
+        old = {booking.key: booking for booking in self.old}
+        new = {booking.key: booking for booking in bookings_of(self.schedule)}
+        planned = [(old.get(key), booking) for key, booking in new.items() if not booking.fact]
+        staying = [(was, now) for was, now in planned if was and was.machine == now.machine]
+        ahead, changes = set(_overtakers(staying)), []
+        for was, now in planned:
+            if was is None or was.machine != now.machine:
+                changes.append(Change(OTHER_MACHINE if was else NEW, was, now))
+            elif now.key in ahead:
+                changes.append(Change(OTHER_ORDER, was, now))
+            elif was.span != now.span:
+                changes.append(Change(LATER if now.span > was.span else EARLIER, was, now))
+        changes.sort(key=lambda change: change.new.span if change.new else (0, 0))
+        return changes + [
+            Change(CANCELLED, was, None) for key, was in old.items() if key not in new
+        ]
+
+    @property
+    def moved(self) -> int:
+        return sum(change.kind not in (NEW, CANCELLED) for change in self.operations)
+
+    @cached_property
+    def orders(self) -> dict[str, str]:
+        """Those that become late or are saved, by today's due dates. A new one was not late."""
+        shop = self.schedule.instance
+        if shop.due is None:
+            return {}
+        number, was_late = Numbers(shop), set()
+        for booking in self.old:
+            job, machine = number.job.get(booking.job), number.machine.get(booking.machine)
+            if job is not None:
+                lag = 0 if machine is None else shop.lag_anywhere[job, machine]
+                was_late |= {booking.job} if booking.end + lag > shop.due[job] else set()
+        lateness = zip(shop.jobs, lateness_of(self.schedule), strict=True)
+        is_late = {job: time > 0 for job, time in lateness if time is not None}
+        return {
+            job: BECOMES_LATE if late else SAVED
+            for job, late in is_late.items()
+            if late != (job in was_late)
+        }

@@ -1,0 +1,132 @@
+"""What is left to plan around fixed operations and pins, as a shop of its own.
+
+Every search works on that shop as on any other, and knows nothing of the past.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ihfpso.shop.bookings import Booking, bookings_of, schedule_from
+from ihfpso.shop.instance import CANNOT, NO_DUE, Instance, Ints
+from ihfpso.shop.objectives import decimals_of, due_dates_of, step_of, weights_of
+from ihfpso.shop.pins import Pin, broken, pinned_tables
+from ihfpso.shop.reshape import fields_for
+from ihfpso.shop.schedule import Schedule
+from ihfpso.shop.ticks import to_number
+
+_NO_FLOOR = -(2**62)
+
+
+class Remainder:
+    """`fixed` holds the first operations of jobs, and the first of machines."""
+
+    def __init__(
+        self,
+        whole: Instance,
+        pins: Sequence[Pin] = (),
+        fixed: Sequence[Booking] = (),
+        now: int | None = None,
+    ) -> None:
+        self.whole, self.shop, self.fixed, self.now = whole, whole, fixed, now
+        # A value of the whole shop is the remainder's plus the offset, and at least the floor.
+        self._offset, self._floor, self.is_settled, self.is_empty = 0, _NO_FLOOR, False, False
+        for pin in broken(pins, fixed):
+            raise pin.refused("has begun or is frozen, and not as it is pinned")
+        taken = {booking.key for booking in fixed}
+        self.pins = [pin for pin in pins if pin.key not in taken]
+        if now is not None:
+            self._leave_out(schedule_from(whole, fixed), now)
+        if self.pins:
+            processing, begins = pinned_tables(self.shop, self.pins)
+            self.shop = replace(self.shop, processing=processing, begins=begins, read_again=None)
+
+    def _leave_out(self, fixed: Schedule, now: int) -> None:
+        whole, processing = self.whole, self.whole.processing.copy()
+        done = np.zeros(whole.visits.shape, bool)
+        done[fixed.job, fixed.stage] = True
+        processing[done[:, whole.machine_stage]] = CANNOT
+        is_open = (processing >= 0).sum(axis=1) > 0
+        released = np.zeros(len(is_open), np.int64) if whole.release is None else whole.release
+        ready = np.where(done.any(axis=1), fixed.completion, released)
+        self._count_the_finished(fixed, is_open, released, ready)
+        self.is_empty = not is_open.any()
+        if self.is_empty:  # a shop needs a job, so one stands in, and is left out again
+            is_open[whole.visits.any(axis=1).argmax()], processing = True, whole.processing
+        jobs = np.flatnonzero(is_open)
+        free = np.maximum(
+            0 if whole.available is None else whole.available, np.full(len(whole.machines), now)
+        )
+        np.maximum.at(free, fixed.machine, fixed.end)
+        fields: Any = fields_for(whole, jobs) | self._changeovers_after(fixed, jobs)
+        fields |= {"processing": processing[jobs], "release": ready[jobs], "available": free}
+        no_dates = (due_dates_of(whole)[jobs] == NO_DUE).all()
+        self.is_settled = self.is_empty or (whole.objective == "max-lateness" and bool(no_dates))
+        self.shop = replace(
+            whole, objective="makespan" if self.is_settled else whole.objective, **fields
+        )
+
+    def _count_the_finished(
+        self, fixed: Schedule, is_open: Any, released: Ints, ready: Ints
+    ) -> None:
+        objective, weight = self.whole.objective, weights_of(self.whole).astype(object)
+        due = np.where(is_open, NO_DUE, due_dates_of(self.whole))
+        lateness = ready - due
+        if objective == "makespan":
+            self._floor = fixed.makespan_ticks
+        elif objective == "max-lateness":
+            self._floor = int(lateness[due != NO_DUE].max(initial=_NO_FLOOR))
+        elif objective == "flow-time":
+            self._offset = int((weight * (ready - released)).sum())
+        else:
+            self._offset = int(
+                (weight * lateness.clip(0, 1 if objective == "late-jobs" else None)).sum()
+            )
+
+    def _changeovers_after(self, fixed: Schedule, jobs: Ints) -> dict[str, Ints]:
+        """A machine's first changeover is now the one from its last job."""
+        whole = self.whole
+        if whole.changeover is None or whole.changeover_of is None:
+            return {}
+        last = np.full(len(whole.machines), -1)
+        last[fixed.machine] = whole.kind_of[fixed.job]  # they stand in working order
+        used = whole.changeover_of >= 0
+        pairs, table_of = np.unique(
+            np.c_[whole.changeover_of, last][used], axis=0, return_inverse=True
+        )
+        kinds = jobs if whole.family is None else np.arange(len(whole.families))
+        tables = [
+            whole.changeover[table][np.append(kinds, kind)][:, kinds] for table, kind in pairs
+        ]
+        changeover_of = np.full(len(used), -1)
+        changeover_of[used] = table_of.ravel()
+        return {"changeover": np.array(tables), "changeover_of": changeover_of} if tables else {}
+
+    def value_for(self, cost: int) -> int:
+        """Of the whole shop, where the remainder has this cost."""
+        own = 0 if self.is_settled else cost * step_of(self.shop)
+        if self._floor == _NO_FLOOR:
+            return own + self._offset
+        return self._floor if self.is_settled else max(own, self._floor)
+
+    def number_for(self, cost: int) -> int | float:
+        return to_number(self.value_for(cost), decimals_of(self.whole))
+
+    def cost_within(self, value: int) -> int:
+        """The greatest cost at which the whole shop has this value, or less."""
+        return (
+            self.shop.horizon if self.is_settled else (value - self._offset) // step_of(self.shop)
+        )
+
+    def good_enough(self, bound: int) -> int:
+        """The cost at which a search may stop, where none is below `bound`."""
+        return self.cost_within(self.value_for(bound))
+
+    def completed(self, planned: Schedule) -> Schedule:
+        """The whole schedule, from one of the remainder."""
+        if self.now is None:
+            return replace(planned, instance=self.whole)
+        bookings = [] if self.is_empty else bookings_of(planned)
+        return schedule_from(self.whole, [*self.fixed, *bookings], self.now)

@@ -1,0 +1,140 @@
+"""What a solve is asked for: the shop, its pins, and the plan to start from and compare with."""
+
+from collections.abc import Callable, Sequence
+
+from ihfpso.errors import InputError, RunError
+from ihfpso.io.options import ReadOptions
+from ihfpso.io.plans.fit import schedule_for
+from ihfpso.io.plans.pins import read_pins
+from ihfpso.io.storage import PathLike
+from ihfpso.islands.checkpoint import RunIdentity
+from ihfpso.islands.run import Run
+from ihfpso.islands.settings import Settings
+from ihfpso.kernels.convert import schedule_of, solution_of
+from ihfpso.kernels.tables import Solution
+from ihfpso.kernels.week.scoring import USELESS
+from ihfpso.kernels.week.solutions import judged
+from ihfpso.kernels.week.tables import week_of
+from ihfpso.replanning.old_order import carrying_on
+from ihfpso.shop.bookings import Booking, bookings_of
+from ihfpso.shop.bounds.completions import Completions
+from ihfpso.shop.changes import Changes
+from ihfpso.shop.checker import violations
+from ihfpso.shop.instance import Instance
+from ihfpso.shop.objectives import require_usable, value_text, with_objective
+from ihfpso.shop.pins import broken
+from ihfpso.shop.remainder import Remainder
+from ihfpso.shop.schedule import Schedule
+from ihfpso.shop.ticks import to_text
+from ihfpso.solver.engine import best_of_run, checked_schedule
+from ihfpso.solver.resume import shop_of
+
+_MOST_FAULTS = 10
+
+
+class Assignment:
+    search_share = 1.0  # of a time limit; the rest is for `conclude`
+    seconds_after = 0.0  # that `conclude` has searched
+    breaks_ties = True
+
+    def __init__(self, remainder: Remainder, baseline: Schedule | None = None) -> None:
+        self.remainder, self.shop, self._baseline = remainder, remainder.whole, baseline
+        # As text, to stay exact in the checkpoint.
+        self.baseline_makespan: str | None = None
+        self.baseline_value: str | None = None
+        if baseline is not None:
+            self._compare_with(baseline)
+        self._require_time_for_pins()
+
+    def _compare_with(self, baseline: Schedule) -> None:
+        self.baseline_makespan = to_text(baseline.makespan_ticks, baseline.decimals)
+        self.baseline_value = value_text(baseline)
+
+    def _require_time_for_pins(self) -> None:
+        shop = self.remainder.shop
+        if shop.begins is None:
+            return
+        arrivals = Completions(shop).arrivals
+        for pin in self.remainder.pins:
+            soonest = arrivals[shop.stages.index(pin.stage)][shop.jobs.index(pin.job)]
+            if pin.begins is not None and soonest > pin.begins:
+                raise pin.refused("cannot be there by the time that it is pinned to")
+
+    @property
+    def digest(self) -> str | None:
+        """Of what is searched, where that is not the whole shop."""
+        return None if self.remainder.shop is self.shop else self.remainder.shop.digest
+
+    def _in_the_order_of(self, bookings: Sequence[Booking]) -> Solution:
+        week = week_of(self.remainder.shop)
+        return judged(week, carrying_on(self.remainder.shop, week, bookings))
+
+    def start(self) -> Solution | None:
+        if self._baseline is None:
+            return None
+        if self.remainder.pins:
+            return self._in_the_order_of(bookings_of(self._baseline))
+        return solution_of(self._baseline)
+
+    def _best_schedule(self, run: Run) -> Schedule:
+        """Of the remainder."""
+        shop, pins = self.remainder.shop, self.remainder.pins
+        if pins:
+            best = best_of_run(shop, run)
+            for pin in broken(pins, bookings_of(schedule_of(shop, best.plan))):
+                raise pin.refused("is pinned to a time that no plan was found to keep")
+            if best.cost >= USELESS and shop.begins is not None:
+                raise InputError("no plan was found in which every job is there by its pin")
+        return checked_schedule(shop, run)
+
+    def _checked(self, schedule: Schedule) -> Schedule:
+        faults = [] if self.digest is None else violations(schedule)
+        if pins := self.remainder.pins:
+            faults += [f"{pin.source} is not kept" for pin in broken(pins, bookings_of(schedule))]
+        if faults:
+            raise RunError(
+                f"a bug in ihfpso gave a wrong schedule, so none is written: {faults[0]}"
+            )
+        return schedule
+
+    def conclude(
+        self, run: Run, settings: Settings, stopped: Callable[[], bool]
+    ) -> tuple[Schedule, Changes | None]:
+        """The whole schedule, once the search is over."""
+        return self._checked(self.remainder.completed(self._best_schedule(run))), None
+
+
+def assignment_for(
+    shop: Instance,
+    objective: str | None,
+    baseline: Schedule | PathLike | None,
+    pins: PathLike | None,
+    options: ReadOptions,
+    stored: RunIdentity | None,
+) -> Assignment:
+    """`stored` tells of the run that is resumed."""
+    if not isinstance(shop, Instance):
+        raise InputError("solve takes a shop from ihfpso.read, from_arrays or from_arrow")
+    shop = with_objective(shop, objective)
+    if stored is not None:
+        shop = shop_of(stored, shop) or shop
+    plan = None if baseline is None else _feasible_baseline(shop, baseline)
+    if plan is not None:
+        shop = plan.instance  # the plan may have told when the week starts
+    if pins is None:
+        return Assignment(Remainder(shop), plan)
+    pinned, shop = read_pins(pins, shop, options)
+    return Assignment(Remainder(shop, pinned), plan)
+
+
+def _feasible_baseline(shop: Instance, plan: Schedule | PathLike) -> Schedule:
+    baseline = schedule_for(shop, plan)
+    if baseline.now is not None:
+        raise InputError("the baseline is a replan, which has a past: go on with `ihfpso replan`")
+    require_usable(baseline.instance)
+    if faults := violations(baseline):
+        more = [f"... and {len(faults) - _MOST_FAULTS} more"] if faults[_MOST_FAULTS:] else []
+        raise InputError(
+            "\n".join(["the baseline plan is not feasible:", *faults[:_MOST_FAULTS], *more])
+        )
+    return baseline

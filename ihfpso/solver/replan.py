@@ -1,0 +1,167 @@
+"""`replan`: search what is left from the old order, and then take needless changes out."""
+
+import time
+from collections.abc import Callable
+from decimal import Decimal
+from functools import cached_property, partial
+
+from ihfpso.errors import InputError
+from ihfpso.hybrid.effort import iteration_seconds
+from ihfpso.hybrid.week.calming import Calming
+from ihfpso.io.options import ReadOptions
+from ihfpso.io.plans.moments import HowLong, When
+from ihfpso.io.storage import PathLike
+from ihfpso.islands.checkpoint import RunIdentity
+from ihfpso.islands.run import Run
+from ihfpso.islands.settings import Settings
+from ihfpso.kernels.convert import schedule_of
+from ihfpso.kernels.tables import Plan, Solution
+from ihfpso.kernels.week.burden import NO_CAP
+from ihfpso.kernels.week.scoring import USELESS
+from ihfpso.kernels.week.tables import week_of
+from ihfpso.replanning.holding import held_back
+from ihfpso.replanning.old_order import former_plan
+from ihfpso.replanning.old_plan import run_at
+from ihfpso.replanning.situation import News, Situation, situation_of
+from ihfpso.runtime.signals import StopRequest
+from ihfpso.shop.changes import Changes
+from ihfpso.shop.instance import Instance
+from ihfpso.shop.objectives import value_of, with_objective
+from ihfpso.shop.schedule import Schedule
+from ihfpso.solver.assignment import Assignment
+from ihfpso.solver.engine import best_of_run
+from ihfpso.solver.request import Config, Request
+from ihfpso.solver.result import Result
+from ihfpso.solver.solve import Solve
+from ihfpso.swarm.protocol import ForceRule
+from ihfpso.validation import require_number
+
+# Of the time, for taking changes out: without `keep`, and with it.
+_CALMING, _CALMING_TO_KEEP = 0.12, 0.4
+_MOST_KEEP = 10_000  # percent
+
+
+def replan(
+    instance: Instance,
+    plan: Result | Schedule | PathLike,
+    now: When,
+    *,
+    progress: PathLike | None = None,
+    freeze: HowLong | None = None,
+    keep: float = 0,
+    pins: PathLike | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int | None = None,
+    algorithm: str | ForceRule | None = None,
+    islands: int | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+    out: PathLike | None = None,
+    resume: bool = False,
+    config: Config = None,
+    objective: str | None = None,
+) -> Result:
+    """Plan again from `now`, in the shop as it is now. The arguments are the flags of the command.
+
+    What has begun stays, and the result is the whole schedule, past included.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError("replan takes a shop from ihfpso.read, from_arrays or from_arrow")
+    old = plan.schedule if isinstance(plan, Result) else plan
+    old = old if isinstance(old, Schedule) else run_at(old) or old
+    budget = {"time_limit": time_limit, "iterations": iterations, "seed": seed}
+    request = Request(
+        config, algorithm=algorithm, islands=islands, workers=workers, objective=objective, **budget
+    )
+    news = News(old, now, progress, freeze, pins, ReadOptions())
+    assign = partial(replanning_for, instance, request.objective, news, keep)
+    with StopRequest() as stop:
+        result = Solve(assign, request, out, resume).run(address, stop)
+    stop.pass_on()
+    return result
+
+
+def replanning_for(
+    shop: Instance, objective: str | None, news: News, keep: float, stored: RunIdentity | None
+) -> "Replanning":
+    """Where nothing names an objective, it is the old run's."""
+    require_number("keep", keep, most=_MOST_KEEP, zero=True)
+    if objective is None and stored is not None:
+        objective = stored.settings.get("objective")
+    if objective is None and shop.objective == "makespan" and isinstance(news.plan, Schedule):
+        objective = news.plan.instance.objective
+    return Replanning(situation_of(with_objective(shop, objective), news), keep)
+
+
+class Replanning(Assignment):
+    breaks_ties = False  # least change comes first
+
+    def __init__(self, situation: Situation, keep: float) -> None:
+        super().__init__(situation.remainder)
+        self._situation, self._keep = situation, keep
+        self.search_share = 1 - (_CALMING_TO_KEEP if keep else _CALMING)
+        self._week = week_of(self.remainder.shop)
+        if self._old_order.cost < USELESS:
+            self._compare_with(self._whole(self._old_order.plan))
+        self._calming(self._old_order.plan, NO_CAP)  # its kernels are loaded off the clock
+
+    @cached_property
+    def _old_order(self) -> Solution:
+        return self._in_the_order_of(self._situation.old)
+
+    def start(self) -> Solution:
+        return self._old_order
+
+    def _whole(self, plan: Plan) -> Schedule:
+        """Timed with as few operations moved as its value allows."""
+        remainder, old = self.remainder, self._situation.old
+        early = schedule_of(remainder.shop, plan)
+        whole = remainder.completed(early)
+        worst = 2 * remainder.shop.horizon if remainder.is_settled else value_of(whole)
+        held = remainder.completed(held_back(early, old, worst))
+        return min(
+            held, whole, key=lambda schedule: (value_of(schedule), Changes(old, schedule).moved)
+        )
+
+    def _calming(self, best: Plan, cap: int, seed: int = 0) -> Calming:
+        former = former_plan(self.remainder.shop, self._week, self._situation.old, cap)
+        return Calming(self._week, former, best, seed)
+
+    def _cap(self, cost: int) -> int:
+        """The greatest cost that is good enough, where that is more than the best."""
+        value = self.remainder.value_for(cost)
+        most = value + int(abs(value) * Decimal(str(self._keep)) / 100)
+        if self._old_order.cost < USELESS:
+            most = min(most, self.remainder.value_for(self._old_order.cost))
+        cap = self.remainder.cost_within(most)
+        return cap if cap > cost else NO_CAP
+
+    def _calmed(self, run: Run, settings: Settings, stopped: Callable[[], bool]) -> Plan:
+        best, began, spent = best_of_run(self.remainder.shop, run), time.perf_counter(), 0.0
+        calming, share = (
+            self._calming(best.plan, self._cap(best.cost), settings.seed),
+            1 - self.search_share,
+        )
+        limit = seconds = share * (settings.time_limit or float("inf"))
+        if settings.iterations is not None:
+            seconds = (
+                share * settings.iterations * iteration_seconds(self.remainder.shop.visits.size)
+            )
+
+        def over(passes: int) -> bool:
+            nonlocal spent
+            spent += passes * calming.pass_seconds
+            counted_out = settings.counted and spent >= seconds
+            return counted_out or time.perf_counter() - began >= limit or stopped()
+
+        plan = calming.run(self._old_order.plan, seconds, over)
+        self.seconds_after = time.perf_counter() - began
+        return plan
+
+    def conclude(
+        self, run: Run, settings: Settings, stopped: Callable[[], bool]
+    ) -> tuple[Schedule, Changes | None]:
+        self._best_schedule(run)
+        schedule = self._checked(self._whole(self._calmed(run, settings, stopped)))
+        return schedule, Changes(self._situation.old, schedule, self._situation.frozen_until)
