@@ -5,9 +5,12 @@ import logging
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ihfpso.io.plans.starts import starting_at
 from ihfpso.islands.checkpoint import RunIdentity
 from ihfpso.shop.instance import Instance
+from ihfpso.shop.limits import MAX_CHANGEOVER_CELLS
 from ihfpso.shop.objectives import with_objective
 from ihfpso.shop.ticks import SECONDS_IN
 
@@ -27,13 +30,30 @@ def shop_of(stored: RunIdentity, shop: Instance) -> Instance | None:
         shop = with_objective(shop, objective)
     if shop.digest == stored.instance:
         return with_objective(shop, objective or "makespan")
-    if objective is None and (earlier := _as_format_1_read_it(shop)).digest == stored.instance:
+    if objective is not None:
+        return None
+    shop = _with_changeovers_by_job(shop)
+    if shop.digest == stored.instance:
+        return with_objective(shop, "makespan")
+    if (earlier := _as_format_1_read_it(shop)).digest == stored.instance:
         log.warning(
             "Warning: this run began before due dates, lags and working hours were read, "
             "and goes on without them."
         )
         return earlier
     return None
+
+
+def _with_changeovers_by_job(shop: Instance) -> Instance:
+    """Format 1 had no families: it spread the changeovers of products over their orders."""
+    if shop.family is None or shop.changeover is None:
+        return shop
+    jobs = np.arange(len(shop.jobs))
+    if len(shop.changeover) * len(jobs) ** 2 > MAX_CHANGEOVER_CELLS:  # more than it could hold
+        return shop
+    tables = shop.changeover[:, np.append(shop.family, -1)[:, None], shop.family]
+    tables[:, jobs, jobs] = 0
+    return replace(shop, changeover=np.ascontiguousarray(tables), family=None, families=())
 
 
 def _as_format_1_read_it(shop: Instance) -> Instance:
