@@ -387,3 +387,42 @@ def test_flags_reach_a_benchmark_file(tmp_path):
     (path := tmp_path / "shop.txt").write_text("3 2\n1 2 3\n4 5 6\n")
     found = read(path, start=START, unit="min", objective="flow-time")
     assert (found.date_at(90), found.objective) == (dt.datetime(2027, 3, 4, 11, 30), "flow-time")
+
+
+@pytest.mark.parametrize(
+    ("plural", "tables"),
+    [
+        ("release dates", {"orders": "job,release\nA,46454\nB,"}),
+        ("release dates", {"times": "job,stage,time (h),release\nA,saw,2,46454.25\nB,saw,3,0"}),
+        ("due dates", {"orders": "job,due\nA,46454\nB,46455"}),
+        ("dates of availability", {"availability": "machine,available\nSaw,46454"}),
+    ],
+)
+def test_day_numbers_get_a_warning(shop, plural, tables):
+    (warning,) = shop(**tables).warnings
+    assert warning.startswith(f"the {plural} are read as times from the start")
+
+
+def test_day_numbers_are_judged_by_today_where_there_is_no_start(shop):
+    today = (dt.date.today() - dt.date(1899, 12, 30)).days
+    assert "numbers for days" in shop(start=None, orders=f"job,release\nA,{today}\nB,").warnings[0]
+    assert not shop(start=None, orders=f"job,release\nA,{today}\nB,90").warnings
+
+
+@pytest.mark.parametrize("title", ["Breaks", "休息"])
+def test_a_sheet_of_breaks_is_not_dropped_in_silence(shop, title):
+    (warning,) = shop(**{title: "days,from,to\nMon-Fri,10:00,10:30"}).warnings
+    assert "it looks like breaks" in warning
+
+
+def test_a_break_listed_as_a_shift_gets_a_warning(shop):
+    day = "machine,days,from,to\n,Mon-Fri,06:00,14:00\n"
+    (warning,) = shop(shifts=day + ",Mon-Fri,10:00,10:30").warnings
+    assert "row 3" in warning
+    assert "within another row's" in warning
+    assert not shop(shifts=day + "Saw,Mon-Fri,10:00,10:30\n,Mon-Fri,13:30,22:00").warnings
+
+
+def test_a_misspelt_setting_gets_a_warning(shop):
+    warnings = shop(settings="objectve,flow-time\nplanner,Li\nstatus,draft").warnings
+    assert warnings == ("the setting 'objectve' is not read: is it 'objective'?",)

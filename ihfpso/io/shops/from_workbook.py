@@ -1,19 +1,22 @@
 """Which sheet of a workbook holds the times, and what the others are for."""
 
+import re
+
 from ihfpso.errors import InputError
 from ihfpso.io.headers import meaning, sheet_kind, topics_of
 from ihfpso.io.shops.advice import no_layout_fits
 from ihfpso.io.shops.choice import Fit, Reading, carry_out
 from ihfpso.io.shops.from_tables import FURTHER_SHEETS, TIME_SHEETS, Sheet, best_reading, shop_of
 from ihfpso.io.shops.listing import Context, Listing
-from ihfpso.io.shops.sheets.hours_table import hours_kind, is_about_hours
+from ihfpso.io.shops.sheets.hours_table import BREAK_ADVICE, hours_kind, is_about_hours
 from ihfpso.io.shops.sheets.lookup import unreadable
 from ihfpso.io.shops.wide.plain import find_plain
 from ihfpso.io.shops.wide.routed import with_machine_cells
 from ihfpso.io.shops.wide.table import WideTable
 from ihfpso.io.table_sets import TableSet
-from ihfpso.io.tables.grid import Grid, listed, shown
+from ihfpso.io.tables.grid import Grid, folded, listed, shown
 from ihfpso.io.tables.workbook import Workbook
+from ihfpso.io.words import BREAKS
 from ihfpso.shop.instance import Instance
 
 _HOURS_COLUMNS = "from and to, with days for shifts"
@@ -115,6 +118,10 @@ class WorkbookReader:
             if kind == "calendar" or (is_about_hours(title) and not reading):
                 doubts[title] = (
                     f"it looks like working hours, which need the columns {_HOURS_COLUMNS}"
+                )
+            elif re.search(BREAKS, folded(title)):
+                doubts[title] = (
+                    f"it looks like breaks, which go on the Shifts sheet: {BREAK_ADVICE}"
                 )
             elif (
                 reading

@@ -44,10 +44,12 @@ class Week:
 
     def added_to(self, shop: Instance, sheets: HoursSheets) -> Instance:
         if not (self.draft.facts or self.draft.listing.facts or sheets or self.settings.has_start):
+            self._doubt_day_numbers(shop, None)
             return shop
         clock = self._clock(shop.unit, has_hours=bool(sheets))
         hours = sheets.hours(clock, self.reader) if clock and sheets else None
-        self._doubt_due_dates(clock)
+        self._doubt_midnights(clock)
+        self._doubt_day_numbers(shop, clock)
         if not self.findings.forgiving:
             return self._built(shop, clock, hours)
         try:
@@ -87,17 +89,27 @@ class Week:
             self.findings.warn("the start is not used without --unit")
         return None
 
-    def _doubt_due_dates(self, clock: ShopClock | None) -> None:
-        if clock is None:
-            return
-        if share := share_at_midnight(self.points["due"]):
+    def _doubt_midnights(self, clock: ShopClock | None) -> None:
+        if clock is not None and (share := share_at_midnight(self.points["due"])):
             say = self.findings.warn if share == 1 else self.findings.note
             say("a due date that says 00:00 is the beginning of its day; a bare date is the end")
-        if are_day_numbers(self.points["due"], clock.start):
-            self.findings.warn(
-                "the due dates are read as times from the start, but look like a spreadsheet's "
-                "numbers for days: if they are, format them as dates"
-            )
+
+    def _doubt_day_numbers(self, shop: Instance, clock: ShopClock | None) -> None:
+        today = clock.start if clock else self.context.now.replace(tzinfo=None)
+        times = self.context.times
+        to_bare = Fraction(1)  # from the shop's unit to that in which plain numbers were typed
+        if times.unit in SECONDS_IN and times.bare in SECONDS_IN:
+            to_bare = Fraction(SECONDS_IN[times.unit], SECONDS_IN[times.bare])
+        for role, plural in _PLURALS.items():
+            numbers = [point for point in self.points[role] if isinstance(point, Fraction)]
+            if (ticks := getattr(shop, role)) is not None:  # a column with no date in it
+                extremes = ticks[ticks > 0].min(), ticks.max()
+                numbers += [Fraction(int(at), 10**shop.decimals) for at in extremes]
+            if are_day_numbers([number * to_bare for number in numbers if number], today):
+                self.findings.warn(
+                    f"the {plural} are read as times from the start, but look like a "
+                    "spreadsheet's numbers for days: if they are, format them as dates"
+                )
 
     def _built(
         self, shop: Instance, clock: ShopClock | None, hours: tuple[Hours, ...] | None

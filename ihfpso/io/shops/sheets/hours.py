@@ -7,7 +7,13 @@ from fractions import Fraction
 from ihfpso.io.records import Records
 from ihfpso.io.shops.moments import PointReader
 from ihfpso.io.shops.sheets.downtime import downtime_in
-from ihfpso.io.shops.sheets.hours_table import Scope, covered_by, hours_kind, hours_records
+from ihfpso.io.shops.sheets.hours_table import (
+    BREAK_ADVICE,
+    Scope,
+    covered_by,
+    hours_kind,
+    hours_records,
+)
 from ihfpso.io.shops.sheets.lookup import Lookup
 from ihfpso.io.shops.sheets.machines import MachinesSheet
 from ihfpso.io.shops.sheets.shifts import shifts_in
@@ -28,6 +34,7 @@ class HoursSheets:
         self._overtime: dict[int, list[Shift]] = defaultdict(list)
         self._downtime: dict[int, list[Downtime]] = defaultdict(list)
         self._closed_by: dict[int, tuple[dt.timedelta, Records, int]] = {}  # its longest stop
+        self._rows: dict[tuple[int, Scope, Shift], tuple[Records, int]] = {}  # of weekly shifts
 
     def add(self, title: str, grid: Grid) -> None:
         if found := hours_kind(title, grid, self.lookup.context.options):
@@ -52,6 +59,7 @@ class HoursSheets:
         hours = tuple(self._of_machine(at, pause=at not in unbroken) for at in machines)
         self._require_open(hours, clock)
         self._tell_of_open_machines()
+        self._doubt_inner_shifts()
         return hours
 
     def _add_shifts(self, table: Records, record: int, reader: PointReader) -> None:
@@ -62,6 +70,7 @@ class HoursSheets:
                 self._overtime[machine] += shifts
             else:
                 self._weekly[machine].setdefault(scope, []).extend(shifts or ())
+                self._rows.update({(machine, scope, one): (table, record) for one in shifts or ()})
             if shifts == []:
                 self._closed_by[machine] = dt.timedelta(), table, record
 
@@ -96,6 +105,21 @@ class HoursSheets:
             name = shown(self.lookup.draft.fleet[machine].name)
             table.fault(record, role, f"machine {name} is never open: {why}")
         self.findings.stop_on_faults()
+
+    def _doubt_inner_shifts(self) -> None:
+        """A row within another's hours is likely a break or a short day, yet changes nothing."""
+        for (machine, scope, shift), (table, record) in self._rows.items():
+            same_day = (other for other in self._weekly[machine][scope] if other.day == shift.day)
+            if any(
+                other != shift and other.begins <= shift.begins and shift.ends <= other.ends
+                for other in same_day
+            ):
+                place = table.grid.cell(table.rows[record], table.columns["from"])
+                self.findings.warn(
+                    f"{table.grid.source}, {place}: these hours lie within another row's, and "
+                    f"rows only add hours; {BREAK_ADVICE}"
+                )
+                return
 
     def _tell_of_open_machines(self) -> None:
         names = self.lookup.draft.machines

@@ -17,6 +17,7 @@ from ihfpso.io.tables.numbers import DASHES
 from ihfpso.io.tables.units import BRACKETED
 from ihfpso.io.words import BREAKS, HOURS_COLUMNS, HOURS_TITLES
 
+BREAK_ADVICE = "for a break, give the hours before it and those after it a row each"
 _ROLES = {name: role for role, names in HOURS_COLUMNS.items() for name in names.split()}
 _NEEDS = {
     "shifts": [{"from", "to"}],
@@ -98,10 +99,7 @@ def hours_records(grid: Grid, header: int, lookup: Lookup) -> Records:
             findings.note(f"read {shown(titles[at])} as the machine")
     for at in others:
         if re.search(BREAKS, folded(titles[at])):
-            findings.warn(
-                f"ignored column {shown(titles[at])}: for a break, give the hours before it and "
-                "those after it a row each"
-            )
+            findings.warn(f"ignored column {shown(titles[at])}: {BREAK_ADVICE}")
     findings.note_ignored("column", [titles[at] for at in sorted(others) if titles[at]])
     cells = grid.block(rows, list(columns.values()))
     repeated = (cells == grid.codes[header, list(columns.values())]).all(axis=1)

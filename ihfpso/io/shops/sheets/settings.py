@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 from ihfpso.errors import InputError
 from ihfpso.io.headers import meaning, topics_of
@@ -21,6 +22,7 @@ from ihfpso.shop.ticks import SECONDS_IN
 
 _SETTINGS = {name: key for key, names in SETTING_NAMES.items() for name in names.split()}
 _OBJECTIVES = {name: key for key, names in OBJECTIVE_NAMES.items() for name in names.split()}
+_MISSPELT = 0.8  # how like a setting's name another has to be, from 0 to 1
 _SETUPS = {
     "提前": "early",
     "到达后": "on-arrival",
@@ -96,6 +98,10 @@ def read_settings(grid: Grid, settings: ShopSettings, context: Context) -> None:
             findings.fault(grid, row, 1, str(error))
     findings.stop_on_faults()
     findings.note_ignored("setting", ignored)
+    for name in ignored:
+        near = get_close_matches(_letters(name), _SETTINGS, 1, _MISSPELT)
+        if near and _key(name) is None:
+            findings.warn(f"the setting {shown(name)} is not read: is it {_SETTINGS[near[0]]!r}?")
     about_machines = [name for name in ignored if {"machine", "machines"} & set(topics_of(name))]
     if about_machines and context.options.machines is None:
         findings.warn(
