@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ihfpso.report.open_hours import calendars_of, open_spans, pieces_of
+from ihfpso.report.open_hours import calendars_of, manned_spans, pieces_of
+from ihfpso.report.past import begun
 from ihfpso.shop.calendar import Calendar
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.objectives import lateness_of
@@ -27,7 +28,7 @@ def machine_loads(schedule: Schedule) -> tuple[Ints, Ints]:
 
 def open_ticks(schedule: Schedule) -> Ints:
     """How long each machine is open before the last job is complete."""
-    machines = open_spans(schedule, schedule.makespan_ticks)
+    machines = manned_spans(schedule)
     return np.array([sum(ends - begins for begins, ends in spans) for spans in machines], np.int64)
 
 
@@ -41,12 +42,15 @@ def bottleneck(schedule: Schedule) -> tuple[int, float]:
 
 def critical_path(schedule: Schedule) -> list[int]:
     """The chain of operations that ends last. Each begins as soon as the one before it allows,
-    so nothing lies between them but lags and hours that the machine could not use."""
-    calendars = calendars_of(schedule)
+    so nothing lies between them but lags and hours that the machine could not use. It goes
+    back no further than an operation that waits on purpose, or that has already begun."""
+    calendars, is_fact, now = calendars_of(schedule), begun(schedule), schedule.now or 0
     on_machine = _previous(schedule.by_machine(), schedule.machine)
     of_job = _previous(np.lexsort((schedule.stage, schedule.job)), schedule.job)
 
     def held_up_by(op: int) -> int | None:
+        if is_fact[op]:
+            return None
         calendar = calendars[schedule.machine[op]]
         begin, length = (
             int(schedule.setup_start[op]),
@@ -58,7 +62,7 @@ def critical_path(schedule: Schedule) -> list[int]:
             (on_machine[op], schedule.end, begin),
             (of_job[op], schedule.onward, needs_job),
         ):
-            if before < 0:
+            if before < 0 or (is_fact[before] and frees[before] <= now):
                 continue
             wait = needed - int(frees[before])
             if wait == 0 or (calendar and _is_forced(calendar, wait, needed, begin, length)):

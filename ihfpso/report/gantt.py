@@ -4,16 +4,21 @@ import string
 from typing import Any
 
 from ihfpso.report.analysis import critical_path
+from ihfpso.report.changes import frozen_until
 from ihfpso.report.html import Markup, asset, data_block, tag
 from ihfpso.report.open_hours import Spans, downtime_spans, gaps_in, open_spans
+from ihfpso.report.past import begun, cancelled_jobs
 from ihfpso.report.timeline import DatedTimeline, day_text, timeline_of
+from ihfpso.shop.bookings import Numbers, bookings_of
+from ihfpso.shop.changes import Changes
 from ihfpso.shop.instance import NO_DUE
 from ihfpso.shop.objectives import due_dates_of, lateness_of
-from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
+from ihfpso.shop.schedule import TIME_COLUMNS, Fact, Schedule
 
 # They share one scope, and each uses only those before it.
 _SCRIPTS = (
-    "plan clock axis brushes frame background bars due crowd legend views tips screen print lists"
+    "plan clock axis brushes frame background bars due crowd replan legend views tips screen print "
+    "lists changes"
 )
 _FURTHEST_DUE = 1.5  # times the makespan: a due date past that would squeeze the bars
 
@@ -29,10 +34,10 @@ def due_ticks(schedule: Schedule) -> list[int | None]:
 
 
 def chart_end(schedule: Schedule) -> int:
-    """The last completion, or the last of the due dates soon after it."""
+    """The last completion, the last of the due dates soon after it, or now."""
     end = max(1, schedule.makespan_ticks)
     near = [due for due in due_ticks(schedule) if due is not None and due <= end * _FURTHEST_DUE]
-    return max([end, *near])
+    return max([end, *near, schedule.now or 0])
 
 
 def short_names(names: tuple[str, ...]) -> list[str]:
@@ -42,14 +47,17 @@ def short_names(names: tuple[str, ...]) -> list[str]:
     return short if all(short) and len(set(short)) == len(names) else list(names)
 
 
-def gantt(schedule: Schedule) -> Markup:
+def gantt(schedule: Schedule, changes: Changes | None = None) -> Markup:
     label = "Gantt chart; the work lists hold the same times"
     canvas = tag("canvas", id="gantt", role="img", aria_label=label)
-    data = _operations(schedule) | _jobs(schedule) | _calendar(schedule)
+    old_ends = [each.old.end for each in changes.operations if each.old] if changes else []
+    until = max([chart_end(schedule), *old_ends])
+    data = _operations(schedule) | _jobs(schedule) | _calendar(schedule, until)
+    data |= _past(schedule) | _changes(changes) | {"oldEnd": max(old_ends, default=0)}
     return tag(
         "section",
         tag("h2", "Gantt chart"),
-        _controls(schedule),
+        _controls(schedule, changes),
         tag("canvas", id="legend", aria_hidden="true"),
         tag("div", tag("div", canvas, id="rows"), id="scroller"),
         tag("div", id="tip", hidden=""),
@@ -65,7 +73,7 @@ def _choice(name: str, label: str, options: dict[str, str]) -> Markup:
     return tag("select", *items, id=name, aria_label=label)
 
 
-def _controls(schedule: Schedule) -> Markup:
+def _controls(schedule: Schedule, changes: Changes | None) -> Markup:
     shop = schedule.instance
     buttons = {"zoom-in": "Zoom in", "zoom-out": "Zoom out", "zoom-fit": "Fit"}
     if shop.clock is not None:
@@ -73,8 +81,10 @@ def _controls(schedule: Schedule) -> Markup:
     switches = {"critical": "Critical path"}
     if shop.due is not None:
         switches["late"] = "Late jobs"
+    if changes and changes.operations:
+        switches |= {"moved": "Moved", "old": "Old places"}
     hint = "Click a bar for its route; Ctrl+wheel zooms, drag pans."
-    has_legend = shop.clock is not None or shop.due is not None or shop.lag is not None
+    has_legend = any(part is not None for part in (shop.clock, shop.due, shop.lag, schedule.now))
     return tag(
         "div",
         _choice("view", "Rows of the chart", {"machine": "By machine", "job": "By job"}),
@@ -137,8 +147,37 @@ def _jobs(schedule: Schedule) -> dict[str, Any]:
     return data
 
 
-def _calendar(schedule: Schedule) -> dict[str, Any]:
-    timeline, until = timeline_of(schedule), chart_end(schedule)
+def _past(schedule: Schedule) -> dict[str, Any]:
+    if schedule.now is None or schedule.facts is None:
+        return {}
+    in_turn = schedule.by_machine()
+    return {
+        "now": schedule.now,
+        "begun": begun(schedule)[in_turn].astype(int).tolist(),
+        "assumed": (schedule.facts == Fact.ASSUMED)[in_turn].astype(int).tolist(),
+        "cancelled": cancelled_jobs(schedule),
+    }
+
+
+def _changes(changes: Changes | None) -> dict[str, Any]:
+    """An old place may be of a job or a machine that is gone, so it has their names too."""
+    if changes is None:
+        return {"changes": []}
+    schedule = changes.schedule
+    number, bookings = Numbers(schedule.instance), bookings_of(schedule)
+    place = {bookings[op].key: at for at, op in enumerate(schedule.by_machine().tolist())}
+    listed = []
+    for change in changes.operations:
+        entry: dict[str, Any] = {"kind": change.kind, "op": place.get(change.key, -1)}
+        if old := change.old:
+            entry |= {"old": old.span, "name": old.job, "job": number.job.get(old.job, -1)}
+            entry |= {"machineName": old.machine, "machine": number.machine.get(old.machine, -1)}
+        listed.append(entry)
+    return {"changes": listed, "frozenUntil": frozen_until(changes)}
+
+
+def _calendar(schedule: Schedule, until: int) -> dict[str, Any]:
+    timeline = timeline_of(schedule)
     if not isinstance(timeline, DatedTimeline):
         return {}
     opened, down = open_spans(schedule, until), downtime_spans(schedule, until)

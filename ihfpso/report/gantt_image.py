@@ -18,6 +18,7 @@ from ihfpso.report.gantt import due_ticks, short_names, zone_note
 from ihfpso.report.headline import objective_amount, objective_title
 from ihfpso.report.image_axis import draw_dates
 from ihfpso.report.open_hours import Spans, downtime_spans, gaps_in, open_spans, pieces_of
+from ihfpso.report.past import count_jobs
 from ihfpso.report.timeline import DatedTimeline, timeline_of
 from ihfpso.shop.objectives import count_late, value_text
 from ihfpso.shop.schedule import Schedule
@@ -33,6 +34,8 @@ _SETUP: _Style = {"facecolor": "#e3e7ed", "edgecolor": _QUIET, "linewidth": 0, "
 _BUSY: _Style = {"facecolor": "#5b8fc7", "linewidth": 0, "snap": False}
 _CLOSED: _Style = {"facecolor": "#d9dce2", "linewidth": 0}
 _DOWN: _Style = {"facecolor": "#fdeccb", "edgecolor": "#c47a00", "linewidth": 0, "hatch": "xxxx"}
+_PAST: _Style = {"facecolor": "#9fa8b5", "edgecolor": "white", "linewidth": 0.5}
+_NOW: _Style = {"color": "#0b57d0", "linewidth": 1.5}
 _MET: _Style = {"marker": "D", "linestyle": "", "markersize": 5, "color": _INK, "mfc": "white"}
 _MISSED: _Style = {**_MET, "color": _ALERT, "mfc": _ALERT}
 
@@ -40,7 +43,7 @@ _MISSED: _Style = {**_MET, "color": _ALERT, "mfc": _ALERT}
 def gantt_image(schedule: Schedule, kind: str) -> bytes:
     shop = schedule.instance
     names = "".join((shop.name, *shop.jobs, *shop.stages, *shop.machines))
-    is_week = shop.clock is not None or shop.due is not None
+    is_week = shop.clock is not None or shop.due is not None or schedule.now is not None
     last_row = len(shop.machines) - 1 + 0.4 * shop.machine_stage[-1]
     with drawing(names, _WIDTH, min(60, (2.3 if is_week else 1.5) + 0.3 * last_row)) as figure:
         picture = _Picture(schedule, figure.subplots(), is_week)
@@ -50,12 +53,13 @@ def gantt_image(schedule: Schedule, kind: str) -> bytes:
         else:
             picture.operations()
             picture.pauses()
+        picture.past()
         picture.late_bands()
         picture.job_names()
         picture.due_dates()
         picture.frame()
         if is_week and picture.key:
-            figure.legend(handles=picture.key, loc="outside lower left", ncols=8, frameon=False)
+            figure.legend(handles=picture.key, loc="outside lower left", ncols=9, frameon=False)
         return rendered(figure, kind)
 
 
@@ -70,7 +74,8 @@ class _Picture:
     def __init__(self, schedule: Schedule, axes: Axes, is_week: bool) -> None:
         shop = schedule.instance
         self.schedule, self.axes, self.is_week = schedule, axes, is_week
-        self.scale, self.until = 10**schedule.decimals, max(1, schedule.makespan_ticks)
+        self.scale = 10**schedule.decimals
+        self.until = max(1, schedule.makespan_ticks, schedule.now or 0)
         self.rows = np.arange(len(shop.machines)) + 0.4 * shop.machine_stage
         self.middle = self.rows[schedule.machine]  # by operation
         self.work = pieces_of(schedule, schedule.start, schedule.end)
@@ -126,13 +131,25 @@ class _Picture:
 
     def pauses(self) -> None:
         ops, begin, end = self.held
-        goes_on = ops[1:] == ops[:-1]
+        goes_on = (ops[1:] == ops[:-1]) & (begin[1:] > end[:-1])
         if goes_on.any():
             ops = ops[1:][goes_on]
             links = end[:-1][goes_on], begin[1:][goes_on], self.middle[ops]
             self._bars(*links, 0.14, facecolors=self.colours[self.schedule.job[ops]], linewidth=0)
             self._bars(*links, 0.02, facecolor=_QUIET, linewidth=0, snap=False)
             self.key.append(Line2D([], [], color=_QUIET, linewidth=0.8, label="Paused"))
+
+    def past(self) -> None:
+        if (now := self.schedule.now) is None:
+            return
+        pieces = self.held if self.is_crowded() else self.work
+        ops, begin, end = (column[pieces.begin < now] for column in pieces)
+        seam: _Style = {"linewidth": 0} if len(self.schedule.instance.jobs) > 150 else {}
+        self._bars(begin, np.minimum(end, now), self.middle[ops], 0.8, **_PAST | seam)
+        self.axes.axvspan(0, now / self.scale, color=_INK, alpha=0.06, linewidth=0, zorder=1.5)
+        label = f"Now, {timeline_of(self.schedule).moment(now)}"
+        line = self.axes.axvline(now / self.scale, label=label, zorder=2.5, **_NOW)
+        self.key += [line, Patch(label="Past work", **_PAST)]
 
     def late_bands(self) -> None:
         late = self.late[self.schedule.job[self.held.operation]]
@@ -221,6 +238,6 @@ class _Picture:
             value = objective_amount(value, shop)
         title = f"{shop.name}: {objective_title(shop).lower()} {value}"
         if (late := count_late(schedule)) is not None:
-            return f"{title}; {late} of {len(shop.jobs)} late"
+            return f"{title}; {late} of {count_jobs(schedule)} late"
         has_setups = (schedule.start > schedule.setup_start).any()
         return f"{title} (hatched: setup)" if has_setups and not self.is_week else title

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from ihfpso.errors import counted
 from ihfpso.report.html import Markup, tag
+from ihfpso.report.past import begun, count_jobs
 from ihfpso.report.timeline import DatedTimeline, timeline_of
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.objectives import OBJECTIVES, count_late
@@ -39,7 +40,7 @@ def headline(record: dict[str, Any], schedule: Schedule) -> Markup:
     shop = schedule.instance
     parts = [
         _makespan(record, schedule) if shop.objective == "makespan" else _objective(record, shop),
-        _saving(record, shop),
+        _saving(record, shop) if schedule.now is None else _replan(record, schedule),
         _late_jobs(schedule),
         _finish(schedule),
     ]
@@ -47,6 +48,8 @@ def headline(record: dict[str, Any], schedule: Schedule) -> Markup:
     if record["stop_reason"] in ("interrupted", "error"):
         words.append("The search was cut short, and this is the best that it had found.")
     figures = {name: value for part in parts for name, value in part.figures.items()}
+    if "Carrying on" in figures:  # beside the new plan's value, which comes first
+        figures = {name: figures[name] for name in (next(iter(figures)), "Carrying on", *figures)}
     cards = (tag("div", tag("span", name), tag("b", value)) for name, value in figures.items())
     return tag("section", tag("div", *cards, class_="figures"), tag("p", " ".join(words)))
 
@@ -103,6 +106,21 @@ def _saving(record: dict[str, Any], shop: Instance) -> _Part:
     )
 
 
+def _replan(record: dict[str, Any], schedule: Schedule) -> _Part:
+    shop, figures, words = schedule.instance, {}, ""
+    if (before := record["baseline_value"]) is not None:
+        figures["Carrying on"] = objective_amount(before, shop)
+        words = f"Carrying on in the old order comes to {figures['Carrying on']}"
+        if record["saving"] > 0:
+            share = f" ({record['saving'] / before:.1%})" if before > 0 else ""
+            words += f", so the new plan saves {objective_amount(record['saving'], shop)}{share}."
+        else:
+            words += " as well." if record["saving"] == 0 else "."
+    if record.get("moved") is not None:
+        figures["Operations moved"] = f"{record['moved']:,} of {(~begun(schedule)).sum():,}"
+    return _Part(figures, words)
+
+
 def _late_jobs(schedule: Schedule) -> _Part:
     shop, late = schedule.instance, count_late(schedule)
     if late is None:
@@ -115,13 +133,14 @@ def _late_jobs(schedule: Schedule) -> _Part:
             f"{counted(late, 'job')} {'is' if late == 1 else 'are'} late: --objective tardiness "
             "plans for due dates."
         )
-    return _Part({"Late jobs": f"{late} of {len(shop.jobs)}"}, words)
+    return _Part({"Late jobs": f"{late} of {count_jobs(schedule)}"}, words)
 
 
 def _finish(schedule: Schedule) -> _Part:
     timeline, end = timeline_of(schedule), schedule.makespan_ticks
     if isinstance(timeline, DatedTimeline):
-        return _Part({"Start": timeline.moment(0, with_year=True), "Finish": timeline.moment(end)})
+        name, first = ("Start", 0) if schedule.now is None else ("Now", schedule.now)
+        return _Part({name: timeline.moment(first, with_year=True), "Finish": timeline.moment(end)})
     if schedule.instance.objective == "makespan":
         return _Part({})
     return _Part({"Makespan": timeline.length(end)})

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ihfpso.report.analysis import bottleneck, machine_loads, open_ticks
 from ihfpso.report.html import Markup, table, tag
-from ihfpso.report.open_hours import open_spans, pieces_of
+from ihfpso.report.open_hours import manned_spans, pieces_of
 from ihfpso.report.timeline import MONTHS, DatedTimeline, day_text, timeline_of
 from ihfpso.shop.schedule import Schedule
 
@@ -34,6 +34,11 @@ def loads(schedule: Schedule) -> Markup:
         ]
     else:
         parts = [tag("h2", "Load per machine"), *_totals(schedule)]
+    if schedule.now is not None:
+        note = "The past is included."
+        if schedule.instance.hours is not None:
+            note += " Closed time in which work was done counts as open."
+        parts.insert(1, tag("p", note, class_="quiet"))
     return tag("section", *parts, class_="extra", id="loads")
 
 
@@ -108,7 +113,7 @@ def _rows(schedule: Schedule, timeline: DatedTimeline, edges: list[float]) -> li
 
     pieces, rows = pieces_of(schedule, schedule.setup_start, schedule.end), []
     owner = schedule.machine[pieces.operation]
-    for machine, spans in enumerate(open_spans(schedule, schedule.makespan_ticks)):
+    for machine, spans in enumerate(manned_spans(schedule)):
         own = owner == machine
         busy = _between(edges, np.column_stack([pieces.begin[own], pieces.end[own]]))
         rows.append([schedule.instance.machines[machine], *map(cell, busy, _between(edges, spans))])

@@ -4,7 +4,9 @@ import numpy as np
 
 from ihfpso.errors import counted
 from ihfpso.report.html import Markup, table, tag
+from ihfpso.report.past import cancelled_jobs, done
 from ihfpso.report.timeline import timeline_of
+from ihfpso.shop.changes import SAVED, Changes
 from ihfpso.shop.limits import MAX_TICKS
 from ihfpso.shop.objectives import lateness_of
 from ihfpso.shop.schedule import Schedule
@@ -13,7 +15,7 @@ from ihfpso.shop.ticks import to_text
 _ALL_UP_TO, _FIRST = 60, 25  # a longer table shows its first rows, and folds the rest away
 
 
-def orders(schedule: Schedule) -> Markup:
+def orders(schedule: Schedule, changes: Changes | None = None) -> Markup:
     shop = schedule.instance
     if shop.due is None and shop.clock is None and shop.objective == "makespan":
         return Markup("")
@@ -23,6 +25,8 @@ def orders(schedule: Schedule) -> Markup:
         return lateness[job] is None, -(lateness[job] or 0), completion[job]
 
     columns = _columns(schedule, lateness)
+    if schedule.now is not None:
+        columns["Status"] = _statuses(schedule, changes.orders if changes else {})
     names = 2 if "Family" in columns else 1
     cells = list(zip(*columns.values(), strict=True))
     rows = [cells[job] for job in sorted(range(len(shop.jobs)), key=urgency)]
@@ -38,6 +42,22 @@ def orders(schedule: Schedule) -> Markup:
     return tag(
         "section", tag("h2", "Orders"), tag("p", first, hint, class_="quiet"), *parts, id="orders"
     )
+
+
+def _statuses(schedule: Schedule, fates: dict[str, str]) -> list[str]:
+    waiting, cancelled = set(schedule.job[~done(schedule)].tolist()), set(cancelled_jobs(schedule))
+    begun = set(schedule.job[schedule.setup_start < (schedule.now or 0)].tolist())
+
+    def status(job: int, name: str) -> str:
+        if job in cancelled:
+            return "cancelled"
+        state = "" if job not in begun else "begun" if job in waiting else "done"
+        if (fate := fates.get(name)) is None:
+            return state
+        mark = tag("b", fate, class_="saved" if fate == SAVED else "late")
+        return tag("span", f"{state}, " if state else "", mark)
+
+    return [status(job, name) for job, name in enumerate(schedule.instance.jobs)]
 
 
 def _columns(schedule: Schedule, lateness: list[int | None]) -> dict[str, list[str]]:
@@ -68,8 +88,10 @@ def _columns(schedule: Schedule, lateness: list[int | None]) -> dict[str, list[s
         columns["Release"] = [timeline.moment(ticks) if ticks else "" for ticks in releases]
     completion = schedule.completion.tolist()
     columns |= {"Begins": moments(begins.tolist()), "Complete": moments(completion)}
+    for job in cancelled_jobs(schedule):
+        columns["Complete"][job] = ""
     if shop.due is not None:
         pairs = zip(completion, lateness, strict=True)
-        columns["Due"] = ["" if by is None else timeline.moment(done - by) for done, by in pairs]
+        columns["Due"] = ["" if by is None else timeline.moment(end - by) for end, by in pairs]
         columns["Lateness"] = [verdict(ticks) for ticks in lateness]
     return columns

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ihfpso.io.run_folder import SavedRun
+from ihfpso.report.changes import changes_in_brief, changes_table
 from ihfpso.report.convergence import convergence
 from ihfpso.report.gantt import gantt, gantt_script
 from ihfpso.report.headline import headline
@@ -19,8 +20,10 @@ def run_page(run: SavedRun) -> str:
         tag("p", schedule.instance.describe(), class_="quiet"),
         _reading(run.record),
         headline(run.record, schedule),
-        gantt(schedule),
-        orders(schedule),
+        changes_in_brief(run.changes),
+        gantt(schedule, run.changes),
+        orders(schedule, run.changes),
+        changes_table(run.changes),
         loads(schedule),
         convergence(run),
         work_lists(schedule),

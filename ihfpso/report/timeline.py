@@ -33,6 +33,9 @@ class Timeline:
     def moment(self, ticks: int) -> str:
         return to_text(ticks, self.decimals)
 
+    def span(self, begin: int, end: int) -> str:
+        return f"{self.moment(begin)} to {self.moment(end)}"
+
     def length(self, ticks: int) -> str:
         return f"{to_text(ticks, self.decimals)} {self.unit}".strip()
 
@@ -74,6 +77,11 @@ class DatedTimeline(Timeline):
             return "far ahead" if ticks > 0 else "long ago"
         with_year = with_year or date.year != self.clock.start.year
         return f"{day_text(date, with_year)} {hour_text(date)}"
+
+    def span(self, begin: int, end: int) -> str:
+        if self.date(begin).date() == self.date(end).date():
+            return f"{self.moment(begin)} to {hour_text(self.date(end))}"
+        return super().span(begin, end)
 
     def length(self, ticks: int) -> str:
         left, parts = round(self.seconds(ticks)), []

@@ -3,17 +3,22 @@
 import datetime as dt
 from collections import defaultdict
 from functools import cache
+from itertools import compress
 
 import numpy as np
 
+from ihfpso.errors import counted
 from ihfpso.report.analysis import late_jobs
 from ihfpso.report.html import Markup, escape, table, tag
 from ihfpso.report.open_hours import pieces_of
+from ihfpso.report.past import begun, done
 from ihfpso.report.timeline import WEEKDAYS, DatedTimeline, day_text, hour_text, timeline_of
-from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
+from ihfpso.shop.bookings import bookings_of
+from ihfpso.shop.schedule import TIME_COLUMNS, Fact, Schedule
 
 _MOST_LISTED = 200_000  # rows in all the lists; more would stall a browser
 _OPEN_UP_TO = 600
+_SOURCES: dict[int, str] = {Fact.ASSUMED: "assumed from the old plan", Fact.REPORTED: "reported"}
 _HEADER = ("#", "Job", "Setup from", "Start", "End")
 
 
@@ -27,7 +32,9 @@ def work_lists(schedule: Schedule) -> Markup:
     shown = {"open": ""} if len(schedule) <= _OPEN_UP_TO else {}
     if not isinstance(timeline, DatedTimeline):
         lists = (tag("details", *parts, **shown) for parts in _by_machine(schedule))
-        return tag("section", heading, tag("div", *lists, class_="lists"), id="work")
+        return tag(
+            "section", heading, _past(schedule), tag("div", *lists, class_="lists"), id="work"
+        )
     grouping = tag(
         "select",
         tag("option", "By day", value="day"),
@@ -38,7 +45,26 @@ def work_lists(schedule: Schedule) -> Markup:
     )
     days = (tag("details", *parts, **shown) for parts in _by_day(schedule, timeline))
     controls = tag("div", grouping, class_="controls")
-    return tag("section", heading, controls, tag("div", *days, id="days"), id="work")
+    return tag(
+        "section", heading, _past(schedule), controls, tag("div", *days, id="days"), id="work"
+    )
+
+
+def _past(schedule: Schedule) -> Markup:
+    """A replan's lists start from now. What is done is folded away, and stays off the paper."""
+    if schedule.now is None:
+        return Markup("")
+    timeline, finished = timeline_of(schedule), done(schedule)
+    note = tag("p", f"From now, {timeline.moment(schedule.now)}.", class_="quiet")
+    rows = [
+        (op.machine, op.job, timeline.span(*op.span), _SOURCES[op.fact])
+        for op in compress(bookings_of(schedule), finished)
+    ]
+    if not rows:
+        return note
+    summary = tag("summary", f"{counted(len(rows), 'operation')} done")
+    body = table(("Machine", "Job", "When", "Source"), rows, 5)
+    return Markup(note + tag("details", summary, body, id="done", class_="on-screen"))
 
 
 def _machine_title(schedule: Schedule, machine: int) -> Markup:
@@ -52,11 +78,17 @@ def _job_cells(schedule: Schedule) -> list[Markup]:
     mark = " " + tag("b", "late", class_="late")
     pairs = zip(schedule.instance.jobs, late_jobs(schedule), strict=True)
     cells = [Markup(escape(name) + (mark if late else "")) for name, late in pairs]
-    return [cells[job] for job in schedule.job.tolist()]
+    under_way = " " + tag("b", "under way", class_="under-way")
+    return [
+        Markup(cells[job] + under_way) if has_begun else cells[job]
+        for job, has_begun in zip(schedule.job.tolist(), begun(schedule).tolist(), strict=True)
+    ]
 
 
 def _queues(schedule: Schedule) -> list[list[int]]:
+    """By machine, what it has yet to finish."""
     in_turn = schedule.by_machine()
+    in_turn = in_turn[~done(schedule)[in_turn]]
     edges = np.searchsorted(
         schedule.machine[in_turn], np.arange(1, len(schedule.instance.machines))
     )
@@ -65,10 +97,10 @@ def _queues(schedule: Schedule) -> list[list[int]]:
 
 def _by_machine(schedule: Schedule) -> list[tuple[Markup, Markup]]:
     rows = list(zip(_job_cells(schedule), *map(schedule.texts, TIME_COLUMNS), strict=True))
-    lists = []
+    lists, idle = [], "No work." if schedule.now is None else "No work left."
     for machine, queue in enumerate(_queues(schedule)):
         numbered = ((place, *rows[op]) for place, op in enumerate(queue, 1))
-        body = table(_HEADER, numbered, 2) if queue else tag("p", "No work.")
+        body = table(_HEADER, numbered, 2) if queue else tag("p", idle)
         lists.append((tag("summary", _machine_title(schedule, machine)), body))
     return lists
 
@@ -100,15 +132,19 @@ def _time_on(day: dt.date, date: dt.datetime) -> str:
 
 def _by_day(schedule: Schedule, timeline: DatedTimeline) -> list[tuple[Markup, Markup]]:
     days = timeline.days(schedule.makespan_ticks + 1)
-    worked = _days_worked(schedule, [timeline.midnight(day) for day in days])
+    midnights = [timeline.midnight(day) for day in days]
+    worked = _days_worked(schedule, midnights)
+    today = int(np.searchsorted(midnights, schedule.now or 0, "right")) - 1
+    has_begun = begun(schedule).tolist()
     jobs, date_at = _job_cells(schedule), cache(timeline.date)
     times = np.column_stack([getattr(schedule, name) for name in TIME_COLUMNS]).tolist()
     continued = " " + tag("i", "continued", class_="quiet")
     rows: dict[int, dict[int, list[tuple[object, ...]]]] = defaultdict(lambda: defaultdict(list))
     for machine, queue in enumerate(_queues(schedule)):
         for place, op in enumerate(queue, 1):
-            for day in worked[op]:
-                job = jobs[op] if day == worked[op][0] else Markup(jobs[op] + continued)
+            for day in [day for day in worked[op] if day >= today] or [today]:
+                is_first = day == worked[op][0] or has_begun[op]
+                job = jobs[op] if is_first else Markup(jobs[op] + continued)
                 setup, start, end = (_time_on(days[day], date_at(ticks)) for ticks in times[op])
                 has_setup = times[op][0] < times[op][1]
                 rows[day][machine].append((place, job, setup if has_setup else "", start, end))

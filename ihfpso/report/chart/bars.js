@@ -1,13 +1,14 @@
 // The operations: setup and work in open hours, a thin link across pauses, and lags.
-const FADED = 0.22, PATH_INK = "#c81e1e";
+const FADED = 0.22, PATH_INK = "#c81e1e", PAST_WORK = "#9fa8b5";
 const LEAST_LABELLED = 6, LEAST_UPRIGHT = 30; // pixels: a bar's width, and its height
 const LAG_LINE = { stroke: INK, width: 2, dash: [2, 2] };
 const colourOf = (number) => `hsl(${(number * 137.508) % 360} 62% ${68 + (number % 3) * 6}%)`;
 const stageColour = (stage) => `hsl(${(210 + stage * 137.508) % 360} 55% 72%)`;
 
-const anyMarked = (marks) => marks.job >= 0 || marks.critical || marks.late;
+const anyMarked = (marks) => marks.job >= 0 || marks.critical || marks.late || marks.moved;
 
 function isMarked(op, marks) {
+  if (marks.moved && changeOf.has(op)) return true;
   return plan.job[op] === marks.job || (marks.critical && critical.has(op)) || (marks.late && late.has(plan.job[op]));
 }
 
@@ -34,9 +35,9 @@ function drawPause(brush, x, middle, width, colour) {
 }
 
 function drawPauses(brush, frame, { op, top, tall }) {
-  for (const [from, to] of spansWithin(hoursOf(plan.machine[op]).closed, plan.setup_start[op], plan.end[op])) {
+  for (const [from, to] of pausesOf(op, plan.setup_start[op], plan.end[op])) {
     const begin = frame.x(Math.max(from, plan.setup_start[op])), end = frame.x(Math.min(to, plan.end[op]));
-    if (end - begin > 1) drawPause(brush, begin, top + tall / 2, end - begin, frame.view.colourOf(op));
+    if (end - begin > 1) drawPause(brush, begin, top + tall / 2, end - begin, isReplan && to <= plan.now ? PAST_WORK : frame.view.colourOf(op));
   }
 }
 
@@ -49,7 +50,9 @@ function drawSetup(brush, frame, { op, top, tall }) {
 function drawWork(brush, frame, { op, top, tall, work }) {
   for (const [from, to] of work) {
     const width = frame.x(to) - frame.x(from), seam = width > 4 && to === plan.end[op] ? 1 : 0;
-    brush.rect(frame.x(from), top, Math.max(width - seam, frame.view.leastBar), tall, frame.view.colourOf(op));
+    const isPast = isReplan && to <= plan.now;
+    brush.rect(frame.x(from), top, Math.max(width - seam, frame.view.leastBar), tall, isPast ? PAST_WORK : frame.view.colourOf(op));
+    if (isReplan && !isPast) fillSpan(brush, frame, [from, plan.now], top, tall, PAST_WORK);
   }
 }
 

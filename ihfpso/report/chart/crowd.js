@@ -21,7 +21,10 @@ function drawCrowd(brush, frame) {
   for (const row of frame.rows) {
     const { top, tall } = barBox(frame, row), band = lateBandOf(tall);
     brush.fade(anyMarked(frame.marks) ? FADED : 1);
-    for (const span of busySpans(frame, row.operations)) fillSpan(brush, frame, span, top, tall, BUSY);
+    for (const span of busySpans(frame, row.operations)) {
+      fillSpan(brush, frame, span, top, tall, BUSY);
+      if (isReplan) fillSpan(brush, frame, [span[0], Math.min(span[1], plan.now)], top, tall, PAST_WORK);
+    }
     const overdue = row.operations.filter((op) => late.has(plan.job[op]));
     for (const span of busySpans(frame, overdue)) fillSpan(brush, frame, span, top + tall - band, band, ALERT);
     brush.fade(1);

@@ -1,12 +1,12 @@
 // Where things go in one drawing of the chart, on screen or on a sheet. Layers draw from a frame.
-const AXIS = 24, BAND = plan.clock ? 20 : 0, STAGE_GAP = 8, DUE_STRIP = 22;
+const AXIS = 24, BAND = plan.clock ? 20 : 0, STAGE_GAP = 8, DUE_STRIP = 22, NOW_STRIP = isReplan ? 16 : 0;
 const LEAST_NAMED_ROW = 10; // pixels: lower rows have no room for text
 
-const headOf = (view) => BAND + AXIS + (view.hasDueStrip ? DUE_STRIP : 0);
+const headOf = (view) => BAND + AXIS + NOW_STRIP + (view.hasDueStrip ? DUE_STRIP : 0);
 const gapsIn = (rows) => (rows.length ? (rows.at(-1).group - rows[0].group) * STAGE_GAP : 0);
 const heightOf = (view, rows, rowHeight) => headOf(view) + rows.length * rowHeight + gapsIn(rows) + AXIS;
 
-// `marks` says what stands out: {job, critical, late}. Rows scrolled out of sight are left out.
+// `marks` says what stands out: {job, critical, late, moved, old}. Rows scrolled out of sight are left out.
 function frameOf({ view, rows, rowHeight, from, span, marks, width, height, y = 0, scrolled = 0 }) {
   const left = view.left, right = width - view.right, top = y + headOf(view), bottom = y + height - AXIS;
   const topOf = (row, at) => top + at * rowHeight + (row.group - rows[0].group) * STAGE_GAP - scrolled;

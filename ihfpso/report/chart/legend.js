@@ -14,6 +14,11 @@ function lateSample(brush, x, y) {
   brush.rect(x, y + 2, SAMPLE, 4, ALERT);
 }
 
+const changeSample = (drawMark) => (brush, x, y) => {
+  swatch(SAMPLE_FILL)(brush, x, y);
+  drawMark(brush, x, y - 6, 9);
+};
+
 const hasSetups = plan.start.some((start, op) => start > plan.setup_start[op]);
 const hasClosedTime = plan.hours?.some((hours) => hours.closed.length);
 
@@ -33,6 +38,10 @@ function legendOf(byJob) {
     [late.size, "Due, missed", (brush, x, y) => drawDueMark(brush, x + SAMPLE - 6, y, true)],
     [late.size && !byJob, "Late job", lateSample],
     [late.size && byJob, "Time late", (brush, x, y) => brush.rect(x, y, SAMPLE, 1.5, ALERT)],
+    [plan.begun?.includes(1), "Past work", swatch(PAST_WORK)],
+    [plan.frozenUntil, "Frozen", swatch(FROZEN)],
+    ...CHANGE_MARKS.map(({ label, kinds, draw }) => [plan.changes.some(({ kind }) => kinds.includes(kind)), label, changeSample(draw)]),
+    [oldPlaces.length, "Old place", (brush, x, y) => brush.path(`M${x} ${y - 6}h${SAMPLE}v12h${-SAMPLE}Z`, OLD_LINE)],
   ];
   return entries.filter(([used]) => used).map(([, label, sample]) => ({ label, sample }));
 }

@@ -16,7 +16,10 @@ const onwardOf = (op) => plan.end[op] + (plan.lag?.[op] ?? 0);
 const completionOf = (job) => onwardOf(routes[job].at(-1));
 const dueOf = (job) => plan.due?.[job] ?? null;
 const hoursOf = (machine) => plan.hours?.[plan.hoursOf[machine]] ?? { closed: [], down: [] };
-const isPlain = !plan.clock && !plan.due && !plan.lag;
+const isReplan = "now" in plan, cancelled = new Set(plan.cancelled);
+const isPlain = !plan.clock && !plan.due && !plan.lag && !isReplan;
+const isFact = (op) => Boolean(plan.begun?.[op]);
+const changeOf = new Map(plan.changes.filter(({ op }) => op >= 0).map((change) => [change.op, change]));
 
 // Those of some sorted, separate spans that overlap the time from `from` to `to`.
 function spansWithin(spans, from, to) {
@@ -30,10 +33,19 @@ function spansWithin(spans, from, to) {
   return spans.slice(low, high);
 }
 
-// The parts of a span of an operation in which its machine is open.
+// The breaks in a span of an operation. A fact that begins or ends in one was worked on in it, up to now.
+function pausesOf(op, from, to) {
+  const breaks = spansWithin(hoursOf(plan.machine[op]).closed, from, to);
+  if (!isFact(op)) return breaks;
+  const isWorked = ([closes, opens]) => closes <= plan.setup_start[op] || (opens >= plan.end[op] && plan.end[op] <= plan.now);
+  const idle = breaks.map((span) => (isWorked(span) ? [Math.max(span[0], plan.now), span[1]] : span));
+  return idle.filter(([closes, opens]) => closes < Math.min(opens, to));
+}
+
+// The parts of a span of an operation in which it is worked on.
 function piecesOf(op, from, to) {
   const pieces = [];
-  for (const [closes, opens] of spansWithin(hoursOf(plan.machine[op]).closed, from, to)) {
+  for (const [closes, opens] of pausesOf(op, from, to)) {
     if (closes > from) pieces.push([from, closes]);
     from = opens;
   }

@@ -1,7 +1,8 @@
 // The chart on screen, and its controls. A tall view scrolls under a canvas that stays in place.
 const canvas = byId("gantt"), scroller = byId("scroller"), tip = byId("tip");
 const chart = { view: VIEWS[byId("view").value](), from: 0, span: Infinity, job: -1, frame: null };
-const marksNow = () => ({ job: chart.job, critical: byId("critical").checked, late: byId("late")?.checked });
+const SWITCHES = ["critical", "late", "moved", "old"];
+const marksNow = () => ({ job: chart.job, ...Object.fromEntries(SWITCHES.map((name) => [name, byId(name)?.checked])) });
 const spanNow = () => ({ from: chart.from, to: chart.from + chart.span });
 
 function drawLegend() {
@@ -26,6 +27,7 @@ function show(from, span) {
   const least = plan.clock ? Math.max(ticksOf(10), Math.min(1, ticksOf(HOUR))) : 1;
   chart.span = Math.min(chart.view.until, Math.max(span, least));
   chart.from = Math.min(Math.max(from, 0), chart.view.until - chart.span);
+  chart.isFitted = chart.span === chart.view.until;
   draw();
 }
 
@@ -33,9 +35,11 @@ function zoom(factor, centre = chart.from + chart.span / 2) {
   show(centre - (centre - chart.from) * factor, chart.span * factor);
 }
 
-// The day or week at the left edge, or the one so many on. The plan's ends may cut it short.
+// The day or week at the left edge (now's, if all of a replan is in sight), or the one so many on.
+// The plan's ends may cut it short.
 function showPeriod(period, step = 0) {
-  const all = periodsWithin(period, 0, chart.view.until), now = all.findIndex(({ to }) => to > chart.from);
+  const edge = isReplan && chart.isFitted && !step ? Math.min(plan.now, chart.view.until - 1) : chart.from;
+  const all = periodsWithin(period, 0, chart.view.until), now = all.findIndex(({ to }) => to > edge);
   const { from, to } = all[Math.min(Math.max(now + step, 0), all.length - 1)];
   show(Math.max(from, 0), Math.min(to, chart.view.until) - Math.max(from, 0));
   chart.stepping = { period, from: chart.from, span: chart.span };
@@ -111,14 +115,19 @@ on("later", "click", () => move(1));
 on("view", "change", changeView);
 on("critical", "change", draw);
 on("late", "change", draw);
+on("moved", "change", draw);
+on("old", "change", () => show(chart.from, chart.isFitted ? Infinity : chart.span));
 on("scroller", "scroll", draw);
 on("find", "input", (event) => reveal(plan.jobs.indexOf(event.target.value.trim())));
-on("orders", "click", (event) => {
+
+function revealRow(event) {
   const name = event.target.closest("tr")?.querySelector("[data-job]");
   if (!name || !getSelection().isCollapsed) return;
   reveal(Number(name.dataset.job));
   byId("chart").scrollIntoView();
-});
+}
+on("orders", "click", revealRow);
+on("changes", "click", revealRow);
 
 function redraw() {
   drawLegend();

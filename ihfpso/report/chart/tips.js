@@ -17,6 +17,7 @@ function operationAt(frame, x, y) {
 const jobAt = (frame, x, y) => rowAt(frame, y)?.job ?? plan.job[operationAt(frame, x, y)] ?? -1;
 
 function jobLines(job) {
+  if (cancelled.has(job)) return ["The order is cancelled"];
   const lines = plan.release?.[job] ? [`Released ${momentText(plan.release[job])}`] : [];
   return dueOf(job) === null ? lines : [...lines, dueLine(job)];
 }
@@ -31,6 +32,7 @@ function operationLines(op) {
     part("Runs", start, end),
     paused > 0 && `Paused for ${lengthText(paused)} while the machine is closed`,
     onwardOf(op) > end && `Then a lag of ${lengthText(plan.lag[op])}, until ${momentText(onwardOf(op))}`,
+    ...replanLines(op),
     ...jobLines(plan.job[op]),
     critical.has(op) && "On the critical path",
   ].filter(Boolean);
@@ -57,6 +59,9 @@ function tipLines(frame, x, y) {
   const op = operationAt(frame, x, y), row = rowAt(frame, y);
   if (op !== undefined) return operationLines(op);
   if (!row) return [];
+  const old = frame.marks.old && x >= frame.left ? oldPlaceLines(row, frame.ticksAt(x)) : [];
+  if (old.length) return old;
+  if (cancelled.has(row.job)) return [`${plan.jobs[row.job]}: cancelled`];
   if ("job" in row) return [`${plan.jobs[row.job]}: complete ${momentText(completionOf(row.job))}`, ...jobLines(row.job)];
   return x < frame.left ? [] : closedLines(row.machine, frame.ticksAt(x));
 }

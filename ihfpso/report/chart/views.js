@@ -5,6 +5,8 @@ const widest = (names, style) => Math.min(MOST_NAME_WIDTH, 16 + names.reduce((mo
 // Measuring every one of many thousand texts would hold up the page.
 const longest = (texts) => [...texts].sort((a, b) => b.length - a.length).slice(0, 200);
 
+const withOldPlaces = (until) => (byId("old")?.checked ? Math.max(until, plan.oldEnd) : until);
+
 function jobLabels(op) {
   const job = plan.job[op], short = plan.shortNames?.[job];
   const whole = { text: plan.jobs[job], size: 12 };
@@ -19,7 +21,9 @@ function machineView() {
     rowsFor: () => rows,
     rowHeight: count <= 20 ? 30 : count <= 300 ? 18 : 4,
     tallest: Infinity,
-    until: plan.makespan,
+    get until() {
+      return withOldPlaces(Math.max(plan.makespan, plan.now ?? 0));
+    },
     stageWidth,
     left: stageWidth + widest(plan.machines),
     right: 16,
@@ -29,10 +33,10 @@ function machineView() {
     squeeze: plan.shortNames ? 1 : MOST_SQUEEZE,
     leastBar: 0,
     legend: legendOf(false),
-    under: [drawRows, drawClosedTime],
-    around: [drawAxis, drawBands, drawDueStrip],
-    plot: [drawBarsOrCrowd, drawRoute, drawChosenDue],
-    barParts: [drawPauses, drawSetup, drawWork, drawLateBand, drawOutline, drawLabel],
+    under: [drawRows, drawClosedTime, drawPast],
+    around: [drawAxis, drawBands, drawNowStrip, drawDueStrip],
+    plot: [drawBarsOrCrowd, drawOldPlaces, drawRoute, drawChosenDue, drawNowLine],
+    barParts: [drawPauses, drawSetup, drawWork, drawLateBand, drawChangeMark, drawOutline, drawLabel],
     over: [drawMachineNames],
   };
 }
@@ -49,7 +53,9 @@ function jobView() {
     opensOnAWeek: Boolean(plan.clock) && jobs.length > FEW_JOBS && plan.until > ticksOf(2 * WEEK),
     rowHeight: jobs.length <= 20 ? 30 : 20,
     tallest: 1100,
-    until: plan.until,
+    get until() {
+      return withOldPlaces(plan.until);
+    },
     left: widest(longest(plan.jobs), { bold: true }),
     right: plan.due ? widest(longest(plan.lateText), { size: 11, bold: true }) + 4 : 16,
     hasDueStrip: false,
@@ -58,10 +64,10 @@ function jobView() {
     squeeze: 1,
     leastBar: 0.75, // a row has few bars, and none may vanish
     legend: legendOf(true),
-    under: [drawRows, drawShopClosed],
-    around: [drawAxis, drawBands],
-    plot: [drawWaits, drawBars],
-    barParts: [drawPauses, drawLag, drawSetup, drawWork, drawOutline, drawLabel],
+    under: [drawRows, drawShopClosed, drawPast],
+    around: [drawAxis, drawBands, drawNowStrip],
+    plot: [drawWaits, drawBars, drawOldPlaces, drawNowLine],
+    barParts: [drawPauses, drawLag, drawSetup, drawWork, drawChangeMark, drawOutline, drawLabel],
     over: [drawJobDates, drawJobNames],
   };
 }

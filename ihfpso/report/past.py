@@ -1,0 +1,28 @@
+"""What a replan has behind it. Any other schedule has none of these."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ihfpso.shop.schedule import Fact, Schedule
+
+
+def begun(schedule: Schedule) -> NDArray[np.bool_]:
+    """By operation."""
+    if schedule.facts is None:
+        return np.zeros(len(schedule), bool)
+    return np.not_equal(schedule.facts, Fact.NONE)
+
+
+def done(schedule: Schedule) -> NDArray[np.bool_]:
+    """By operation."""
+    return begun(schedule) & (schedule.end <= (schedule.now or 0))
+
+
+def cancelled_jobs(schedule: Schedule) -> list[int]:
+    """Those that had begun, and so are in the schedule, but have no work in the shop."""
+    jobs = np.unique(schedule.job[begun(schedule)])
+    return list(jobs[~schedule.instance.visits[jobs].any(axis=1)].tolist())
+
+
+def count_jobs(schedule: Schedule) -> int:
+    return len(schedule.instance.jobs) - len(cancelled_jobs(schedule))
