@@ -4,6 +4,7 @@ import logging
 import re
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -129,6 +130,18 @@ def announce(shop: "Instance") -> "Instance":
     for line in (headline(shop), *remarks(shop)):
         log.info("%s", line)
     return shop
+
+
+def in_the_timezone_of(run: str | None, reading: dict[str, Any]) -> dict[str, Any]:
+    """The reading flags, with the timezone of a run's folder where they name none."""
+    from ihfpso.io.plans.read import rules_of_run, run_folder_of
+    from ihfpso.io.storage import Location
+
+    if run is None or reading["timezone"] is not None:
+        return reading
+    with suppress(InputError):  # whatever is wrong with the plan is told when it is read
+        return reading | {"timezone": rules_of_run(run_folder_of(Location(run)))[0] or None}
+    return reading
 
 
 def plan_options(sheet: str | None, reading: dict[str, Any]) -> "ReadOptions":

@@ -58,7 +58,7 @@ def check(file: str, plan: str, now: str | None, plan_sheet: str | None, **readi
     from ihfpso.shop.objectives import require_usable
     from ihfpso.solver.verdict import verdict
 
-    shop = read(file, **reading)
+    shop = read(file, **flags.in_the_timezone_of(plan, reading))
     try:
         schedule = flags.read_plan_file(plan, shop, plan_sheet, reading, now is not None)
         shop = schedule.instance

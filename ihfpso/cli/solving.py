@@ -97,7 +97,8 @@ class _Command:
         )
         self._as_json, self._gantt = given.pop("as_json"), given.pop("gantt")
         # The objective decides whether the reader needs the due dates.
-        self.reading: dict[str, Any] = given | {"objective": self.request.objective}
+        given["objective"] = self.request.objective
+        self.reading = flags.in_the_timezone_of(self._out if self._resume else None, given)
 
     def carry_out(
         self, shop: "Instance", assign: "Callable[[RunIdentity | None], Assignment]"
@@ -143,7 +144,8 @@ def solve(file: str, baseline: str | None, **given: Any) -> int:
     from ihfpso.io.shops.read import read
     from ihfpso.solver.assignment import assignment_for
 
-    shop, options = read(file, **command.reading), flags.plan_options(None, command.reading)
+    reading = flags.in_the_timezone_of(baseline, command.reading)
+    shop, options = read(file, **reading), flags.plan_options(None, reading)
 
     def assign(stored: "RunIdentity | None") -> "Assignment":
         plan = None

@@ -1,5 +1,6 @@
 """The old plan, in the terms of the shop as it is now."""
 
+import logging
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from ihfpso.shop.calendar import Calendar
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import SECONDS_IN
+
+log = logging.getLogger("ihfpso")
 
 
 class Planned(NamedTuple):
@@ -67,6 +70,8 @@ class OldPlan:
             shop = starting_at(shop, clock.start)
         if clock is not None and shop.clock is not None and clock.timezone != shop.clock.timezone:
             raise InputError(f"the plan's timezone was {clock.timezone or 'none'}: give the same")
+        if self.schedule.instance.early_setups and not shop.early_setups:
+            log.warning("Warning: the plan was made with --setups early.")
         return shop
 
     def times(self, shop: Instance) -> list[Fraction]:

@@ -100,6 +100,8 @@ def save_results(
             "summary": shop.describe(),
             "notes": shop.notes,
             "warnings": shop.warnings,
+            "timezone": shop.clock.timezone if shop.clock else "",
+            "early_setups": shop.early_setups,
         },
         "placements": to_plain(placements),
         "checkpoint_seconds": saver.seconds,

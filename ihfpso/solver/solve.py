@@ -123,8 +123,10 @@ class Solve:
         stored = checkpoint.identity
         own = self.assignment = assign(stored)
         if (own.shop.digest, own.digest) != (stored.instance, stored.remainder):
-            others = "" if own.digest is stored.remainder else ", or of other pins or progress"
-            raise InputError(f"{location}: this checkpoint is of a different instance{others}")
+            raise InputError(
+                f"{location}: this checkpoint is of a different instance. Flags for reading, "
+                "pins and progress have to be given again"
+            )
         if own.baseline_makespan not in (None, stored.baseline):
             raise InputError(f"{location}: this run began from a different baseline")
         own.baseline_makespan = stored.baseline

@@ -37,7 +37,7 @@ def span_line(schedule: Schedule) -> str:
 
 def late_line(schedule: Schedule) -> str:
     late, jobs = count_late(schedule), counted(len(schedule.instance.jobs), "job")
-    return f"{late} of {jobs} {'is' if late == 1 else 'are'} late"
+    return f"{late} of {jobs} {'is' if late == 1 or jobs == '1 job' else 'are'} late"
 
 
 def change_lines(changes: Changes) -> list[str]:

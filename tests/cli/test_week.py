@@ -176,3 +176,14 @@ def test_the_example_workbook_goes_as_its_page_says(cli, root):
 def test_the_json_in_the_manual(root, saved):
     text = re.search(r"```json\n(.*?)```", (root / "docs/python.md").read_text(), re.DOTALL)[1]
     assert ihfpso.solve(ihfpso.read(saved(text)), iterations=2, workers=1).objective == "tardiness"
+
+
+def test_a_run_remembers_its_timezone_and_tells_of_early_setups(cli, root):
+    week, quick = root / "examples/week.xlsx", ("--iterations", 1, "--workers", 1)
+    start = ("--start", "2027-03-26 06:00")  # the clocks change on the Sunday
+    cli("solve", week, *start, "--timezone", "Europe/Berlin", *quick, "--out", "summer")
+    assert cli("check", week, "summer", *start).status == 0
+    assert cli("solve", week, *start, "--baseline", "summer", *quick, "--out", "more").status == 0
+    assert cli("solve", week, *start, "--resume", "--out", "summer").status == 0
+    cli("solve", week, "--setups", "early", *quick, "--out", "early")
+    assert "made with --setups early" in cli("check", week, "early").err

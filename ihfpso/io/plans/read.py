@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import logging
 import re
 from contextlib import suppress
 
@@ -31,6 +32,7 @@ from ihfpso.shop.reshape import with_cancelled
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
 from ihfpso.shop.timing import earliest_schedule
 
+log = logging.getLogger("ihfpso")
 RUN_RECORD, RUN_SCHEDULE = "run.json", "schedule.csv"
 _TIMES = {*TIME_COLUMNS, *DATE_COLUMNS}
 _NEEDS = (("job",), ("machine",))
@@ -72,6 +74,7 @@ def plan_at(
     plan = parse_plan(
         str(location), location.read(), shop, options, start, has_past or past is not None
     )
+    _warn_of_other_rules(folder, plan.instance)
     return plan if past is None else past.marked(plan)
 
 
@@ -95,6 +98,23 @@ def _start_of_run(folder: Location) -> dt.datetime | None:
     with suppress(InputError, ValueError, KeyError, TypeError):
         return dt.datetime.fromisoformat(json.loads((folder / RUN_RECORD).read())["start"])
     return None
+
+
+def rules_of_run(folder: Location | None) -> tuple[str, bool]:
+    """Its timezone, and whether its setups could run early. Flags may have set both."""
+    with suppress(InputError, ValueError, KeyError, TypeError):
+        if folder is not None:
+            shop = json.loads((folder / RUN_RECORD).read())["instance"]
+            return str(shop["timezone"]), bool(shop["early_setups"])
+    return "", False
+
+
+def _warn_of_other_rules(folder: Location | None, shop: Instance) -> None:
+    timezone, early_setups = rules_of_run(folder)
+    if timezone and not (shop.clock and shop.clock.timezone == timezone):
+        log.warning("Warning: the plan was made with --timezone %s.", timezone)
+    if early_setups and not shop.early_setups:
+        log.warning("Warning: the plan was made with --setups early.")
 
 
 def parse_plan(
