@@ -3,11 +3,13 @@
 import csv
 import json
 import re
+import shlex
 import shutil
 import time
 from functools import partial
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import ihfpso
@@ -166,10 +168,16 @@ def test_the_example_workbook_goes_as_its_page_says(cli, root):
     shop = ihfpso.read(root / "examples/week.xlsx")
     assert (len(shop.jobs), len(shop.families), shop.warnings) == (20, 3, ())
     shutil.copytree(root / "examples", "examples")
+    book = openpyxl.load_workbook("examples/week.xlsx")
+    titles = [cell.value.lower() for cell in book["Downtime"][1]]
+    breakdown = {"machine": "Mill 2", "from": "2027-03-02 10:00", "to": "2027-03-03 12:00"}
+    book["Downtime"].append([breakdown.get(title) for title in titles])
+    book.save("my-week.xlsx")
     commands = re.findall(r"(?m)^    ihfpso (.*)", (root / "docs/week.md").read_text())
     assert len(commands) > 2
     for command in commands:
-        ran = cli(*command.split(), *(QUICK if command.startswith("solve") else ()))
+        searches = command.startswith(("solve", "replan"))
+        ran = cli(*shlex.split(command), *(QUICK if searches else ()))
         assert ran.status == 0, ran.err
 
 
