@@ -46,13 +46,21 @@ def going_on(planned: Planned, floor: Floor, earliest: int = 0) -> Booking:
         if not booking.fact:
             booking = booking._replace(setup_start=since, start=floor.after(machine, since, setup))
         booking = booking._replace(end=end)
-    back = floor.back_at(machine)
-    if booking.setup_start < floor.now < booking.end and back > floor.now:
-        # An earlier replan may have counted the wait already.
-        waited = booking.fact and booking.end > back
-        left = floor.open_time(machine, floor.now, booking.end)
-        booking = booking if waited else booking._replace(end=floor.after(machine, back, left))
-    return booking
+    return _once_its_machine_is_back(booking, planned, floor)
+
+
+def _once_its_machine_is_back(booking: Booking, planned: Planned, floor: Floor) -> Booking:
+    """An earlier replan may have counted a wait already, which is now longer or shorter."""
+    machine, back = booking.machine, floor.back_at(booking.machine)
+    if booking.end <= floor.now or not (booking.fact or booking.setup_start < floor.now):
+        return booking
+    if booking.fact and planned.work is None and booking.end > back:
+        return booking  # without the old shop, the wait is taken to be the same
+    was_back = max(floor.now, planned.since)
+    if back == was_back:
+        return booking
+    left = floor.open_time(machine, was_back, booking.end)
+    return booking._replace(end=floor.after(machine, back, left))
 
 
 def _ready(booking: Booking, before: tuple[Booking, Booking] | None, floor: Floor) -> int:

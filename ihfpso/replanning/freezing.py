@@ -1,9 +1,11 @@
 """The near future, which keeps its machines and its order, and comes before anything else."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
 
+from ihfpso.errors import InputError
 from ihfpso.kernels.tables import BARRED
 from ihfpso.kernels.week.tables import week_of
 from ihfpso.replanning.old_order import old_places
@@ -36,3 +38,23 @@ def frozen(
     if remainder.is_empty or not queues:
         return []
     return bookings_of(earliest_schedule(shop, queues, np.where(near, begin, UNPINNED).T))
+
+
+def end_of_freeze(
+    remainder: Remainder, old: Sequence[Booking], until: int, pins: Sequence[Pin]
+) -> int:
+    """`until`, or sooner where what is frozen would stand in the way of a pinned time."""
+
+    def blocks_a_pin(end: int) -> bool:
+        fixed = [*remainder.fixed, *frozen(remainder, old, end, pins)]
+        try:
+            Remainder(remainder.whole, pins, fixed, remainder.now).require_time_for_pins()
+        except InputError:
+            return True
+        return False
+
+    if all(pin.begins is None for pin in pins) or not blocks_a_pin(until):
+        return until
+    ends = sorted({each.setup_start for each in old if each.setup_start < until})
+    last_free = bisect_left(ends, True, key=blocks_a_pin) - 1
+    return ends[last_free] if last_free >= 0 else until  # else the freeze is not to blame

@@ -27,7 +27,7 @@ class Planned(NamedTuple):
     """An operation of the old plan."""
 
     booking: Booking
-    since: int  # from when new downtime can delay it: its beginning, or that plan's own "now"
+    since: int  # from when new downtime can delay it: its beginning, or when it was to go on
     work: int | None  # the open time that it needs from then, if the old shop is known
 
 
@@ -89,13 +89,12 @@ class OldPlan:
         def length(ticks: int) -> int:
             return (2 * ticks * numerator + denominator) // (2 * denominator)
 
-        planned = []
+        planned, available = [], old.available if self._knows_its_shop else None
         for booking, machine in zip(bookings_of(plan), plan.machine.tolist(), strict=True):
-            since = (
-                min(booking.end, max(booking.setup_start, plan.now or 0))
-                if booking.fact
-                else booking.setup_start
-            )
+            since = booking.setup_start
+            if booking.fact:
+                back = 0 if available is None else int(available[machine]) * plan.scale
+                since = min(booking.end, max(since, plan.now or 0, back))
             work = None
             if self._knows_its_shop:
                 scale = plan.scale

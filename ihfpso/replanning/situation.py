@@ -13,8 +13,8 @@ from ihfpso.io.storage import PathLike
 from ihfpso.io.tables.grid import listed
 from ihfpso.replanning.floor import Floor
 from ihfpso.replanning.following import followed
-from ihfpso.replanning.freezing import frozen
-from ihfpso.replanning.old_plan import OldPlan
+from ihfpso.replanning.freezing import end_of_freeze, frozen
+from ihfpso.replanning.old_plan import OldPlan, Planned
 from ihfpso.replanning.reported import as_reported, require_no_skipped_stage
 from ihfpso.shop.bookings import Booking
 from ihfpso.shop.instance import Instance
@@ -61,6 +61,25 @@ def _tell_of_orders(shop: Instance, old: list[Booking]) -> None:
             log.info("Note: %s since the old plan: %s.", what, listed(names))
 
 
+def _with_known_times(planned: list[Planned], floor: Floor) -> list[Planned]:
+    """Where a planner's own plan leaves times out, nothing tells those of a cancelled order."""
+    untimed = {
+        booking.key: booking.job
+        for booking, _, work in planned
+        if booking.job not in floor.number.job
+        and work is None
+        and not booking.fact
+        and booking.setup_start == booking.end < floor.now
+    }
+    if untimed:
+        log.warning(
+            "Warning: nothing tells how long the cancelled %s took, so that work is left out. "
+            "If any was done, give --progress, or a plan with starts and ends.",
+            listed(list(dict.fromkeys(untimed.values()))),
+        )
+    return [each for each in planned if each.booking.key not in untimed]
+
+
 def situation_of(shop: Instance, news: News) -> Situation:
     plan = OldPlan(news.plan, shop, news.options)
     shop = plan.starting_alike(shop)
@@ -81,7 +100,10 @@ def situation_of(shop: Instance, news: News) -> Situation:
     floor, (planned, then) = Floor(shop, in_ticks(now, shop)), plan.planned(shop)
     if then is not None and floor.now < then:
         raise InputError(f"--now is before {floor.text(then)}, when the plan was made")
-    begun = followed(planned, floor) if reports is None else as_reported(reports, planned, floor)
+    if reports is None:
+        begun = followed(_with_known_times(planned, floor), floor)
+    else:
+        begun = as_reported(reports, planned, floor)
     require_no_skipped_stage(begun, floor)
     old = [each.booking for each in planned]
     _tell_of_orders(shop, old)
@@ -92,5 +114,10 @@ def situation_of(shop: Instance, news: News) -> Situation:
     require_usable(shop)
     until = None if freeze is None else floor.now + in_ticks(freeze, shop)
     if until is not None:
-        begun += frozen(Remainder(shop, (), begun, floor.now), old, until, pins)
+        unfrozen = Remainder(shop, (), begun, floor.now)
+        end = end_of_freeze(unfrozen, old, until, pins)
+        if end < until:
+            until = max(end, floor.now)
+            log.warning("Warning: the freeze ends at %s, to keep the pins.", floor.text(until))
+        begun = begun + frozen(unfrozen, old, end, pins)
     return Situation(Remainder(shop, pins, begun, floor.now), old, until)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ihfpso.shop.bookings import Booking, bookings_of, schedule_from
+from ihfpso.shop.bounds.completions import Completions
 from ihfpso.shop.instance import CANNOT, NO_DUE, Instance, Ints
 from ihfpso.shop.objectives import decimals_of, due_dates_of, step_of, weights_of
 from ihfpso.shop.pins import Pin, broken, pinned_tables
@@ -103,6 +104,16 @@ class Remainder:
         changeover_of = np.full(len(used), -1)
         changeover_of[used] = table_of.ravel()
         return {"changeover": np.array(tables), "changeover_of": changeover_of} if tables else {}
+
+    def require_time_for_pins(self) -> None:
+        shop = self.shop
+        if shop.begins is None:
+            return
+        arrivals = Completions(shop).arrivals
+        for pin in self.pins:
+            soonest = arrivals[shop.stages.index(pin.stage)][shop.jobs.index(pin.job)]
+            if pin.begins is not None and soonest > pin.begins:
+                raise pin.refused("cannot be there by the time that it is pinned to")
 
     def value_for(self, cost: int) -> int:
         """Of the whole shop, where the remainder has this cost."""

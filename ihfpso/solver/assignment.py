@@ -17,7 +17,6 @@ from ihfpso.kernels.week.solutions import judged
 from ihfpso.kernels.week.tables import week_of
 from ihfpso.replanning.old_order import carrying_on
 from ihfpso.shop.bookings import Booking, bookings_of
-from ihfpso.shop.bounds.completions import Completions
 from ihfpso.shop.changes import Changes
 from ihfpso.shop.checker import violations
 from ihfpso.shop.instance import Instance
@@ -44,21 +43,11 @@ class Assignment:
         self.baseline_value: str | None = None
         if baseline is not None:
             self._compare_with(baseline)
-        self._require_time_for_pins()
+        remainder.require_time_for_pins()
 
     def _compare_with(self, baseline: Schedule) -> None:
         self.baseline_makespan = to_text(baseline.makespan_ticks, baseline.decimals)
         self.baseline_value = value_text(baseline)
-
-    def _require_time_for_pins(self) -> None:
-        shop = self.remainder.shop
-        if shop.begins is None:
-            return
-        arrivals = Completions(shop).arrivals
-        for pin in self.remainder.pins:
-            soonest = arrivals[shop.stages.index(pin.stage)][shop.jobs.index(pin.job)]
-            if pin.begins is not None and soonest > pin.begins:
-                raise pin.refused("cannot be there by the time that it is pinned to")
 
     @property
     def digest(self) -> str | None:

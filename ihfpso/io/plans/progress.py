@@ -1,5 +1,6 @@
 """What really happened: the sheet that a run leaves to be filled in, and reading one."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from ihfpso.io.plans.moments import BadTimeError
 from ihfpso.io.plans.operation_table import OperationTable, Row
 from ihfpso.io.sources import reading
 from ihfpso.io.storage import Location, PathLike
+from ihfpso.io.tables.grid import Number
 from ihfpso.io.tables.writing import csv_text, rows_of
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Schedule
@@ -56,11 +58,20 @@ def progress_csv(schedule: Schedule) -> str:
     return csv_text(rows_of(columns | {"planned_start": begins, "planned_end": ends}))
 
 
+def _may_be_a_share(text: str) -> bool:
+    """A spreadsheet stores a typed 50% as the number 0.5."""
+    return isinstance(text, Number) and re.fullmatch(r"0\.\d*[1-9]", text) is not None
+
+
 def _share(table: OperationTable, record: int) -> Fraction | None:
-    for text, _ in table.texts(record, "remaining"):
+    for text, unit in table.texts(record, "remaining"):
+        if unit is None and _may_be_a_share(text):
+            cause = f"may be {float(text):.0%}: type '{float(text):.0%} as text, or add a unit"
+            table.fault(record, "remaining", f"the remaining {text} {cause}")
+            return Fraction(text)
         if text.endswith("%"):
             try:
-                share = table.moments.length(text[:-1].strip()) / 100
+                share = table.moments.length(text[:-1].strip(), table.shop.unit or None) / 100
             except BadTimeError:
                 share = Fraction(-1)
             if not 0 <= share <= 1:

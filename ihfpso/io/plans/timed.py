@@ -12,6 +12,7 @@ from ihfpso.io.headers import role_of
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.dated_numbers import DatedNumbers
 from ihfpso.io.plans.fill import filled_in, queues_of
+from ihfpso.io.plans.moments import written_unit
 from ihfpso.io.plans.starts import (
     Counted,
     counted_from_start,
@@ -127,6 +128,12 @@ class TimedPlan:
 
     def _by_numbers(self, shop: Instance, origin: dt.datetime | None) -> Schedule:
         times, decimals = read_numbers(self._table, self._numbered, shop, self._options)
+        if written := written_unit(shop):
+            log.warning(
+                "Warning: times with no unit in the plan are read in %s, not %s.",
+                shop.unit,
+                written,
+            )
         counted = Counted(times, decimals, shop.unit, origin)
         return filled_in(shop, self._operations, *counted_from_start(counted, shop))
 
