@@ -16,6 +16,7 @@ from ihfpso.io.tables.times import Cells
 from ihfpso.io.tables.units import unit_of
 from ihfpso.shop.instance import Ints
 
+_KEYS = ("job", "stage", "machine")
 HEADER_ROWS = 60  # how far down a header may lie
 
 
@@ -118,10 +119,11 @@ class Records:
         keep = cells.any(axis=1) & (cells != grid.codes[self.header, used]).any(axis=1)
         if len(self.rows):
             under = {role: grid.text(self.rows[0], at) for role, at in self.columns.items()}
-            units = {role: unit_of(text) for role, text in under.items() if unit_of(text)}
+            timed = {role: text for role, text in under.items() if role not in _KEYS}
+            units = {role: unit_of(text) for role, text in timed.items() if unit_of(text)}
             if units and not any(map(str.isdigit, "".join(under.values()))):
                 self.units, keep[0] = self.units | units, False
-        keys = [self.columns[role] for role in ("job", "stage", "machine") if role in self.columns]
+        keys = [self.columns[role] for role in _KEYS if role in self.columns]
         for index in np.flatnonzero(
             keep & (np.count_nonzero(grid.block(self.rows, keys), axis=1) < 2)
         )[:10_000]:

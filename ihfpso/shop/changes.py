@@ -54,9 +54,11 @@ class Changes:
         for was, now in planned:
             if was is None or was.machine != now.machine:
                 changes.append(Change(OTHER_MACHINE if was else NEW, was, now))
+            elif was.span == now.span:
+                continue
             elif now.key in ahead:
                 changes.append(Change(OTHER_ORDER, was, now))
-            elif was.span != now.span:
+            else:
                 changes.append(Change(LATER if now.span > was.span else EARLIER, was, now))
         changes.sort(key=lambda change: change.new.span if change.new else (0, 0))
         return changes + [

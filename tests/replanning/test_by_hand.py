@@ -211,3 +211,13 @@ def test_a_run_of_format_1_is_replanned(root):
     shop, old = ihfpso.read(folder / "instance.json"), json.loads((folder / "run.json").read_text())
     result = ihfpso.replan(shop, folder, old["makespan"] / 2, **QUICK)
     assert result.value <= result.baseline_value == old["makespan"]
+
+
+def test_a_machine_named_like_a_unit_is_no_row_of_units(saved):
+    plan = saved("job,machine\nA,S\nB,S\nC,S\nA,M1\nC,M1\nB,M2\n", "plan.csv")
+    assert ihfpso.check(ihfpso.read(saved(SHOP)), plan) == []
+
+
+def test_what_keeps_its_time_has_not_moved_though_another_falls_behind_it(replanned):
+    result = replanned(5, pins="job,machine,start\nA,M1,35\nC,M1,30\n")
+    assert (rows(result)["C", "mill"], result.moved) == (("M1", 30, 35), 1)
