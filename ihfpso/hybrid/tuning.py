@@ -216,7 +216,7 @@ class WeekTuning:
     late_jobs: float = 1  # and for late jobs, it is this times a job's weight
     permutation_warmth: float = 6  # over the temperature of a plain shop's permutations
     plan_temperature: float = 0.03  # at the start; hotter strays further from the permutation
-    thorough: float = 25_000  # passes over the plan; a search with fewer is colder by as much
+    thorough: float = 6_000  # passes over the plan; a search with fewer is colder by as much
     plan_cooling: float = 10  # the starting temperature over the last
     plan_reheating: float = 30  # the most, at which a small shop's search starts afresh
     small: float = 150  # operations; with fewer, reheating goes higher by as much
@@ -227,7 +227,7 @@ class WeekTuning:
     shallow: float = 2  # a shop of fewer jobs than this times that is timed whole
     caution: float = 0.5  # the share of a delay that is expected to last; more rejects sooner
     tie_share: float = 0.3  # of the tie-break in the energy, once the objective is at its bound
-    haste: float = 0.03  # in mean weights: what finishing any job sooner is worth, late or not
+    haste: float = 0.07  # in mean weights: what finishing any job sooner is worth, late or not
     peak_haste: float = 0.3  # the same for all jobs together, where only the worst counts
 
 
@@ -253,7 +253,11 @@ class Tuning:
     sweep: SweepTuning = field(default_factory=SweepTuning)
     forward: ForwardTuning = field(default_factory=ForwardTuning)
     week_rounds: RoundTuning = RoundTuning(
-        first_swarm_share=0.6, swarm_share=0.2, late_swarm_share=0.1
+        first_round=0.22,
+        most_of_spent=5,
+        first_swarm_share=0.6,
+        swarm_share=0.2,
+        late_swarm_share=0.1,
     )
     week: WeekTuning = field(default_factory=WeekTuning)
     calming: CalmingTuning = field(default_factory=CalmingTuning)
