@@ -18,6 +18,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 LANES = 16
 REGISTERS = 5
+ROW = 4  # entries that `pick_rows` takes from one place
 Lanes = Any  # in annotations: a value that only exists in compiled code
 _I32 = ir.IntType(32)
 _MASK = ir.VectorType(ir.IntType(1), LANES)
@@ -144,6 +145,81 @@ def gather(_: Any, array: Any, offset: Any, indices: Any) -> Any:
         return builder.call(function, [pointers, _I32(4), everywhere, ir.Constant(vector, None)])
 
     return result(array, offset, indices), emit
+
+
+def _indexed(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
+    """For (array, offset, indices, at): the array's start at `offset`, and LANES indices, each read
+    from memory on its own. Taking them out of a vector is what makes a gather slow on some CPUs."""
+    start = _address(context, builder, signature, args)
+    place = _address(context, builder, signature.replace(args=signature.args[2:]), args[2:])
+    first = builder.bitcast(place, _I32.as_pointer())
+    indices = [builder.load(builder.gep(first, [_I32(lane)]), align=4) for lane in range(LANES)]
+    return [start, *(builder.zext(index, ir.IntType(64)) for index in indices)]
+
+
+@intrinsic
+def pick(_: Any, array: Any, offset: Any, indices: Any, at: Any) -> Any:
+    """array[offset + indices[at + lane]] for each lane, without a gather."""
+    result = _LanesType(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        start, *places = _indexed(context, builder, signature, args)
+        vector = context.get_value_type(result)
+        base, picked = (
+            builder.bitcast(start, vector.element.as_pointer()),
+            ir.Constant(vector, None),
+        )
+        for lane, place in enumerate(places):
+            entry = builder.load(builder.gep(base, [place]), align=4)
+            picked = builder.insert_element(picked, entry, _I32(lane))
+        return picked
+
+    return result(array, offset, indices, at), emit
+
+
+@intrinsic
+def pick_rows(_: Any, array: Any, offset: Any, indices: Any, at: Any) -> Any:
+    """ROW vectors: the c-th has array[offset + ROW * indices[at + lane] + c] in each lane.
+
+    Each lane's row is one load, and a few shuffles turn the rows into columns.
+    """
+    result = types.UniTuple(_LanesType(array.dtype), ROW)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        start, *places = _indexed(context, builder, signature, args)
+        row = ir.VectorType(context.get_value_type(array.dtype), ROW)
+        base = builder.bitcast(start, row.as_pointer())
+        rows = [builder.load(builder.gep(base, [place]), align=4) for place in places]
+
+        def mixed(left: Any, right: Any, order: Any) -> Any:
+            return builder.shuffle_vector(
+                left, right, ir.Constant(ir.VectorType(_I32, len(order)), order)
+            )
+
+        def joined(parts: list[Any]) -> Any:
+            while len(parts) > 1:
+                whole = list(range(2 * parts[0].type.count))
+                parts = [mixed(parts[at], parts[at + 1], whole) for at in range(0, len(parts), 2)]
+            return parts[0]
+
+        def in_each_row(left: Any, right: Any, order: tuple[int, ...]) -> Any:
+            """`order` counts through a row of `left`, and then the same row of `right`."""
+            own = [entry % ROW + LANES * (entry // ROW) for entry in order]
+            return mixed(
+                left, right, [first + entry for first in range(0, LANES, ROW) for entry in own]
+            )
+
+        a, b, c, d = (joined(rows[first::ROW]) for first in range(ROW))
+        pairs = [
+            (in_each_row(a, b, order), in_each_row(c, d, order))
+            for order in ((0, 4, 1, 5), (2, 6, 3, 7))
+        ]
+        columns = [
+            in_each_row(*pair, order) for pair in pairs for order in ((0, 1, 4, 5), (2, 3, 6, 7))
+        ]
+        return context.make_tuple(builder, result, columns)
+
+    return result(array, offset, indices, at), emit
 
 
 @intrinsic

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ihfpso.kernels.jit import helper, kernel
 from ihfpso.kernels.lanes import (
     LANES,
+    ROW,
     Lanes,
     aligned,
     any_lane,
@@ -20,6 +21,9 @@ from ihfpso.kernels.lanes import (
     gather,
     load,
     maximum,
+    minimum,
+    pick,
+    pick_rows,
     registers,
     shuffle,
     spread,
@@ -40,6 +44,8 @@ class Batch(NamedTuple):
     time: NDArray[Any]  # [place, lane]: when that job arrives
     free: NDArray[Any]  # [machine of the stage, lane]
     last: Indices  # [machine of the stage, lane]: the job that it did last
+    held: NDArray[Any]  # [machine of the stage, lane]: the duration of the job in hand
+    rows: NDArray[Any]  # [group of ROW machines, job, machine]: durations. A stage begins a group
     pins: Indices  # [stage, job]: a machine, or NO_PIN; the same in all lanes
     repin: Indices  # [3, lane]: the stage, job and machine of one pin that the lane changes
     makespan: NDArray[Any]  # [lane]
@@ -55,6 +61,16 @@ def is_plain(shop: Tables) -> bool:
     """Whether machines are identical, and the shop has nothing that needs the general path."""
     extras = len(shop.changeover) or shop.available.any() or shop.closing.any()
     return bool(shop.alike.all() and shop.visits.all() and not extras and shop.processing is None)
+
+
+def _rows_of(shop: Tables) -> NDArray[Any]:
+    """Only of the stages whose machines differ."""
+    stages = (range(*shop.first_machine[at : at + 2]) for at in np.flatnonzero(~shop.alike))
+    groups = [np.minimum(np.arange(ROW) + first, own[-1]) for own in stages for first in own[::ROW]]
+    rows = aligned((len(groups), shop.visits.shape[1], ROW), shop.duration.dtype)
+    for at, machines in enumerate(groups):
+        rows[at] = shop.duration[machines].T
+    return rows
 
 
 def batch_for(shop: Tables, horizon: int) -> tuple[Tables, Batch]:
@@ -74,6 +90,8 @@ def batch_for(shop: Tables, horizon: int) -> tuple[Tables, Batch]:
         time=aligned((jobs, LANES), dtype),
         free=aligned((widest, LANES), dtype),
         last=aligned((widest, LANES), np.int32),
+        held=aligned((widest + ROW, LANES), dtype),
+        rows=_rows_of(shop),
         pins=_with_margin(np.full(shop.visits.shape, NO_PIN)),
         repin=np.full((3, LANES), NO_PIN, np.int32),
         makespan=aligned((LANES,), dtype),
@@ -89,6 +107,26 @@ def _look_up(table: NDArray[Any], row: int, jobs: int, job: Lanes) -> Lanes:
         low, high = shuffle(table, row * jobs, job), shuffle(table, row * jobs + 32, job)
         return where(job < 32, low, high)
     return gather(table, row * jobs, job)
+
+
+@helper
+def _duration(shop: Tables, batch: Batch, machine: int, place: int, job: Lanes) -> Lanes:
+    """Of the jobs at a place. Without AVX-512, gathers may be slower than single loads."""
+    if can_shuffle(batch.job):
+        return _look_up(shop.duration, machine, len(batch.job), job)
+    return pick(shop.duration, machine * len(batch.job), batch.job, place)
+
+
+@helper
+def load_durations(batch: Batch, group: int, count: int, place: int) -> None:
+    """Fill `batch.held` for the jobs at a place, on a stage's `count` machines."""
+    for slot in range(0, count, ROW):
+        offset = (group + slot // ROW) * len(batch.job) * ROW
+        first, second, third, fourth = pick_rows(batch.rows, offset, batch.job, place)
+        store(batch.held, slot * LANES, first)
+        store(batch.held, (slot + 1) * LANES, second)
+        store(batch.held, (slot + 2) * LANES, third)
+        store(batch.held, (slot + 3) * LANES, fourth)
 
 
 @helper
@@ -125,7 +163,7 @@ def _pass_through(
         if place >= span:
             store(batch.time, place - span, earliest)
             store(batch.job, place - span, load(lasts, 0))
-        end = maximum(arrival, earliest) + _look_up(shop.duration, first, jobs, job)
+        end = maximum(arrival, earliest) + _duration(shop, batch, first, place, job)
         held, holder = end, job
         for slot in range(LANES, span, LANES):
             free, last = load(frees, slot), load(lasts, slot)
@@ -178,7 +216,54 @@ def sink(batch: Batch, place: int, job: Lanes, time: Lanes) -> None:
 
 
 @helper
-def _general_stage(shop: Tables, batch: Batch, stage: int, pinned: bool) -> None:
+def _choose_among(
+    shop: Tables, batch: Batch, first: int, group: int, span: Any, frees: Any
+) -> None:
+    for slot in range(0, span, LANES):
+        store(frees, slot, shop.available[first + slot // LANES])
+    for place in range(0, len(batch.job) * LANES, LANES):
+        job, arrival = load(batch.job, place), load(batch.time, place)
+        load_durations(batch, group, span // LANES, place)
+        end = spread(batch.time, batch.barred)
+        for slot in range(0, span, LANES):
+            finish = maximum(arrival, load(frees, slot)) + load(batch.held, slot)
+            store(batch.held, slot, finish)
+            end = minimum(end, finish)
+        sought = where(end < batch.barred, end, -1)
+        for slot in range(0, span, LANES):
+            taken = load(batch.held, slot) == sought
+            store(frees, slot, where(taken, end, load(frees, slot)))
+            sought = where(taken, -1, sought)
+        sink(batch, place, job, where(end < batch.barred, end, arrival))
+
+
+@helper
+def _unrelated_stage(shop: Tables, batch: Batch, stage: int, group: int) -> None:
+    """Machines that differ in their times, and in nothing else."""
+    first, frees, lanes = shop.first_machine[stage], registers(batch.free), np.int64(LANES)
+    count = shop.first_machine[stage + 1] - first
+    if count == 2:
+        _choose_among(shop, batch, first, group, 2 * lanes, frees)
+    elif count == 3:
+        _choose_among(shop, batch, first, group, 3 * lanes, frees)
+    elif count == 4:
+        _choose_among(shop, batch, first, group, 4 * lanes, frees)
+    elif count == 5:
+        _choose_among(shop, batch, first, group, 5 * lanes, frees)
+    else:
+        _choose_among(shop, batch, first, group, count * lanes, batch.free)
+
+
+@helper
+def _has_only_times(shop: Tables, stage: int) -> bool:
+    for machine in range(shop.first_machine[stage], shop.first_machine[stage + 1]):
+        if shop.changeover_of[machine] >= 0 or shop.closing[machine] > 0:
+            return False
+    return shop.processing is None
+
+
+@helper
+def _general_stage(shop: Tables, batch: Batch, stage: int, group: int, pinned: bool) -> None:
     jobs, first = len(batch.job), shop.first_machine[stage]
     count = shop.first_machine[stage + 1] - first
     for slot in range(count):
@@ -192,11 +277,15 @@ def _general_stage(shop: Tables, batch: Batch, stage: int, pinned: bool) -> None
             pin = _look_up(batch.pins, stage, jobs, job)
             pin = where(job == repinned_job, load(batch.repin, 2 * LANES), pin)
         end, chosen = spread(batch.time, batch.barred), spread(batch.job, -1)
-        duration = _look_up(shop.duration, first, jobs, job)
+        if shop.alike[stage]:
+            duration = _duration(shop, batch, first, place, job)
+        else:
+            load_durations(batch, group, count, place)
+            duration = load(batch.held, 0)
         for slot in range(count):
             machine = first + slot
             if slot > 0 and not shop.alike[stage]:
-                duration = _look_up(shop.duration, machine, jobs, job)
+                duration = load(batch.held, slot * LANES)
             held, table = duration, shop.changeover_of[machine]
             if table >= 0:
                 pair = load(batch.last, slot * LANES) * jobs + job
@@ -229,12 +318,17 @@ def decode_batch(shop: Tables, batch: Batch, pinned: bool) -> None:
         if any_release:
             store(batch.time, place, gather(shop.release, 0, load(batch.job, place)))
     store(batch.makespan, 0, 0)
+    group = 0
     for stage in range(stages):
         # Released jobs do not come in order of time, so which idle machine they take matters.
         if batch.plain and not pinned and not (any_release and stage == 0):
             identical_stage(shop, batch, stage)
+        elif not (shop.alike[stage] or pinned) and _has_only_times(shop, stage):
+            _unrelated_stage(shop, batch, stage, group)
         else:
-            _general_stage(shop, batch, stage, pinned)
+            _general_stage(shop, batch, stage, group, pinned)
+        if not shop.alike[stage]:
+            group += -((shop.first_machine[stage] - shop.first_machine[stage + 1]) // ROW)
     makespan = load(batch.makespan, 0)
     for place in range(0 if any_delivery else (jobs - 1) * LANES, jobs * LANES, LANES):
         delivery = gather(shop.delivery, 0, load(batch.job, place))
