@@ -9,6 +9,7 @@ from ihfpso.hybrid.tuning import BeamTuning, Dials
 from ihfpso.kernels import beam
 from ihfpso.kernels.beam import NEVER, BeamShop, Guide, Nodes, Reals, Room
 from ihfpso.kernels.lanes import LANES, aligned
+from ihfpso.kernels.permutations import is_plain
 from ihfpso.kernels.tables import (
     BARRED,
     Floats,
@@ -47,7 +48,7 @@ def room_for(blocks: int, width: int) -> Room:
 class BeamSearch:
     def __init__(self, shop: Tables, tuning: BeamTuning) -> None:
         self._tables, self._tuning = shop, tuning
-        jobs = shop.visits.shape[1]
+        self.levels = jobs = shop.visits.shape[1]
         self._blocks = -(-jobs // LANES)
         self._reach = min(self._blocks, max(2, _MOST_PRICINGS // shop.duration.size))
         self._machines = np.diff(shop.first_machine)
@@ -57,7 +58,7 @@ class BeamSearch:
         changeover[1, :, :jobs] = shop.changeover[:, :jobs].transpose(0, 2, 1)
         duration = self._padded(shop.duration)
         duration[:, :jobs][shop.duration == BARRED] = NEVER
-        self._shop = BeamShop(
+        self.shop = BeamShop(
             shop.first_machine,
             duration,
             self._padded(shortest_times(shop)),
@@ -65,10 +66,11 @@ class BeamSearch:
             self._padded(changeover),
             shop.changeover_of,
             None if shop.processing is None else self._padded(shop.processing),
+            line=is_plain(shop) and len(shop.available) == len(shop.alike),
         )
         self._available = (shop.available / self._unit).astype(np.float32)
         waits = np.add.reduceat(self._available, shop.first_machine[:-1])
-        self._load = (self._shop.shortest.sum(axis=1) + waits) / self._machines
+        self._load = (self.shop.shortest.sum(axis=1) + waits) / self._machines
 
     def _padded(self, times: np.ndarray) -> Reals:
         padded: Reals = aligned((*times.shape[:-1], self._blocks * LANES), np.float32)
@@ -81,16 +83,19 @@ class BeamSearch:
         evaluations = width * min((jobs + 1) // 2, self._reach * LANES)
         return Effort(beam_seconds(self._tables, width, self._reach), evaluations)
 
-    def width_for(self, seconds: float) -> int:
+    def work_from(self, level: int) -> float:
+        return 1 - level / self.levels
+
+    def width_for(self, seconds: float, most: int | None = None) -> int:
         affordable = int(seconds / (self.effort(2).seconds - self.effort(1).seconds))
-        return max(1, min(affordable, self._tuning.widest * self._tables.visits.shape[1]))
+        return max(1, min(affordable, most or self._tuning.widest * self.levels))
 
     def _guide(self, position: Floats, elite: Plan | None) -> Guide:
         stages, jobs = self._tables.visits.shape
         own, by_stage = np.split(position, [len(Dials._fields)])
         dials = Dials(*(np.array(self._tuning.middle) + np.array(self._tuning.span) * own).tolist())
         depth = np.linspace(-0.5, 0.5, stages)
-        share = self._shop.shortest / len(self._available)
+        share = self.shop.shortest / len(self._available)
         size, lean = dials.long_first * share.sum(0), dials.lean * (share.T * depth).sum(1)
         side = self._sides(dials)
         ramp = (np.arange(1, jobs + 1) / jobs) ** dials.ramp
@@ -131,11 +136,11 @@ class BeamSearch:
             forced[np.flatnonzero(kept)] = rest[~np.isin(rest, forced)][: kept.sum()]
         return forced
 
-    def _roots(self, width: int) -> Nodes:
+    def roots(self, width: int) -> Nodes:
         jobs, machines = self._tables.visits.shape[1], len(self._available)
         nodes = Nodes(
             free=np.zeros((width, 2, machines), np.float32),
-            last=np.full((width, 2, machines if self._shop.changeover.size else 0), jobs, np.int32),
+            last=np.full((width, 2, machines if self.shop.changeover.size else 0), jobs, np.int32),
             bound=np.zeros((width, len(self._load)), np.float32),
             placed=np.zeros((width, self._blocks), np.uint16),
             cost=np.zeros(width, np.float32),
@@ -145,13 +150,18 @@ class BeamSearch:
         nodes.placed[0, -1] = beam.FULL_BLOCK << (jobs - (self._blocks - 1) * LANES) & 0xFFFF
         return nodes
 
+    def begin(self, position: Floats, widest: int, best: Solution) -> "BeamBuild":
+        """A whole plan, which keeps nothing of the best."""
+        return BeamBuild(self, self._guide(position, None), widest)
+
     def build(self, position: Floats, width: int, elite: Plan | None) -> Solution:
-        guide = self._guide(position, elite)
-        pair = (self._roots(width), self._roots(width))
-        trail = np.empty((len(guide.side), width), np.int64)
-        beam.grow(self._shop, guide, pair, room_for(self._blocks, width), trail, width)
-        plan, root = blank_plan(self._tables), self._roots(1)
-        beam.retrace(self._shop, guide, root, trail, plan)
+        build = BeamBuild(self, self._guide(position, elite), width)
+        build.grow(self.levels, width)
+        return build.finish()
+
+    def plan_from(self, guide: Guide, trail: Ints) -> Solution:
+        plan, root = blank_plan(self._tables), self.roots(1)
+        beam.retrace(self.shop, guide, root, trail, plan)
         self._join_halves(plan, root.free[0], int(guide.side.sum()))
         return Solution(time_plan(self._tables, plan), plan)
 
@@ -164,3 +174,23 @@ class BeamSearch:
             renamed[first + behind.argsort(kind="stable")] = first + ahead.argsort(kind="stable")
         late = plan.sequence[0, plan.sequence.shape[1] - from_end :]
         plan.machine[:, late] = renamed[plan.machine[:, late]]
+
+
+class BeamBuild:
+    """One plan in the making."""
+
+    def __init__(self, search: BeamSearch, guide: Guide, widest: int) -> None:
+        self._search, self._guide, self.level, self._size = search, guide, 0, 1
+        self._pair = (search.roots(widest), search.roots(widest))
+        self._room = room_for(self._pair[0].placed.shape[1], widest)
+        self._trail = np.empty((search.levels, widest), np.int64)
+
+    def grow(self, beyond: int, width: int) -> None:
+        shop, levels = self._search.shop, (self.level, beyond)
+        self._size = beam.grow(
+            shop, self._guide, self._pair, self._room, self._trail, levels, self._size, width
+        )
+        self.level = beyond
+
+    def finish(self) -> Solution:
+        return self._search.plan_from(self._guide, self._trail)

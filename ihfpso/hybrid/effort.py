@@ -15,6 +15,7 @@ from ihfpso.kernels.tables import Tables
 from ihfpso.kernels.week.tables import OPEN, Week
 
 _NANOSECOND = 1e-9
+INSERTION_EVALUATIONS = 10  # two passes for heads and tails, and eight over pairs of jobs
 SWEEP_EVALUATIONS = 25  # a sweep times about this many plans' worth of operations
 
 
@@ -84,3 +85,9 @@ def plan_pass(week: Week) -> Effort:
 def plan_timing_seconds(week: Week) -> float:
     """For copying a plan and timing all of it."""
     return _NANOSECOND * 20 * week.plain.visits.size * _calendar_factor(week)
+
+
+def insertion_move(shop: Tables) -> Effort:
+    """For finding one job's best place in a line."""
+    stages, jobs = shop.visits.shape
+    return Effort(_NANOSECOND * (5 * stages * (jobs + LANES) + 100), INSERTION_EVALUATIONS)

@@ -12,14 +12,23 @@ from ihfpso.hybrid.state import Experience, HybridState, Task
 from ihfpso.hybrid.tuning import RoundTuning
 from ihfpso.islands.settings import HybridSettings
 
-SWARM, WIDE, PERMUTATION, SWEEP, POLISH = "swarm", "wide", "permutation", "sweep", "polish"
+SWARM, WIDE, SWEEP, POLISH = "swarm", "wide", "sweep", "polish"
+PERMUTATION, INSERTION = "permutation", "insertion"
 _POLISH_MARGIN = 1.5  # with less than this times the polish's share left, no round fits before it
 _POLISH_PARTS = 4  # time that is left after the polish goes to shorter ones
 
 
 class Rounds:
-    def __init__(self, tuning: RoundTuning, parts: HybridSettings, settling_seconds: float) -> None:
-        """`settling_seconds` is the time in which annealing would settle on this shop."""
+    def __init__(
+        self,
+        tuning: RoundTuning,
+        parts: HybridSettings,
+        settling_seconds: float,
+        local: str = PERMUTATION,
+    ) -> None:
+        """`settling_seconds` is the time in which annealing would settle on this shop, and `local`
+        the operator that comes before the sweep."""
+        self._local = local
         self._tuning, self._parts, self._settling = tuning, parts, settling_seconds
 
     def plan(
@@ -42,15 +51,24 @@ class Rounds:
             max(tuning.first_round * budget, tuning.most_of_spent * state.spent),
         )
         seconds = left if left < tuning.last_round * seconds else seconds
-        shares = self.shares(experience, switched, rng)
+        shares = self._shares(experience, switched, rng)
         return [Task(name, share * seconds) for name, share in shares.items() if share > 0]
 
-    def shares(
+    def _shares(
         self, experience: Experience, switched: bool, rng: np.random.Generator
     ) -> dict[str, float]:
         """Of a round's time, by operator, in turn."""
         swarm, sweep = self._swarm_share(experience, switched), self._sweep_share(experience, rng)
-        return {SWARM: swarm, PERMUTATION: (1 - swarm) * (1 - sweep), SWEEP: (1 - swarm) * sweep}
+        wide = (1 - swarm) * self._wide_share(experience)
+        local = 1 - swarm - wide
+        return {SWARM: swarm, WIDE: wide, self._local: local * (1 - sweep), SWEEP: local * sweep}
+
+    def _wide_share(self, experience: Experience) -> float:
+        """Of what the swarm leaves. It fades while wide beams build nothing better."""
+        tuning = self._tuning
+        if experience.rounds == 1 or not self._parts.swarm:
+            return 0.0
+        return max(tuning.least_wide, tuning.wide * tuning.wide_fading**experience.wide_misses)
 
     def _swarm_share(self, experience: Experience, switched: bool) -> float:
         if not self._parts.swarm:

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 
-from ihfpso.hybrid.construction import dimensions
+from ihfpso.hybrid.construction import BeamSearch, dimensions
 from ihfpso.hybrid.effort import permutation_move, week_permutation_move
+from ihfpso.hybrid.operators.insertion import InsertionOperator, is_line
 from ihfpso.hybrid.operators.permutation import PermutationOperator
 from ihfpso.hybrid.operators.polish import PolishOperator
 from ihfpso.hybrid.operators.protocol import Operator
 from ihfpso.hybrid.operators.swarm import SwarmOperator
 from ihfpso.hybrid.operators.sweep import SweepOperator
-from ihfpso.hybrid.rounds import PERMUTATION, POLISH, SWARM, SWEEP, WIDE, Rounds
+from ihfpso.hybrid.operators.wide import WideOperator
+from ihfpso.hybrid.rounds import INSERTION, PERMUTATION, POLISH, SWARM, SWEEP, WIDE, Rounds
 from ihfpso.hybrid.state import Experience, HybridState
 from ihfpso.hybrid.tuning import ForwardDials, Tuning
 from ihfpso.hybrid.week.operators import (
@@ -18,7 +20,6 @@ from ihfpso.hybrid.week.operators import (
     WeekWideOperator,
 )
 from ihfpso.hybrid.week.plans import PlanOperator, PlanPolishOperator
-from ihfpso.hybrid.week.rounds import WeekRounds
 from ihfpso.islands.island import first_state
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.permutations import is_plain
@@ -37,7 +38,11 @@ OPERATORS: dict[str, Callable[[Tables, int, Tuning], Operator]] = {
     POLISH: PolishOperator,
 }
 
-
+# And besides, for a line of single machines.
+LINE_OPERATORS: dict[str, Callable[[Tables, int, Tuning], Operator]] = {
+    WIDE: lambda shop, horizon, tuning: WideOperator(BeamSearch(shop, tuning.beam)),
+    INSERTION: InsertionOperator,
+}
 # The same for a week, from which they are made in place of the shop.
 WEEK_OPERATORS: dict[str, Callable[[Week, int, Tuning], Operator]] = {
     SWARM: WeekSwarmOperator,
@@ -55,10 +60,16 @@ class Toolkit:
         self._week = week = week_of(instance) if is_week(instance) else None
         self.shop = shop = tables_of(instance) if week is None else week.plain
         self._settings, self._tuning = settings, tuning
+        rounds, local = tuning.rounds, PERMUTATION
         if week is None or plain_suffices(instance):
             self.operators = {name: make(shop, horizon, tuning) for name, make in OPERATORS.items()}
             self.move = permutation_move(shop, is_plain(shop))  # the yardstick for evaluations
             self._dimensions = dimensions(shop)
+            if is_line(shop, horizon):
+                self.operators |= {
+                    name: make(shop, horizon, tuning) for name, make in LINE_OPERATORS.items()
+                }
+                rounds, local = tuning.line_rounds, INSERTION
             if week is not None and instance.due is not None:
                 self.operators[POLISH] = PlanPolishOperator(week, horizon, tuning)  # it sees ties
         else:
@@ -66,11 +77,10 @@ class Toolkit:
                 name: make(week, horizon, tuning) for name, make in WEEK_OPERATORS.items()
             }
             self.move = week_permutation_move(week, plain_stages(week.floor, shop.visits))
-            self._dimensions = len(ForwardDials._fields)
-        settling = tuning.rounds.settling_moves * shop.visits.shape[1] ** 2 * self.move.seconds
-        self.rounds = Rounds(tuning.rounds, settings.hybrid, settling)
-        if WIDE in self.operators:
-            self.rounds = WeekRounds(tuning.week_rounds, settings.hybrid, settling)
+            self._dimensions, rounds = len(ForwardDials._fields), tuning.week_rounds
+        settling = rounds.settling_moves * shop.visits.shape[1] ** 2 * self.move.seconds
+        self.rounds = Rounds(rounds, settings.hybrid, settling, local)
+        self._first_sweep_gain = rounds.first_sweep_gain
         self.slowness = 1.0  # real over nominal time, lately: only for keeping the time limit
         self._quick = quick_solution(shop) if week is None else quick_week(week)
 
@@ -81,5 +91,5 @@ class Toolkit:
         scattered = first_state(self._settings, island, self._dimensions)
         # The middle of the box is a sound guide, so one particle starts at it or near it.
         scattered.particles.position[0] *= self._tuning.beam.first_spread if island else 0.0
-        experience = Experience(self._tuning.rounds.first_sweep_gain)
+        experience = Experience(self._first_sweep_gain)
         return HybridState(scattered.rng, scattered.particles, self._quick, experience)

@@ -27,9 +27,9 @@ class RoundTuning:
     first_sweep_gain: float = 0.3  # what sweeps are expected to gain, before any has run
     gain_memory: float = 0.2  # the weight of the latest sweep in that expectation
     stagnation_limit: float = 25  # rounds without gain, after which reheating is at its most
-    wide: float = 0.65  # of a round after the swarm, for a wide beam
+    wide: float = 0  # of a round after the swarm, for a wide beam
     wide_fading: float = 0.4  # that share's factor for each one in a row that built nothing better
-    least_wide: float = 0.05  # and what it fades to
+    least_wide: float = 0  # and what it fades to
 
 
 class Dials(NamedTuple):
@@ -103,6 +103,20 @@ class PermutationTuning:
     spread: float = 1  # a start is up to 2 to this power hotter or colder, for variety
     most_reheating: float = 4  # more turns a stuck search into a restart sooner
     pinning_rate: float = 0.1  # for each round without gain, the chance of pinning machines too
+
+
+@dataclass(frozen=True)
+class InsertionTuning:
+    """Iterated greedy on a line of single machines."""
+
+    temperature: float = 0.06  # at the start; hotter leaves more of the starting plan behind
+    jobs: float = 60  # a shop with more is colder by as much
+    cooling: float = 3  # the starting temperature over the last
+    most_reheating: float = 8  # more turns a stuck search into a restart sooner
+    fewest: int = 1  # jobs that are out at once,
+    most: int = 4  # and more reach further, but are accepted less often
+    spread: int = 8  # places, within which they stand
+    doubt: float = 0.03  # is added to a place's price where that is a guess
 
 
 @dataclass(frozen=True)
@@ -250,9 +264,19 @@ class Tuning:
     rounds: RoundTuning = field(default_factory=RoundTuning)
     beam: BeamTuning = field(default_factory=BeamTuning)
     permutation: PermutationTuning = field(default_factory=PermutationTuning)
+    insertion: InsertionTuning = field(default_factory=InsertionTuning)
     sweep: SweepTuning = field(default_factory=SweepTuning)
     forward: ForwardTuning = field(default_factory=ForwardTuning)
+    line_rounds: RoundTuning = RoundTuning(
+        wide=0.65,
+        least_wide=0.05,
+        least_sweep_share=0.08,
+        first_sweep_gain=0.05,
+        stagnation_limit=8,
+    )
     week_rounds: RoundTuning = RoundTuning(
+        wide=0.65,
+        least_wide=0.05,
         first_round=0.22,
         most_of_spent=5,
         first_swarm_share=0.6,

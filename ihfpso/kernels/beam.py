@@ -41,6 +41,7 @@ class BeamShop(NamedTuple):
     changeover: Reals  # [side, table, job placed before, job]
     changeover_of: Ints
     processing: Reals | None  # [machine, job], where setups may run early
+    line: bool  # every stage is one machine, which every job visits, with nothing but durations
 
 
 class Guide(NamedTuple):
@@ -93,6 +94,47 @@ def _not_before_the_jobs(processing: Any, at: int, arrival: Lanes, finish: Lanes
     if processing is None:
         return finish
     return maximum(finish, arrival + load(processing, at))
+
+
+@helper
+def _price_on_a_line(
+    shop: BeamShop, guide: Guide, nodes: Nodes, node: int, side: int, blocks: Ints, room: Room
+) -> None:
+    """As `_price_jobs`. With single machines and nothing but durations, all waste is idle time."""
+    stages, padded = shop.shortest.shape
+    for block in blocks:
+        time, bound = load(shop.entry, side * padded + block), spread(room.time, 0)
+        cost = load(guide.price, side * padded + block) + nodes.cost[node]
+        for step in range(stages):
+            stage = np.uint64(stages - 1 - step if side else step)
+            free = nodes.free[node, side, stage]
+            begins = maximum(time, free)
+            time, idle = (
+                begins + load(shop.duration, np.int64(stage) * padded + block),
+                begins - free,
+            )
+            cost = cost + idle * guide.waste_weight[side, stage]
+            bound = maximum(bound, idle + nodes.bound[node, stage])
+        store(room.cost, block, cost)
+        store(room.bound, block, bound)
+
+
+@helper
+def _place_on_a_line(
+    shop: BeamShop, guide: Guide, nodes: Nodes, node: int, side: int, job: int
+) -> None:
+    stages = len(shop.shortest)
+    time, cost = shop.entry[side, job], nodes.cost[node] + guide.price[side, job]
+    for step in range(stages):
+        stage = np.uint64(stages - 1 - step if side else step)
+        free = nodes.free[node, side, stage]
+        begins = max(time, free)
+        time = nodes.free[node, side, stage] = begins + shop.duration[stage, job]
+        cost += (begins - free) * guide.waste_weight[side, stage]
+        nodes.bound[node, stage] += begins - free
+    nodes.cost[node] = cost
+    nodes.placed[node, job // LANES] |= 1 << job % LANES
+    nodes.key[node] += scramble(np.uint64(job + 1))
 
 
 @helper
@@ -232,11 +274,19 @@ def select(room: Room, count: int, width: int) -> None:
 
 @kernel
 def grow(
-    shop: BeamShop, guide: Guide, pair: tuple[Nodes, Nodes], room: Room, trail: Ints, width: int
-) -> None:
-    """Grow a root in pair[0] to whole plans. trail[level, node] is the choice that made a node."""
-    chosen, size = np.empty(len(shop.shortest), np.int32), 1
-    for level in range(len(trail)):
+    shop: BeamShop,
+    guide: Guide,
+    pair: tuple[Nodes, Nodes],
+    room: Room,
+    trail: Ints,
+    levels: tuple[int, int],
+    size: int,
+    width: int,
+) -> int:
+    """Grow `size` nodes from the first of `levels` up to the second, and give their number there.
+    trail[level, node] is the choice that made a node."""
+    chosen = np.empty(len(shop.shortest), np.int32)
+    for level in range(levels[0], levels[1]):
         nodes, children, side = pair[level % 2], pair[1 - level % 2], guide.side[level]
         count, cutoff = 0, np.float32(np.inf)
         if guide.forced[level] >= 0:  # forced levels come first, so there is one node
@@ -248,7 +298,10 @@ def grow(
                     room.blocks[open_blocks] = block * LANES
                     open_blocks += 1
             blocks = room.blocks[:open_blocks]
-            _price_jobs(shop, guide, nodes, node, side, blocks, room)
+            if shop.line:
+                _price_on_a_line(shop, guide, nodes, node, side, blocks, room)
+            else:
+                _price_jobs(shop, guide, nodes, node, side, blocks, room)
             for block in blocks:
                 score = load(room.cost, block) + load(room.bound, block) * guide.bound_weight[level]
                 if any_lane(score < cutoff):
@@ -268,7 +321,11 @@ def grow(
         for child in range(size):
             choice = trail[level, child] = room.choice[child]
             copy_node(nodes, choice >> 20, children, child)
-            _place(shop, guide, children, child, side, choice & 0xFFFFF, chosen)
+            if shop.line:
+                _place_on_a_line(shop, guide, children, child, side, choice & 0xFFFFF)
+            else:
+                _place(shop, guide, children, child, side, choice & 0xFFFFF, chosen)
+    return size
 
 
 @kernel

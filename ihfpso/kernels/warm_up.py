@@ -16,7 +16,7 @@ def warm_up_shared(shop: Instance) -> Instance:
     times = [[1, 2], [3, 1], [2, 2]]
     tiny = from_arrays(
         times,
-        [1, 2],
+        [1, 1 if len(shop.machines) == len(shop.stages) else 2],
         setups=times,
         early_setups=shop.early_setups,
         due=[1, 2, 3] if is_week(shop) else None,

@@ -11,7 +11,7 @@ from ihfpso.hybrid.operators.permutation import spliced
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.rounds import POLISH, SWARM, Rounds
 from ihfpso.hybrid.state import Task
-from ihfpso.hybrid.toolkit import OPERATORS, Toolkit
+from ihfpso.hybrid.toolkit import LINE_OPERATORS, OPERATORS, Toolkit
 from ihfpso.hybrid.tuning import RoundTuning, Tuning
 from ihfpso.islands.messages import EpochBudget, EpochRequest
 from ihfpso.islands.settings import HybridSettings
@@ -95,3 +95,23 @@ def test_rounds_fill_the_budget_and_end_with_the_polish():
         turn = replace(turn, state=replace(turn.state, spent=sum(task.seconds for task in tasks)))
     assert (tasks[0].operator, tasks[-1].operator) == (SWARM, POLISH)
     assert (turn.state.spent, tasks[-1].seconds) == pytest.approx((10, 0.3))
+
+
+@pytest.mark.parametrize("name", [SWARM, *LINE_OPERATORS])
+def test_an_operator_for_lines_gives_sound_and_better_plans(name):
+    for seed, (jobs, stages) in enumerate([(1, 1), (2, 3), (15, 1), (16, 4), (17, 9), (48, 12)]):
+        shop = ihfpso.random_shop(jobs, stages, 1, setup=9 * (seed % 2), seed=seed)
+        tools, turn = prepared(shop, seed)
+        first = turn.state.best.cost
+        carry_out(tools, turn, name, 0.01)
+        schedule = schedule_of(shop, turn.state.best.plan)
+        assert ihfpso.check(shop, schedule) == []
+        assert schedule.makespan_ticks == turn.state.best.cost * shop.grain
+    assert turn.state.best.cost < 0.95 * first
+
+
+def test_insertion_lets_a_job_pass_where_no_one_order_is_as_short():
+    shop = ihfpso.from_arrays([[1, 4, 4, 1], [4, 1, 1, 4]], [1] * 4)  # either order takes 14
+    tools, turn = prepared(shop)
+    carry_out(tools, turn, "insertion", 1e-4)
+    assert turn.state.best.cost == 12
