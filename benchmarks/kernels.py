@@ -7,8 +7,9 @@ import numpy as np
 from common import fastest
 
 import ihfpso
+from ihfpso.kernels.batch import batch_for
 from ihfpso.kernels.lanes import LANES
-from ihfpso.kernels.permutations import batch_for, decode_batch
+from ihfpso.kernels.permutations import decode_batch
 from ihfpso.kernels.tables import tables_of
 
 ORDERS = 2048

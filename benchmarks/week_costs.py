@@ -13,8 +13,9 @@ import psutil
 from common import fastest
 
 import ihfpso
+from ihfpso.kernels.batch import batch_for
 from ihfpso.kernels.lanes import LANES
-from ihfpso.kernels.permutations import batch_for, decode_batch
+from ihfpso.kernels.permutations import decode_batch
 from ihfpso.kernels.week.permutations import decode_week_batch, plain_stages
 from ihfpso.kernels.week.solutions import by_urgency
 from ihfpso.kernels.week.tables import is_week, narrowed, plain_suffices, week_of

@@ -7,9 +7,10 @@ import numpy as np
 from ihfpso.hybrid.effort import Effort, beam_seconds
 from ihfpso.hybrid.tuning import BeamTuning, Dials
 from ihfpso.kernels import beam
-from ihfpso.kernels.beam import NEVER, BeamShop, Guide, Nodes, Reals, Room
+from ihfpso.kernels.batch import is_plain
 from ihfpso.kernels.lanes import LANES, aligned
-from ihfpso.kernels.permutations import is_plain
+from ihfpso.kernels.nodes import FULL_BLOCK, NEVER, Nodes, Reals, Room
+from ihfpso.kernels.pricing import BeamShop, Guide
 from ihfpso.kernels.tables import (
     BARRED,
     Floats,
@@ -147,7 +148,7 @@ class BeamSearch:
             key=np.zeros(width, np.uint64),
         )
         nodes.free[0, 0], nodes.bound[0] = self._available, self._load
-        nodes.placed[0, -1] = beam.FULL_BLOCK << (jobs - (self._blocks - 1) * LANES) & 0xFFFF
+        nodes.placed[0, -1] = FULL_BLOCK << (jobs - (self._blocks - 1) * LANES) & 0xFFFF
         return nodes
 
     def begin(self, position: Floats, widest: int, best: Solution) -> "BeamBuild":

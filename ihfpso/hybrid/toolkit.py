@@ -13,16 +13,17 @@ from ihfpso.hybrid.operators.sweep import SweepOperator
 from ihfpso.hybrid.operators.wide import WideOperator
 from ihfpso.hybrid.rounds import INSERTION, PERMUTATION, POLISH, SWARM, SWEEP, WIDE, Rounds
 from ihfpso.hybrid.state import Experience, HybridState
-from ihfpso.hybrid.tuning import ForwardDials, Tuning
+from ihfpso.hybrid.tuning import Tuning
 from ihfpso.hybrid.week.operators import (
     WeekPermutationOperator,
     WeekSwarmOperator,
     WeekWideOperator,
 )
 from ihfpso.hybrid.week.plans import PlanOperator, PlanPolishOperator
+from ihfpso.hybrid.week.tuning import ForwardDials
 from ihfpso.islands.island import first_state
 from ihfpso.islands.settings import Settings
-from ihfpso.kernels.permutations import is_plain
+from ihfpso.kernels.batch import is_plain
 from ihfpso.kernels.quick import quick_solution
 from ihfpso.kernels.tables import Solution, Tables, tables_of
 from ihfpso.kernels.week.permutations import plain_stages

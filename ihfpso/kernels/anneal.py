@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ihfpso.kernels.batch import NO_PIN, Batch
 from ihfpso.kernels.chance import Stream, below, bits, exponential
 from ihfpso.kernels.jit import helper, kernel
 from ihfpso.kernels.lanes import LANES, load, maximum, minimum, store, where
-from ihfpso.kernels.permutations import NO_PIN, Batch, decode_batch
+from ihfpso.kernels.permutations import decode_batch
 from ihfpso.kernels.tables import Floats, Indices, Tables
 
 NEAR = 8  # half of all moves stay within this many places

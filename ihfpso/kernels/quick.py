@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ihfpso.kernels.permutations import NO_PIN, decode_permutation
+from ihfpso.kernels.batch import NO_PIN
+from ihfpso.kernels.permutations import decode_permutation
 from ihfpso.kernels.tables import Solution, Tables, blank_plan, shortest_times, tables_of
 from ihfpso.kernels.week.solutions import quick_week
 from ihfpso.kernels.week.tables import is_week, week_of

@@ -11,9 +11,9 @@ import ihfpso
 from ihfpso.islands.executor import LocalExecutor
 from ihfpso.islands.run import Run
 from ihfpso.islands.search import search
+from ihfpso.kernels.batch import batch_for
 from ihfpso.kernels.convert import schedule_of, solution_of
 from ihfpso.kernels.lanes import LANES
-from ihfpso.kernels.permutations import batch_for
 from ihfpso.kernels.week.permutations import decode_week_batch, plain_stages
 from ihfpso.kernels.week.solutions import decoded
 from ihfpso.kernels.week.tables import narrowed, week_of

@@ -5,9 +5,10 @@ import pytest
 from reference import PlainShop, any_shop
 
 import ihfpso
+from ihfpso.kernels.batch import batch_for
 from ihfpso.kernels.convert import schedule_of
 from ihfpso.kernels.lanes import LANES
-from ihfpso.kernels.permutations import batch_for, decode_batch, decode_permutation
+from ihfpso.kernels.permutations import decode_batch, decode_permutation
 from ihfpso.kernels.tables import (
     blank_plan,
     can_mirror,

@@ -6,9 +6,9 @@ from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.rounds import reheating
 from ihfpso.hybrid.state import Annealing, Task
 from ihfpso.hybrid.tuning import Tuning
+from ihfpso.kernels.batch import is_plain, needs_wide_lanes
 from ihfpso.kernels.chance import stream_from
 from ihfpso.kernels.greedy import iterate_greedily, line_for
-from ihfpso.kernels.permutations import is_plain, needs_wide_lanes
 from ihfpso.kernels.tables import Plan, Solution, Tables, copied, time_plan, typical_time
 
 

@@ -9,8 +9,9 @@ from ihfpso.hybrid.rounds import reheating
 from ihfpso.hybrid.state import Annealing, Task
 from ihfpso.hybrid.tuning import Tuning
 from ihfpso.kernels.anneal import anneal_permutation
+from ihfpso.kernels.batch import NO_PIN, batch_for, is_plain
 from ihfpso.kernels.chance import stream_from
-from ihfpso.kernels.permutations import NO_PIN, batch_for, decode_permutation, is_plain
+from ihfpso.kernels.permutations import decode_permutation
 from ihfpso.kernels.tables import (
     Floats,
     Plan,

@@ -7,10 +7,10 @@ import numpy as np
 
 from ihfpso.hybrid.construction import room_for
 from ihfpso.hybrid.effort import Effort, forward_beam_seconds
-from ihfpso.hybrid.tuning import ForwardDials, ForwardTuning
 from ihfpso.hybrid.week.outlook import Forecaster
+from ihfpso.hybrid.week.tuning import ForwardDials, ForwardTuning
 from ihfpso.hybrid.week.window import Window, packed
-from ihfpso.kernels.beam import NEVER, Nodes, Reals
+from ihfpso.kernels.nodes import NEVER, Nodes, Reals
 from ihfpso.kernels.tables import BARRED, Floats, Solution, blank_plan, typical_time
 from ihfpso.kernels.week.beam import Growth, grow_forward, retrace_forward
 from ihfpso.kernels.week.calendars import worked_times

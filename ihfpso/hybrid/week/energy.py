@@ -1,6 +1,6 @@
 """The scale of a week's temperatures."""
 
-from ihfpso.hybrid.tuning import WeekTuning
+from ihfpso.hybrid.week.tuning import WeekTuning
 from ihfpso.kernels.week.tables import LATE_JOBS, MAKESPAN, MAX_LATENESS, Week
 
 

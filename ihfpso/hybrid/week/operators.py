@@ -11,8 +11,8 @@ from ihfpso.hybrid.state import Annealing
 from ihfpso.hybrid.tuning import Tuning
 from ihfpso.hybrid.week.construction import ForwardBeam
 from ihfpso.hybrid.week.energy import energy_unit
+from ihfpso.kernels.batch import batch_for, needs_wide_lanes
 from ihfpso.kernels.chance import stream_from
-from ihfpso.kernels.permutations import batch_for, needs_wide_lanes
 from ihfpso.kernels.tables import Floats, Plan, Solution
 from ihfpso.kernels.week.permutations import anneal_week_permutation, plain_stages
 from ihfpso.kernels.week.solutions import decoded
@@ -22,7 +22,7 @@ from ihfpso.kernels.week.timing import cursors_for
 
 class WeekSwarmOperator(SwarmOperator):
     def __init__(self, week: Week, horizon: int, tuning: Tuning) -> None:
-        self._beam, self._tuning = ForwardBeam(week, tuning.forward), tuning.forward.beam
+        self._beam, self._tuning = ForwardBeam(week, tuning.forward), tuning.beam
 
     def _build(self, turn: Turn, position: Floats) -> Solution:
         return self._beam.build(position, self._width(turn), turn.state.best)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.hybrid.tuning import ForwardDials
-from ihfpso.kernels.beam import NEVER
+from ihfpso.hybrid.week.tuning import ForwardDials
+from ihfpso.kernels.nodes import NEVER
 from ihfpso.kernels.tables import Floats, Solution, shortest_times, typical_time
 from ihfpso.kernels.week.outlook import Outlook
 from ihfpso.kernels.week.solutions import completions_of

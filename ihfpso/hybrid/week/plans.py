@@ -7,8 +7,9 @@ from ihfpso.hybrid.effort import Effort, plan_pass, plan_timing_seconds
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.rounds import note_sweep, reheating
 from ihfpso.hybrid.state import Annealing, Task
-from ihfpso.hybrid.tuning import Tuning, WeekTuning
+from ihfpso.hybrid.tuning import Tuning
 from ihfpso.hybrid.week.energy import energy_unit
+from ihfpso.hybrid.week.tuning import WeekTuning
 from ihfpso.islands.run import best_of
 from ihfpso.kernels.chance import stream_from
 from ihfpso.kernels.tables import Plan, Solution, copied

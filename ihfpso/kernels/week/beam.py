@@ -8,10 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.kernels.beam import FULL_BLOCK, NEVER, Nodes, Reals, Room, copy_node, drop_twins, select
 from ihfpso.kernels.chance import scramble
 from ihfpso.kernels.jit import helper, kernel
 from ihfpso.kernels.lanes import LANES, any_lane, load, minimum, spread, store, where
+from ihfpso.kernels.nodes import (
+    FULL_BLOCK,
+    NEVER,
+    Nodes,
+    Reals,
+    Room,
+    copy_node,
+    drop_twins,
+    select,
+)
 from ihfpso.kernels.tables import Floats, Indices, Plan
 from ihfpso.kernels.week.outlook import Outlook, cost_if_left, lateness_cost, slot_at
 from ihfpso.kernels.week.pricing import WORKED, Habits, place_job, price_jobs

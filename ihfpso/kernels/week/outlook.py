@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ihfpso.kernels.beam import Reals
 from ihfpso.kernels.jit import helper, kernel
 from ihfpso.kernels.lanes import maximum, minimum
+from ihfpso.kernels.nodes import Reals
 from ihfpso.kernels.tables import Indices
 from ihfpso.shop.instance import Ints
 

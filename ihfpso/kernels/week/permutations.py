@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ihfpso.kernels.anneal import apply_move, draw_moves, lay_out
+from ihfpso.kernels.batch import NO_PIN, Batch
 from ihfpso.kernels.chance import Stream, exponential
 from ihfpso.kernels.jit import helper, kernel
 from ihfpso.kernels.lanes import LANES, gather, load, spread, store, where
-from ihfpso.kernels.permutations import NO_PIN, Batch, identical_stage, sink
+from ihfpso.kernels.stages import identical_stage, sink
 from ihfpso.kernels.tables import Floats, Indices, Tables
 from ihfpso.kernels.week.calendars import end_of_work, end_on, worked_by
 from ihfpso.kernels.week.scoring import beats, score

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ihfpso.kernels.permutations import NO_PIN
+from ihfpso.kernels.batch import NO_PIN
 from ihfpso.kernels.tables import Indices, Plan, Solution, blank_plan, shortest_times
 from ihfpso.kernels.week.pins import with_pins_kept
 from ihfpso.kernels.week.scoring import USELESS
