@@ -65,6 +65,7 @@ class Instance:
     hours: tuple[Hours, ...] | None = None  # [machine]
     clock: ShopClock | None = None  # which date time 0 is
     objective: str = "makespan"
+    written_unit: str = ""  # that of its file, where dates made the reader take a finer one
     # [job, stage]: when a pinned operation has to begin, or UNPINNED. Only a search's shop has it.
     begins: Ints | None = None
     # Where dates were read from an assumed start, or could not be used without one: this reads the

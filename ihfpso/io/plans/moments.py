@@ -19,12 +19,6 @@ from ihfpso.shop.ticks import ROUNDED_DECIMALS, SECONDS_IN
 When = str | int | float | dt.datetime
 HowLong = str | int | float | dt.timedelta
 _DAY_FIRST, _MONTH_FIRST = "13/01/2000", "01/13/2000"
-_RECOUNTED = re.compile(r"cannot be counted exactly in (\w+)$")
-
-
-def written_unit(shop: Instance) -> str | None:
-    """The unit of the shop's file, where its reader had to take a finer one."""
-    return next((found[1] for found in map(_RECOUNTED.search, shop.notes) if found), None)
 
 
 class BadTimeError(Exception):
@@ -48,7 +42,7 @@ class Moments:
             raise BadTimeError(str(error)) from None
         if value.amount >= MAX_TICKS:
             raise BadTimeError("is too large")
-        if value.unit is None and value.amount and (written := written_unit(self._shop)):
+        if value.unit is None and value.amount and (written := self._shop.written_unit):
             raise BadTimeError(
                 f"needs its unit: the shop is written in {written}, "
                 f"but counted in {self._shop.unit}"

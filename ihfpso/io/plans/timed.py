@@ -12,7 +12,6 @@ from ihfpso.io.headers import role_of
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.dated_numbers import DatedNumbers
 from ihfpso.io.plans.fill import filled_in, queues_of
-from ihfpso.io.plans.moments import written_unit
 from ihfpso.io.plans.starts import (
     Counted,
     counted_from_start,
@@ -128,7 +127,7 @@ class TimedPlan:
 
     def _by_numbers(self, shop: Instance, origin: dt.datetime | None) -> Schedule:
         times, decimals = read_numbers(self._table, self._numbered, shop, self._options)
-        if written := written_unit(shop):
+        if written := shop.written_unit:
             log.warning(
                 "Warning: times with no unit in the plan are read in %s, not %s.",
                 shop.unit,

@@ -136,6 +136,7 @@ class Week:
                 f"all times are given in {whole.unit}, since the dates and working hours cannot be "
                 f"counted exactly in {shop.unit}"
             )
+            return replace(whole, written_unit=shop.unit)
         return whole
 
     def _weights(self) -> dict[str, Any]:
