@@ -29,8 +29,8 @@ print("| objective | seed | carrying on | short | long | ratio | moved | --keep 
 with shared_ray(2):
     for objective in options.objective:
         for seed in range(options.seeds):
-            shop = ihfpso.week_shop(500, seed=seed)
-            old = ihfpso.solve(shop, objective=objective, time_limit=2 * options.short, workers=2)
+            shop = replace(ihfpso.week_shop(500, seed=seed), objective=objective)
+            old = ihfpso.solve(shop, time_limit=2 * options.short, workers=2)
             now = shop.clock.start + dt.timedelta(days=2, hours=4)
             short, long, kept = (
                 ihfpso.replan(
