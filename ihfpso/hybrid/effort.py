@@ -72,7 +72,9 @@ def forward_beam_seconds(week: Week, line: bool, width: int, reach: int) -> floa
 
 def week_permutation_move(week: Week, plain: NDArray[np.bool_]) -> Effort:
     machines, jobs = np.diff(week.floor.first_machine), len(week.goal.due)
-    per_job = 1.2 + np.where(plain, 0.5, 1 + 0.6 * machines).sum() * _calendar_factor(week)
+    per_job = 1.2 + np.where(
+        plain & week.floor.alike, 0.5, 1 + 0.6 * machines
+    ).sum() * _calendar_factor(week)
     return Effort(_NANOSECOND * (LANES * jobs * float(per_job) + 300), LANES)
 
 

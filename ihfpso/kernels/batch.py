@@ -107,6 +107,13 @@ def duration_at(shop: Tables, batch: Batch, machine: int, place: int, job: Lanes
 
 
 @helper
+def groups_at(shop: Tables, stage: int) -> int:
+    """How many of `Batch.rows` are the stage's."""
+    machines: int = shop.first_machine[stage + 1] - shop.first_machine[stage]
+    return 0 if shop.alike[stage] else (machines + ROW - 1) // ROW
+
+
+@helper
 def load_durations(batch: Batch, group: int, count: int, place: int) -> None:
     """Fill `batch.held` for the jobs at a place, on a stage's `count` machines."""
     for slot in range(0, count, ROW):

@@ -7,11 +7,10 @@ unless a pin names another. `decode_permutation` does that for one, and also giv
 
 import numpy as np
 
-from ihfpso.kernels.batch import Batch
+from ihfpso.kernels.batch import Batch, groups_at
 from ihfpso.kernels.jit import kernel
 from ihfpso.kernels.lanes import (
     LANES,
-    ROW,
     gather,
     load,
     maximum,
@@ -43,8 +42,7 @@ def decode_batch(shop: Tables, batch: Batch, pinned: bool) -> None:
             unrelated_stage(shop, batch, stage, group)
         else:
             general_stage(shop, batch, stage, group, pinned)
-        if not shop.alike[stage]:
-            group += -((shop.first_machine[stage] - shop.first_machine[stage + 1]) // ROW)
+        group += groups_at(shop, stage)
     makespan = load(batch.makespan, 0)
     for place in range(0 if any_delivery else (jobs - 1) * LANES, jobs * LANES, LANES):
         delivery = gather(shop.delivery, 0, load(batch.job, place))

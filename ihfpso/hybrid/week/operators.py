@@ -41,7 +41,10 @@ class WeekPermutationOperator(PermutationOperator):
         floor = week.floor if needs_wide_lanes(horizon) else narrowed(week.floor)
         plain = plain_stages(week.floor, week.plain.visits)
         self._tables, self._cursors = (shop, floor, plain, week.goal), cursors_for(floor)
-        self._is_plain, self._move = bool(plain.all()), week_permutation_move(week, plain)
+        self._is_plain, self._move = (
+            bool((plain & floor.alike).all()),
+            week_permutation_move(week, plain),
+        )
 
     def _anneal(self, turn: Turn, annealing: Annealing, temperatures: Floats) -> None:
         permutation, pins = annealing.here

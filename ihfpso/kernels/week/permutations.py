@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ihfpso.kernels.anneal import apply_move, draw_moves, lay_out
-from ihfpso.kernels.batch import NO_PIN, Batch
+from ihfpso.kernels.batch import NO_PIN, Batch, groups_at, load_durations
 from ihfpso.kernels.chance import Stream, exponential
 from ihfpso.kernels.jit import helper, kernel
-from ihfpso.kernels.lanes import LANES, gather, load, spread, store, where
-from ihfpso.kernels.stages import identical_stage, sink
+from ihfpso.kernels.lanes import LANES, gather, load, pick, spread, store, where
+from ihfpso.kernels.stages import identical_stage, sink, unrelated_stage
 from ihfpso.kernels.tables import Floats, Indices, Tables
 from ihfpso.kernels.week.calendars import end_of_work, end_on, worked_by
 from ihfpso.kernels.week.scoring import beats, score
@@ -19,8 +19,8 @@ Flags = NDArray[np.bool_]
 
 
 def plain_stages(floor: Floor, visits: Flags) -> Flags:
-    """[stage]: whether it has identical machines on one calendar, which jobs reach in turn."""
-    plain = floor.alike & visits.all(axis=1) & (len(floor.processing) == 0)
+    """[stage]: whether its machines have one calendar and nothing but times, for every job."""
+    plain: Flags = (visits.sum(axis=1) == visits.shape[1]) & (len(floor.processing) == 0)
     for stage in np.flatnonzero(plain):
         own = slice(*floor.first_machine[stage : stage + 2])
         calendars = set(floor.calendar_of[own])
@@ -35,7 +35,9 @@ def plain_stages(floor: Floor, visits: Flags) -> Flags:
 
 
 @helper
-def _plain_stage(shop: Tables, floor: Floor, batch: Batch, cursors: Ints, stage: int) -> None:
+def _plain_stage(
+    shop: Tables, floor: Floor, batch: Batch, cursors: Ints, stage: int, group: int
+) -> None:
     """In its calendar's worked time, this is a stage like any other."""
     first, places = floor.first_machine[stage], range(0, len(batch.job) * LANES, LANES)
     has_calendar = floor.calendar_of[first] != OPEN
@@ -44,7 +46,10 @@ def _plain_stage(shop: Tables, floor: Floor, batch: Batch, cursors: Ints, stage:
             store(
                 batch.time, place, worked_by(floor.spans, cursors, first, load(batch.time, place))
             )
-    identical_stage(shop, batch, stage)
+    if floor.alike[stage]:
+        identical_stage(shop, batch, stage)
+    else:
+        unrelated_stage(shop, batch, stage, group)
     if has_calendar:
         for place in places:
             store(
@@ -56,7 +61,9 @@ def _plain_stage(shop: Tables, floor: Floor, batch: Batch, cursors: Ints, stage:
 
 
 @helper
-def _any_stage(floor: Floor, batch: Batch, cursors: Ints, stage: int, pinned: bool) -> None:
+def _any_stage(
+    floor: Floor, batch: Batch, cursors: Ints, stage: int, group: int, pinned: bool
+) -> None:
     """`batch.last` holds each machine's last family."""
     jobs, first = len(batch.job), floor.first_machine[stage]
     count, (_, rows, families) = floor.first_machine[stage + 1] - first, floor.changeover.shape
@@ -74,11 +81,15 @@ def _any_stage(floor: Floor, batch: Batch, cursors: Ints, stage: int, pinned: bo
             pin = gather(batch.pins, stage * jobs, job)
             pin = where(job == repinned_job, load(batch.repin, 2 * LANES), pin)
         soonest, done, chosen = spread(batch.time, floor.barred), zero, spread(batch.job, -1)
-        duration = gather(floor.duration, first * jobs, job)
+        if floor.alike[stage]:
+            duration = pick(floor.duration, first * jobs, batch.job, place)
+        else:
+            load_durations(batch, group, count, place)
+            duration = load(batch.held, 0)
         for slot in range(count):
             machine, lead = first + slot, zero
             if slot > 0 and not floor.alike[stage]:
-                duration = gather(floor.duration, machine * jobs, job)
+                duration = load(batch.held, slot * LANES)
             able, table = duration < floor.barred, floor.changeover_of[machine]
             held = where(able, duration, 0)
             if table >= 0:
@@ -110,12 +121,14 @@ def decode_week_batch(
         store(batch.time, place, 0)
         if not plain[0]:
             store(batch.time, place, gather(floor.release, 0, load(batch.job, place)))
+    group = 0
     for stage in range(len(plain)):
         several = floor.first_machine[stage + 1] - floor.first_machine[stage] > 1
         if plain[stage] and not (pinned and several):
-            _plain_stage(shop, floor, batch, cursors, stage)
+            _plain_stage(shop, floor, batch, cursors, stage, group)
         else:
-            _any_stage(floor, batch, cursors, stage, pinned)
+            _any_stage(floor, batch, cursors, stage, group, pinned)
+        group += groups_at(shop, stage)
     if floor.shared != OPEN:
         for place in places:
             worked = load(batch.time, place)
