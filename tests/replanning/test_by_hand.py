@@ -221,3 +221,12 @@ def test_a_machine_named_like_a_unit_is_no_row_of_units(saved):
 def test_what_keeps_its_time_has_not_moved_though_another_falls_behind_it(replanned):
     result = replanned(5, pins="job,machine,start\nA,M1,35\nC,M1,30\n")
     assert (rows(result)["C", "mill"], result.moved) == (("M1", 30, 35), 1)
+
+
+def test_a_date_that_was_saved_as_its_day_number_is_no_time(root, saved):
+    shop, pins = (
+        ihfpso.read(root / "examples/week.xlsx"),
+        saved("job,stage,start\nWO-210,mill,46449.5\n"),
+    )
+    with pytest.raises(ihfpso.InputError, match="number for a date"):
+        ihfpso.solve(shop, pins=pins, **QUICK)

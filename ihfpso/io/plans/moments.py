@@ -18,6 +18,7 @@ from ihfpso.shop.ticks import ROUNDED_DECIMALS, SECONDS_IN
 
 When = str | int | float | dt.datetime
 HowLong = str | int | float | dt.timedelta
+_DAY_ZERO, _YEAR = dt.datetime(1899, 12, 30), 366  # of a spreadsheet's dates
 _DAY_FIRST, _MONTH_FIRST = "13/01/2000", "01/13/2000"
 
 
@@ -57,6 +58,13 @@ class Moments:
         assert self._shop.clock is not None
         return Fraction(self._shop.clock.seconds_to(date), SECONDS_IN[self._shop.unit])
 
+    def _could_be_a_day_number(self, text: str, time: Fraction) -> bool:
+        """One in the plan's first year, whose time of day falls between the shop's ticks."""
+        if self._shop.clock is None or not text[-1:].isdigit():
+            return False
+        first = (self._shop.clock.start - _DAY_ZERO).days
+        return first <= time <= first + _YEAR and (time * 10**self._shop.decimals).denominator > 1
+
     def moment(
         self, text: str, unit: str | None = None, latest: Fraction | None = None
     ) -> Fraction:
@@ -64,7 +72,10 @@ class Moments:
         if not looks_like_date(text):
             if self._shop.clock is not None and CLOCK.fullmatch(text):
                 raise BadTimeError("needs its day, as in 2027-03-05 08:00")
-            return self.length(text, unit)
+            time = self.length(text, unit)
+            if self._could_be_a_day_number(text, time):
+                raise BadTimeError("looks like a spreadsheet's number for a date: write the date")
+            return time
         if self._shop.clock is None:
             raise BadTimeError("is a date, but the plan has no start: give a number, or --start")
         try:
