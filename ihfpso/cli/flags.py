@@ -103,13 +103,6 @@ workers_flag = click.option(
 )
 
 
-def read_shop(path: str, reading: dict[str, Any]) -> "Instance":
-    """Read a shop, and say what was understood."""
-    from ihfpso.io.shops.read import read
-
-    return announce(read(path, **reading))
-
-
 def headline(shop: "Instance") -> str:
     from ihfpso.shop.hours import date_text
 

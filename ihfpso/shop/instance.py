@@ -138,13 +138,10 @@ class Instance:
     def ticks_a_second(self) -> Fraction:
         return Fraction(10**self.decimals, SECONDS_IN[self.unit])
 
-    def date_at(self, ticks: int, decimals: int | None = None) -> dt.datetime:
+    def date_at(self, ticks: int) -> dt.datetime:
         """The local date of a time, to the second. Only for a shop with a start."""
         assert self.clock is not None
-        size = Fraction(
-            SECONDS_IN[self.unit], 10 ** (self.decimals if decimals is None else decimals)
-        )
-        return self.clock.date_at(round(ticks * size))
+        return self.clock.date_at(round(ticks / self.ticks_a_second))
 
     @cached_property
     def calendars(self) -> list[Calendar | None]:
