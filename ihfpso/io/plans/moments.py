@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
-from ihfpso.io.tables.dates import BadDateError, DateReader, local_time, looks_like_date
+from ihfpso.io.tables.dates import DAY_ZERO, BadDateError, DateReader, local_time, looks_like_date
 from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.grid import shown
 from ihfpso.io.tables.numbers import CLOCK, BadNumberError
@@ -18,7 +18,7 @@ from ihfpso.shop.ticks import ROUNDED_DECIMALS, SECONDS_IN
 
 When = str | int | float | dt.datetime
 HowLong = str | int | float | dt.timedelta
-_DAY_ZERO, _YEAR = dt.datetime(1899, 12, 30), 366  # of a spreadsheet's dates
+_YEAR = 366  # days
 _DAY_FIRST, _MONTH_FIRST = "13/01/2000", "01/13/2000"
 
 
@@ -62,7 +62,7 @@ class Moments:
         """One in the plan's first year, whose time of day falls between the shop's ticks."""
         if self._shop.clock is None or not text[-1:].isdigit():
             return False
-        first = (self._shop.clock.start - _DAY_ZERO).days
+        first = (self._shop.clock.start - DAY_ZERO).days
         return first <= time <= first + _YEAR and (time * 10**self._shop.decimals).denominator > 1
 
     def moment(

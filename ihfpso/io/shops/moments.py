@@ -6,13 +6,12 @@ from fractions import Fraction
 
 from ihfpso.io.shops.facts import Fact
 from ihfpso.io.shops.listing import Context
-from ihfpso.io.tables.dates import BadDateError, DateReader, Moment, looks_like_date
+from ihfpso.io.tables.dates import DAY_ZERO, BadDateError, DateReader, Moment, looks_like_date
 from ihfpso.io.tables.numbers import CLOCK, BadNumberError, looks_like_time
 from ihfpso.shop.ticks import SECONDS_IN
 
 Point = Moment | Fraction  # a number is in the shop's unit
 _PACKED_DATE = re.compile(r"(20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
-_DAY_ZERO = dt.datetime(1899, 12, 30)  # of spreadsheets
 _NEAR = 400  # days
 
 
@@ -58,7 +57,7 @@ class PointReader:
 
 def are_day_numbers(points: list[Point | None], start: dt.datetime) -> bool:
     """Whether all numbers look like a spreadsheet's dates that have lost their format."""
-    today = (start - _DAY_ZERO).days
+    today = (start - DAY_ZERO).days
     numbers = [point for point in points if isinstance(point, Fraction)]
     return bool(numbers) and all(abs(number - today) < _NEAR for number in numbers)
 

@@ -57,6 +57,7 @@ _TIME = re.compile(
 )
 _OFFSET = re.compile(r"(.*:\d\d(?:[.,]\d+)?) ?(?:z|utc|([+-])([01]\d):?([0-5]\d)?)")
 _AFTERNOON = ("p", "下午", "晚上")
+DAY_ZERO = dt.datetime(1899, 12, 30)  # from which spreadsheets count their dates
 _YEARS = range(1900, 9999)
 _LONGEST, _MONTHS_A_YEAR, _HOUR = 60, 12, SECONDS_IN["h"]
 

@@ -10,7 +10,9 @@ from functools import cache
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
-_DAY_ZERO, _DAY = dt.datetime(1899, 12, 30), dt.timedelta(days=1)  # of a spreadsheet's dates
+from ihfpso.io.tables.dates import DAY_ZERO
+
+_DAY = dt.timedelta(days=1)
 # What XML cannot hold, and text that looks like the escape for that.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 _LAST_ROW = re.compile(rb'(<dimension ref="A1:[A-Z]+)\d+')
@@ -39,9 +41,9 @@ def _cell_writer(styles: Styles) -> Callable[[Any], str]:
             return text(cell)
         if isinstance(cell, dt.datetime):
             style = styles.second if cell.second else styles.minute
-            return f' s="{style}"><v>{(cell - _DAY_ZERO) / _DAY}</v></c>'
+            return f' s="{style}"><v>{(cell - DAY_ZERO) / _DAY}</v></c>'
         if isinstance(cell, dt.date):
-            return f' s="{styles.day}"><v>{(cell - _DAY_ZERO.date()).days}</v></c>'
+            return f' s="{styles.day}"><v>{(cell - DAY_ZERO.date()).days}</v></c>'
         return "/>" if cell is None else f"><v>{cell}</v></c>"
 
     return after_reference
