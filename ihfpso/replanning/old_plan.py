@@ -49,10 +49,11 @@ def run_at(path: PathLike) -> Schedule | None:
 
 class OldPlan:
     def __init__(self, plan: Schedule | PathLike, shop: Instance, options: ReadOptions) -> None:
-        own = plan if isinstance(plan, Schedule) else run_at(plan)
-        self._knows_its_shop = own is not None
-        if own is None:
-            assert not isinstance(plan, Schedule)
+        """A run comes as its schedule, from `run_at`, and any other plan as its path."""
+        self._knows_its_shop = isinstance(plan, Schedule)
+        if isinstance(plan, Schedule):
+            own = plan
+        else:
             own = plan_at(Location(plan), shop, options, has_past=True)
         self.schedule, self._scale = own, Scale.of(own)
         if not set(own.instance.jobs) & set(shop.jobs) or not set(own.instance.stages) & set(

@@ -1,6 +1,7 @@
 """What a solve is asked for: the shop, its pins, and the plan to start from and compare with."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 from ihfpso.errors import InputError, RunError
 from ihfpso.io.options import ReadOptions
@@ -14,7 +15,7 @@ from ihfpso.kernels.convert import schedule_of, solution_of
 from ihfpso.kernels.tables import Solution
 from ihfpso.kernels.week.scoring import USELESS
 from ihfpso.kernels.week.solutions import judged
-from ihfpso.kernels.week.tables import week_of
+from ihfpso.kernels.week.tables import Week, week_of
 from ihfpso.replanning.old_order import carrying_on
 from ihfpso.shop.bookings import Booking, bookings_of
 from ihfpso.shop.changes import Changes
@@ -54,9 +55,12 @@ class Assignment:
         """Of what is searched, where that is not the whole shop."""
         return None if self.remainder.shop is self.shop else self.remainder.shop.digest
 
+    @cached_property
+    def _week(self) -> Week:
+        return week_of(self.remainder.shop)
+
     def _in_the_order_of(self, bookings: Sequence[Booking]) -> Solution:
-        week = week_of(self.remainder.shop)
-        return judged(week, carrying_on(self.remainder.shop, week, bookings))
+        return judged(self._week, carrying_on(self.remainder.shop, self._week, bookings))
 
     def start(self) -> Solution | None:
         if self._baseline is None:

@@ -18,7 +18,6 @@ from ihfpso.kernels.convert import schedule_of
 from ihfpso.kernels.tables import Plan, Solution
 from ihfpso.kernels.week.burden import NO_CAP
 from ihfpso.kernels.week.scoring import USELESS
-from ihfpso.kernels.week.tables import week_of
 from ihfpso.replanning.holding import held_back
 from ihfpso.replanning.old_order import former_plan
 from ihfpso.replanning.old_plan import run_at
@@ -101,7 +100,6 @@ class Replanning(Assignment):
         super().__init__(situation.remainder)
         self._situation, self._keep = situation, keep
         self.search_share = 1 - (_CALMING_TO_KEEP if keep else _CALMING)
-        self._week = week_of(self.remainder.shop)
         if self._old_order.cost < USELESS:
             self._compare_with(self._whole(self._old_order.plan))
         self._calming(self._old_order.plan, NO_CAP)  # its kernels are loaded off the clock
