@@ -105,11 +105,26 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return _LanesType(array.dtype)(array, index), emit
 
 
+class _WholeStore(ir.instructions.StoreInstr):
+    """LLVM would store only the lanes that change, which is very slow on AMD's CPUs before
+    AVX-512. It leaves a volatile store alone."""
+
+    def descr(self, text: list[str]) -> None:
+        super().descr(text)
+        text[-1] = text[-1].replace("store", "store volatile", 1)
+
+
+def _has_avx512(context: Any) -> bool:
+    return "+avx512f" in context.codegen().magic_tuple()[2].split(",")
+
+
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         vector = _as_lanes(context, builder, args[2], value, _LanesType(array.dtype))
-        builder.store(vector, _address(context, builder, signature, args), align=4)
+        stored = builder.store(vector, _address(context, builder, signature, args), align=4)
+        if isinstance(array, types.Array) and not _has_avx512(context):
+            stored.__class__ = _WholeStore
 
     return types.void(array, index, value), emit
 
@@ -233,8 +248,7 @@ def can_shuffle(_: Any, array: Any) -> Any:
 
 
 def _shuffles(context: Any, array: Any) -> bool:
-    features = context.codegen().magic_tuple()[2].split(",")
-    return array.dtype == types.int32 and "+avx512f" in features
+    return array.dtype == types.int32 and _has_avx512(context)
 
 
 @intrinsic
