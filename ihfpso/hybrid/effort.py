@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ihfpso.kernels.lanes import LANES
+from ihfpso.kernels.soft import has_only_durations
 from ihfpso.kernels.tables import Tables
 from ihfpso.kernels.week.tables import OPEN, Week
 
@@ -47,9 +48,14 @@ def permutation_move(shop: Tables, plain: bool) -> Effort:
 
 
 def sweep_move(shop: Tables) -> Effort:
-    per_operation = 170 if shop.changeover.size else 125
+    per_operation = 60 if has_only_durations(shop) else 150
     operations = int(np.count_nonzero(shop.visits))
     return Effort(_NANOSECOND * (operations * per_operation + 300), SWEEP_EVALUATIONS)
+
+
+def cutting_effort(shop: Tables) -> Effort:
+    """For taking one window out of a plan."""
+    return Effort(_NANOSECOND * (400_000 + 10_000 * len(shop.visits)), SWEEP_EVALUATIONS)
 
 
 def softening_seconds(shop: Tables) -> float:

@@ -1,7 +1,7 @@
 """The hybrid, as the frame sees it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,17 +9,22 @@ import numpy as np
 from ihfpso.hybrid.effort import iteration_seconds
 from ihfpso.hybrid.island import HybridIsland
 from ihfpso.hybrid.operators.protocol import Turn
+from ihfpso.hybrid.programme import shares_for
 from ihfpso.hybrid.rounds import PERMUTATION
 from ihfpso.hybrid.state import HybridState, Task
 from ihfpso.hybrid.toolkit import Toolkit
 from ihfpso.hybrid.tuning import Tuning
+from ihfpso.hybrid.view import ShopView
+from ihfpso.hybrid.windows.joining import Joiner
 from ihfpso.io.plain import from_plain
 from ihfpso.islands.messages import EpochBudget, EpochRequest
-from ihfpso.islands.method import IslandMaker, Method
+from ihfpso.islands.method import IslandMaker, Join, Method
 from ihfpso.kernels.warm_up import warm_up_shared
 from ihfpso.shop.instance import Instance
+from ihfpso.shop.limits import MAX_JOBS
 
 _SECONDS_AN_OPERATION = 1e-9  # of an evaluation, roughly
+_STATE_BYTES_AN_OPERATION = 32  # four plans
 
 
 @dataclass(frozen=True)
@@ -34,10 +39,30 @@ class HybridMethod(Method):
     def suits_threads(self) -> bool:
         return True
 
+    @property
+    def fewest_epochs(self) -> int:
+        return self.tuning.team.epochs
+
+    @property
+    def surviving_share(self) -> float:
+        return self.tuning.team.surviving
+
+    def joiner_for(self, shop: Instance) -> Join | None:
+        if len(shop.jobs) < self.tuning.team.long_jobs:
+            return None
+        view = ShopView(shop, shop.horizon // shop.grain)
+        if not shares_for(view, self.tuning.team).windows:
+            return None
+        joiner = Joiner(view, self.tuning.windows)
+        joiner(view.quick_solution().plan, [], 0)  # its kernels load before the clock starts
+        return joiner
+
     def warm_up(self, shop: Instance) -> None:
-        tools = Toolkit(
-            warm_up_shared(shop), shop.horizon // shop.grain, self.settings, self.tuning
-        )
+        tiny, horizon = warm_up_shared(shop), shop.horizon // shop.grain
+        # The tiny shop has to count as long where the real one is.
+        is_long = len(shop.jobs) >= self.tuning.team.long_jobs
+        team = replace(self.tuning.team, fewest_jobs=0, long_jobs=0 if is_long else MAX_JOBS)
+        tools = Toolkit(tiny, horizon, self.settings, replace(self.tuning, team=team))
         request, moment = EpochRequest(EpochBudget((0, 1), 1, None, 1, None), bound=0), 1e-6
         turn = Turn(
             tools.first_state(0), np.random.default_rng(0), 0, self.settings, request, moment
@@ -45,6 +70,8 @@ class HybridMethod(Method):
         for name, operator in tools.operators.items():
             operator.step(turn, Task(name, moment))
             operator.finish(turn)
+        for task, effort in tools.mender.epoch(turn, lambda: moment) if tools.mender else ():
+            task.used += effort.seconds
 
     def islands_for(self, shop: Instance) -> IslandMaker:
         tools = Toolkit(shop, shop.horizon // shop.grain, self.settings, self.tuning)
@@ -60,6 +87,9 @@ class HybridMethod(Method):
             if task.operator == "order":  # its name in format 1
                 task.operator = PERMUTATION
         return state
+
+    def state_bytes(self) -> int:
+        return _STATE_BYTES_AN_OPERATION * self.cells
 
     def iteration_seconds(self) -> float:
         return iteration_seconds(self.cells)

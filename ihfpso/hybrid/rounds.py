@@ -8,8 +8,9 @@ import math
 
 import numpy as np
 
+from ihfpso.hybrid.programme import Programme
 from ihfpso.hybrid.state import Experience, HybridState, Task
-from ihfpso.hybrid.tuning import RoundTuning
+from ihfpso.hybrid.tuning import ALONE, RoundTuning, Shares
 from ihfpso.islands.settings import HybridSettings
 
 SWARM, WIDE, SWEEP, POLISH = "swarm", "wide", "sweep", "polish"
@@ -25,10 +26,16 @@ class Rounds:
         parts: HybridSettings,
         settling_seconds: float,
         local: str = PERMUTATION,
+        shares: Shares = ALONE,
     ) -> None:
         """`settling_seconds` is the time in which annealing would settle on this shop, and `local`
         the operator that comes before the sweep."""
+        if not parts.local_search:
+            shares = ALONE
+        elif not parts.swarm:
+            shares = shares._replace(swarm=0, local=shares.swarm + shares.local)
         self._local = local
+        self.programme = Programme(shares, (SWARM, local, SWEEP), tuning.least_joint_gain)
         self._tuning, self._parts, self._settling = tuning, parts, settling_seconds
 
     def plan(
@@ -42,9 +49,14 @@ class Rounds:
         experience.cost = state.best.cost
         if not self._parts.local_search:
             return [Task(SWARM, max(left, self._settling))]
+        polish = Task(POLISH, max(left, tuning.polish * budget / _POLISH_PARTS))
         if left < _POLISH_MARGIN * tuning.polish * budget:
-            return [Task(POLISH, max(left, tuning.polish * budget / _POLISH_PARTS))]
+            return [polish]
         left -= tuning.polish * budget
+        if scouting := self.programme.scouting_left(state.spent, budget):
+            left = min(left, scouting)
+        elif self._is_joining(experience):
+            return [self.programme.joint_task(state.spent, budget) or polish]
         experience.rounds += 1
         seconds = min(
             self._settling * experience.rounds**tuning.growth,
@@ -53,6 +65,12 @@ class Rounds:
         seconds = left if left < tuning.last_round * seconds else seconds
         shares = self._shares(experience, switched, rng)
         return [Task(name, share * seconds) for name, share in shares.items() if share > 0]
+
+    def _is_joining(self, experience: Experience) -> bool:
+        """It is settled once, since a walk that came later would be hotter than the others."""
+        if experience.joins is None:
+            experience.joins = self.programme.is_worth_joining(experience.sweep_gain)
+        return experience.joins
 
     def _shares(
         self, experience: Experience, switched: bool, rng: np.random.Generator

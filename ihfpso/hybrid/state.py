@@ -14,6 +14,7 @@ class Task:
     operator: str = field(metadata=formerly("kind"))
     seconds: float
     used: float = 0.0
+    joint: bool = False  # all islands do it at the same time, and at the same temperature
 
 
 @dataclass
@@ -30,6 +31,7 @@ class Annealing:
     pinning: bool = False
     best_tie: int = 0
     energy: float | None = None  # of `here`, where a week's permutation is annealed
+    recent: list[float] = field(default_factory=list)  # its cost in each step since the last cull
 
 
 @dataclass
@@ -52,6 +54,7 @@ class Experience:
     stagnation: int = field(default=0, metadata=formerly("stale"))  # rounds since that improved
     built_cost: int | None = None  # the least of any wide beam
     wide_misses: int = 0  # wide beams since then
+    joins: bool | None = None  # whether it goes on with the others; None while it is scouting
 
 
 @dataclass
@@ -67,6 +70,9 @@ class HybridState(IslandState):
     spent: float = 0.0  # seconds: real in a timed run, and nominal where work is counted
     width: int = 0  # of the beam
     next_particle: int = field(default=0, metadata=formerly("turn"))
+
+    def drop_round(self) -> None:
+        self.tasks, self.annealing, self.wide = [], None, None
 
     def offer(self, found: Solution | None) -> None:
         # An equal plan is taken too, so that rounds drift over a plateau.

@@ -4,16 +4,18 @@ from collections.abc import Callable
 
 from ihfpso.hybrid.construction import BeamSearch, dimensions
 from ihfpso.hybrid.effort import permutation_move, week_permutation_move
-from ihfpso.hybrid.operators.insertion import InsertionOperator, is_line
+from ihfpso.hybrid.operators.insertion import InsertionOperator
 from ihfpso.hybrid.operators.permutation import PermutationOperator
 from ihfpso.hybrid.operators.polish import PolishOperator
 from ihfpso.hybrid.operators.protocol import Operator
 from ihfpso.hybrid.operators.swarm import SwarmOperator
 from ihfpso.hybrid.operators.sweep import SweepOperator
 from ihfpso.hybrid.operators.wide import WideOperator
+from ihfpso.hybrid.programme import shares_for
 from ihfpso.hybrid.rounds import INSERTION, PERMUTATION, POLISH, SWARM, SWEEP, WIDE, Rounds
 from ihfpso.hybrid.state import Experience, HybridState
 from ihfpso.hybrid.tuning import Tuning
+from ihfpso.hybrid.view import ShopView
 from ihfpso.hybrid.week.operators import (
     WeekPermutationOperator,
     WeekSwarmOperator,
@@ -21,14 +23,13 @@ from ihfpso.hybrid.week.operators import (
 )
 from ihfpso.hybrid.week.plans import PlanOperator, PlanPolishOperator
 from ihfpso.hybrid.week.tuning import ForwardDials
+from ihfpso.hybrid.windows.mending import Mender
 from ihfpso.islands.island import first_state
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.batch import is_plain
-from ihfpso.kernels.quick import quick_solution
-from ihfpso.kernels.tables import Solution, Tables, tables_of
+from ihfpso.kernels.tables import Tables
 from ihfpso.kernels.week.permutations import plain_stages
-from ihfpso.kernels.week.solutions import judged, quick_week
-from ihfpso.kernels.week.tables import Week, is_week, plain_suffices, week_of
+from ihfpso.kernels.week.tables import Week
 from ihfpso.shop.instance import Instance
 
 # Each is made from the shop, a time that no plan passes, and the tuning.
@@ -58,15 +59,16 @@ class Toolkit:
     def __init__(
         self, instance: Instance, horizon: int, settings: Settings, tuning: Tuning
     ) -> None:
-        self._week = week = week_of(instance) if is_week(instance) else None
-        self.shop = shop = tables_of(instance) if week is None else week.plain
-        self._settings, self._tuning = settings, tuning
-        rounds, local = tuning.rounds, PERMUTATION
-        if week is None or plain_suffices(instance):
+        view = ShopView(instance, horizon)
+        self.shop = shop = view.tables
+        self.judge = view.judge
+        self._settings, self.tuning = settings, tuning
+        week, rounds, local = view.week, tuning.rounds, PERMUTATION
+        if week is None or view.plain_suffices:
             self.operators = {name: make(shop, horizon, tuning) for name, make in OPERATORS.items()}
             self.move = permutation_move(shop, is_plain(shop))  # the yardstick for evaluations
             self._dimensions = dimensions(shop)
-            if is_line(shop, horizon):
+            if view.is_line:
                 self.operators |= {
                     name: make(shop, horizon, tuning) for name, make in LINE_OPERATORS.items()
                 }
@@ -80,17 +82,16 @@ class Toolkit:
             self.move = week_permutation_move(week, plain_stages(week.floor, shop.visits))
             self._dimensions, rounds = len(ForwardDials._fields), tuning.week_rounds
         settling = rounds.settling_moves * shop.visits.shape[1] ** 2 * self.move.seconds
-        self.rounds = Rounds(rounds, settings.hybrid, settling, local)
+        shares = shares_for(view, tuning.team)
+        self.rounds = Rounds(rounds, settings.hybrid, settling, local, shares)
+        self.mender = Mender(view, tuning.windows, shares.windows) if shares.windows else None
         self._first_sweep_gain = rounds.first_sweep_gain
         self.slowness = 1.0  # real over nominal time, lately: only for keeping the time limit
-        self._quick = quick_solution(shop) if week is None else quick_week(week)
-
-    def judge(self, found: Solution) -> Solution:
-        return found if self._week is None else judged(self._week, found.plan)
+        self._quick = view.quick_solution()
 
     def first_state(self, island: int) -> HybridState:
         scattered = first_state(self._settings, island, self._dimensions)
         # The middle of the box is a sound guide, so one particle starts at it or near it.
-        scattered.particles.position[0] *= self._tuning.beam.first_spread if island else 0.0
+        scattered.particles.position[0] *= self.tuning.beam.first_spread if island else 0.0
         experience = Experience(self._first_sweep_gain)
         return HybridState(scattered.rng, scattered.particles, self._quick, experience)

@@ -28,6 +28,7 @@ class RoundTuning:
     most_sweep_only: float = 0.85  # below 1, or that gain would never be measured again
     first_sweep_gain: float = 0.3  # what sweeps are expected to gain, before any has run
     gain_memory: float = 0.2  # the weight of the latest sweep in that expectation
+    least_joint_gain: float = 0.19  # below this expectation, an island keeps to rounds of its own
     stagnation_limit: float = 25  # rounds without gain, after which reheating is at its most
     wide: float = 0  # of a round after the swarm, for a wide beam
     wide_fading: float = 0.4  # that share's factor for each one in a row that built nothing better
@@ -103,6 +104,7 @@ class PermutationTuning:
     temperature: float = 0.05  # at the start; hotter leaves more of the starting plan behind
     cooling: float = 6  # the starting temperature over the last
     spread: float = 1  # a start is up to 2 to this power hotter or colder, for variety
+    joint: float = 0.45  # its factor where all islands cool together
     most_reheating: float = 4  # more turns a stuck search into a restart sooner
     pinning_rate: float = 0.1  # for each round without gain, the chance of pinning machines too
 
@@ -114,6 +116,7 @@ class InsertionTuning:
     temperature: float = 0.06  # at the start; hotter leaves more of the starting plan behind
     jobs: float = 60  # a shop with more is colder by as much
     cooling: float = 3  # the starting temperature over the last
+    joint: float = 1  # its factor where all islands cool together
     most_reheating: float = 8  # more turns a stuck search into a restart sooner
     fewest: int = 1  # jobs that are out at once,
     most: int = 4  # and more reach further, but are accepted less often
@@ -125,22 +128,67 @@ class InsertionTuning:
 class SweepTuning:
     """Annealing the whole plan on a soft cost."""
 
-    temperature: float = 0.03  # times stages over jobs, since a long shop drifts faster
-    unrelated_factor: float = 2  # where machines differ, moves are larger
-    hottest_usual: float = 0.04  # hotter melts a small shop's plan
-    changeover_temperature: float = 0.06  # changeovers put hills between good plans
-    changeover_height: float = 2.5  # times the mean changeover: the share of that which applies
-    changeover_operations: float = 10  # and it is at most this over the number of operations
+    temperature: float = 1.2  # over the jobs, since a longer plan melts sooner
+    hottest_usual: float = 0.08  # hotter melts a small shop's plan
+    locality: float = 0.4  # how far a move is judged by its own paths, and not by all
+    fresh: float = 1  # how much worse than the best a plan may be, for a joint cooling to take it
     least_warmth: float = 0.4  # the share of the usual temperature where sweeps gain nothing
     colder: float = 0.7  # a start is up to 2 to this power colder,
     hotter: float = 0.5  # or 2 to this power hotter, for variety
-    hottest: float = 0.1  # that reheating goes to
+    hottest: float = 0.2  # that reheating goes to
     polish_warmth: float = 0.15  # the share of the usual temperature for the last sweep
-    cooling: float = 3  # the starting temperature over the last
-    softness: float = 0.24  # at the start; softer sees more near-critical paths, less sharply
+    cooling: float = 4.3  # the starting temperature over the last
+    softness: float = 0.14  # at the start; softer sees more near-critical paths, less sharply
     gentleness: float = 0.5  # a colder sweep is less soft, by this power of its temperature
-    hardening: float = 8  # the starting softness over the last
+    hardening: float = 4.5  # the starting softness over the last
     levels: int = 10  # of softness; each costs a pass over the shop's times
+
+
+class Shares(NamedTuple):
+    """Of a run's budget, phase by phase. What is left goes to the polish."""
+
+    scouting: float = 0
+    swarm: float = 0
+    local: float = 0  # the permutation search, or iterated greedy
+    sweep: float = 0
+    windows: float = 0
+
+
+ALONE = Shares(scouting=1)
+
+
+@dataclass(frozen=True)
+class TeamTuning:
+    """How islands work together."""
+
+    short: Shares = Shares(scouting=0.12, local=0.03, sweep=0.83)
+    changeovers: Shares = Shares(scouting=0.12, sweep=0.86)
+    line: Shares = ALONE
+    long_identical: Shares = Shares(swarm=0.3, local=0.1, windows=0.6)
+    long_unrelated: Shares = Shares(swarm=0.3, windows=0.7)
+    fewest_jobs: int = 25  # a smaller shop settles so soon that restarts do better
+    long_jobs: int = 180  # from this many, a shop is long
+    epochs: int = 25  # at least, in a run
+    culls: int = 30  # at most, in a run; more would judge walks by their luck of the moment
+    surviving: float = 0.25  # of the walks, at each; fewer lose their variety too soon
+
+
+@dataclass(frozen=True)
+class WindowTuning:
+    """Annealing a long plan's windows. Temperature and softness are as for a sweep."""
+
+    jobs: float = 60  # in a window; fewer cool sooner, but more is held fixed
+    end_weight: float = 4  # how much sooner the first and the last are chosen
+    passes: float = 4  # over the whole plan; more make each cooling shorter,
+    fewest_sweeps: float = 400  # down to this
+    overbooking: float = 3  # windows may between them use a path's slack this many times over
+    most_joins: int = 8  # tries at joining an epoch's patches
+    temperature: float = 0.7  # over the window's jobs
+    spread: float = 0.7  # a start is up to 2 to this power hotter or colder
+    cooling: float = 5
+    softness: float = 0.15
+    hardening: float = 4
+    locality: float = 0.4
 
 
 @dataclass(frozen=True)
@@ -150,6 +198,12 @@ class Tuning:
     permutation: PermutationTuning = field(default_factory=PermutationTuning)
     insertion: InsertionTuning = field(default_factory=InsertionTuning)
     sweep: SweepTuning = field(default_factory=SweepTuning)
+    # Changeovers put hills between good plans.
+    changeover_sweep: SweepTuning = SweepTuning(
+        temperature=3.5, hottest_usual=0.08, cooling=2, locality=0.35, softness=0.35, hardening=6
+    )
+    team: TeamTuning = field(default_factory=TeamTuning)
+    windows: WindowTuning = field(default_factory=WindowTuning)
     forward: ForwardTuning = field(default_factory=ForwardTuning)
     line_rounds: RoundTuning = RoundTuning(
         wide=0.65,

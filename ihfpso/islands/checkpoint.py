@@ -19,7 +19,7 @@ from ihfpso.islands.method import Method
 from ihfpso.islands.run import Run
 
 log = logging.getLogger("ihfpso")
-FORMAT, VERSION = "ihfpso-checkpoint", 2  # format 1 differs in names: see `formerly`
+FORMAT, VERSION = "ihfpso-checkpoint", 3  # format 1 differs in names: see `formerly`
 _SHORTEST_GAP, _LONGEST_GAP = 1.0, 4.0  # seconds of search between two checkpoints
 _GAP_PER_WRITE = 200  # between those, writing takes about a two-hundredth of the time
 
@@ -50,9 +50,11 @@ class Checkpoint:
 
 def checkpoint_bytes(identity: RunIdentity, run: Run) -> bytes:
     arrays: dict[str, Any] = {}
+    names: dict[int, str] = {}
 
     def set_aside(value: Any) -> Any:
-        arrays[name := f"a{len(arrays)}"] = value
+        name = names.setdefault(id(value), f"a{len(arrays)}")  # many islands may hold one plan
+        arrays[name] = value
         return {"$array": name}
 
     header = {"format": FORMAT, "format_version": VERSION, "about": identity, "run": run}
@@ -88,19 +90,24 @@ class Checkpointer:
     def __init__(self, location: Location, identity: RunIdentity) -> None:
         self._location, self._identity = location, identity
         self._writing: threading.Thread | None = None
+        self._whole: Run | None = None  # the latest that can be resumed
         self._due, self._failing = 0.0, False
         self.seconds = 0.0  # spent writing, in all
 
     def offer(self, run: Run) -> None:
+        if run.is_ahead:
+            return
+        # The loop changes these two lists in place, and replaces all else.
+        self._whole = replace(run, islands=list(run.islands), history=list(run.history))
         if run.seconds >= self._due and not (self._writing and self._writing.is_alive()):
-            # The loop changes these two lists in place, and replaces all else.
-            frozen = replace(run, islands=list(run.islands), history=list(run.history))
-            self._writing = threading.Thread(target=self._try, args=(frozen,), daemon=True)
+            self._writing = threading.Thread(target=self._try, args=(self._whole,), daemon=True)
             self._writing.start()
 
     def save_last(self, run: Run, location: Location) -> None:
         if self._writing is not None and str(location) == str(self._location):
             self._writing.join()  # or that one could land on top of this
+        if run.is_ahead and self._whole is not None:
+            run = replace(self._whole, salvaged=run.best)
         location.write(checkpoint_bytes(self._identity, run))
 
     def _try(self, run: Run) -> None:

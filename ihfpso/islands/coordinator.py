@@ -1,20 +1,26 @@
-"""The coordinator: merges the global best, migrates personal bests, and orders the switch."""
+"""The coordinator: merges the global best, migrates personal bests, and orders the switch.
+
+It also culls the walks that islands report, and joins their patches.
+"""
 
 from dataclasses import replace
 
 from ihfpso.islands.messages import CoordinatorState, EpochBudget, EpochReport, Milestone
 from ihfpso.islands.method import Method
+from ihfpso.islands.selection import replacements
+from ihfpso.shop.instance import Instance
 from ihfpso.swarm.particles import UNKNOWN
 
 
 class Coordinator:
-    def __init__(self, method: Method, shared: CoordinatorState) -> None:
+    def __init__(self, shop: Instance, method: Method, shared: CoordinatorState) -> None:
         self._method, self._settings, self._shared = method, method.settings, shared
+        self._join = method.joiner_for(shop)
 
     def merge(
         self, reports: list[EpochReport], budget: EpochBudget
     ) -> tuple[CoordinatorState, list[Milestone]]:
-        """Take in an epoch's reports, in island order. The work is linear in their number."""
+        """Take in an epoch's reports, in island order."""
         old = self._shared
         new = replace(old, switch=replace(old.switch), migrants=dict(old.migrants))
         for report in reports:
@@ -26,9 +32,27 @@ class Coordinator:
                     new.leader = report.leader
                 if self._settings.islands > 1:
                     new.migrants[(report.island + 1) % self._settings.islands] = report.leader
+        new.walks = replacements(reports, self._method.surviving_share)
+        self._join_patches(old, new, reports, budget)
         milestones = self._follow_generations(old, new, reports, budget)
         self._shared = new
         return new, milestones
+
+    def _join_patches(
+        self,
+        old: CoordinatorState,
+        new: CoordinatorState,
+        reports: list[EpochReport],
+        budget: EpochBudget,
+    ) -> None:
+        patches = [patch for report in reports for patch in report.patches]
+        if not patches or self._join is None or old.best is None or new.best is None:
+            return
+        joined = self._join(old.draft or old.best.plan, patches, budget.progress[0])
+        if joined.rank <= new.best.rank:
+            new.best, new.draft = joined, None
+        else:
+            new.draft = joined.plan if joined.cost <= new.best.cost else None
 
     def _follow_generations(
         self,

@@ -1,10 +1,11 @@
 """Where islands and the coordinator live: in this process here, or on Ray in `runtime`."""
 
+import math
 import os
 import socket
 import time
-from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Container, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
 from ihfpso.islands.coordinator import Coordinator
@@ -22,7 +23,14 @@ from ihfpso.shop.instance import Instance
 
 class Outcome(NamedTuple):
     report: EpochReport
-    state: IslandState
+    state: IslandState | None  # None where it stays with its worker for now
+
+
+class Arrival(NamedTuple):
+    """An island on its way to a worker."""
+
+    state: IslandState | None  # None for its beginning
+    since: tuple[EpochRequest, ...] = ()  # the epochs that it has run from there
 
 
 @dataclass
@@ -70,11 +78,18 @@ class Worker:
         for index, state in states.items():
             self._islands[index] = self._make(index, state)
 
+    def catch_up(
+        self, index: int, since: Iterable[EpochRequest], stopped: Callable[[], bool]
+    ) -> None:
+        for request in since:
+            unhurried = replace(request.budget, seconds_left=math.inf)
+            self._islands[index].run_epoch(request, Clock(unhurried, time.perf_counter(), stopped))
+
     def keep_only(self, islands: Container[int]) -> None:
         self._islands = {at: island for at, island in self._islands.items() if at in islands}
 
     def advance(
-        self, requests: Mapping[int, EpochRequest], stopped: Callable[[], bool]
+        self, requests: Mapping[int, EpochRequest], stopped: Callable[[], bool], states: bool = True
     ) -> list[Outcome]:
         began = time.perf_counter()
         outcomes: list[Outcome] = []
@@ -85,7 +100,7 @@ class Worker:
                 break
             island = self._islands[index]
             report = island.run_epoch(request, Clock(request.budget, began, stopped))
-            outcomes.append(Outcome(report, island.snapshot()))
+            outcomes.append(Outcome(report, island.snapshot() if states else None))
         return outcomes
 
 
@@ -99,7 +114,7 @@ class LocalExecutor:
     def start(self, states: list[IslandState | None], shared: CoordinatorState) -> None:
         self._worker = Worker(self._shop, self._method)
         self._worker.take_in(dict(enumerate(states)))
-        self._coordinator = Coordinator(self._method, shared)
+        self._coordinator = Coordinator(self._shop, self._method, shared)
 
     def advance(self, requests: list[EpochRequest], stopped: Callable[[], bool]) -> list[Outcome]:
         return self._worker.advance(dict(enumerate(requests)), stopped)

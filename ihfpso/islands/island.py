@@ -10,7 +10,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from ihfpso.islands.messages import EpochBudget, EpochReport, EpochRequest
+from ihfpso.islands.messages import EpochBudget, EpochReport, EpochRequest, Patch, Walk
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.tables import Solution
 from ihfpso.swarm.particles import UNKNOWN, Particles
@@ -40,14 +40,14 @@ class Clock:
         self, budget: EpochBudget, began: float, stopped: Callable[[], bool] = bool
     ) -> None:
         """`began` is when this process got the request, by `time.perf_counter`."""
-        self._stopped = stopped
+        self.is_stopped = stopped
         self.ran_out = False
         self._deadline = began + budget.seconds_left
         slice_seconds = math.inf if budget.seconds is None else budget.seconds
         self._slice_ends = time.perf_counter() + slice_seconds
 
     def slice_left(self) -> float:
-        return 0.0 if self._stopped() else self._slice_ends - time.perf_counter()
+        return 0.0 if self.is_stopped() else self._slice_ends - time.perf_counter()
 
     def has_time_for(self, seconds: float) -> bool:
         """Whether a step this long ends within the run's time limit."""
@@ -62,12 +62,14 @@ class Island(ABC, Generic[State]):
         self.state = copy.deepcopy(state)  # arrays that come from Ray are read-only
         self.rng = np.random.default_rng()
         self.rng.bit_generator.state = state.rng
-        self.curve: list[int] = []  # of this epoch, as is the count below
+        self.curve: list[int] = []  # of this epoch, as are the rest
         self.evaluations = 0
+        self.walk: Walk | None = None
+        self.patches: list[Patch] = []
 
     def run_epoch(self, request: EpochRequest, clock: Clock) -> EpochReport:
         particles = self.state.particles
-        self.curve, self.evaluations = [], 0
+        self.curve, self.evaluations, self.walk, self.patches = [], 0, None, []
         if request.migrant is not None and particles.fitness.min() < UNKNOWN:
             particles.welcome(request.migrant)
         best = self.search(request, clock)
@@ -75,7 +77,16 @@ class Island(ABC, Generic[State]):
             best = None
         leader = particles.best()
         known = leader if leader.fitness < UNKNOWN else None
-        return EpochReport(self.index, best, known, self.curve, self.evaluations, clock.ran_out)
+        return EpochReport(
+            self.index,
+            best,
+            known,
+            self.curve,
+            self.evaluations,
+            clock.ran_out,
+            self.walk,
+            self.patches,
+        )
 
     @abstractmethod
     def search(self, request: EpochRequest, clock: Clock) -> Solution | None:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ihfpso.kernels.tables import Solution
+from ihfpso.kernels.tables import Indices, Plan, Solution
+from ihfpso.shop.instance import Ints
 from ihfpso.swarm.particles import Point
 from ihfpso.swarm.switch import PhaseSwitch
 
@@ -19,6 +20,25 @@ class EpochBudget:
     island_seconds: float | None  # what an island gets over a whole timed run
 
 
+class Walk(NamedTuple):
+    """Where an island's annealing stands, for another to go on from."""
+
+    kind: str
+    score: float  # its mean cost of late
+    cost: int
+    here: tuple[Indices, Indices]
+
+
+class Patch(NamedTuple):
+    """A better window of the plan that all islands are working on."""
+
+    stamp: int  # of that plan and its cuts
+    window: int
+    gain: float
+    plan: Plan  # of the window alone
+    goes_on_as: Ints  # [machine]: the one whose work it does after the window
+
+
 @dataclass(frozen=True)
 class EpochRequest:
     """What an island is told before an epoch."""
@@ -30,6 +50,8 @@ class EpochRequest:
     leader: Point | None = None  # the global best
     migrant: Point | None = None
     only_ties: bool = False  # the best is at the bound, and only its tie-break can get better
+    walk: Walk | None = None  # in place of the island's own
+    draft: Plan | None = None  # to be patched, in place of the best
 
 
 @dataclass(frozen=True)
@@ -42,6 +64,8 @@ class EpochReport:
     curve: list[int]  # that one's fitness after each generation of the epoch
     evaluations: int
     cut_short: bool = False  # by the run's time limit
+    walk: Walk | None = None
+    patches: list[Patch] = field(default_factory=list)
 
 
 @dataclass
@@ -54,6 +78,8 @@ class CoordinatorState:
     migrants: dict[int, Point] = field(default_factory=dict)  # by the island that gets it
     generations: int = 0
     evaluations: int = 0
+    walks: dict[int, Walk] = field(default_factory=dict)  # as the migrants, for one epoch
+    draft: Plan | None = None  # the plan with the patches so far. Its tie-break may be no best
 
     @property
     def phase(self) -> int:

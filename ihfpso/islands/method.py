@@ -2,16 +2,20 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ihfpso.islands.island import Island, IslandState
+from ihfpso.islands.messages import Patch
 from ihfpso.islands.settings import Settings
+from ihfpso.kernels.tables import Plan, Solution
 from ihfpso.shop.instance import Instance
 
 # Makes the island with an index, from its state or from nothing.
 IslandMaker = Callable[[int, Any], Island[Any]]
+# Patches a plan with the reports of the epoch that began at some share of the run.
+Join = Callable[[Plan, Sequence[Patch], float], Solution]
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,20 @@ class Method(ABC):
         """Whether islands hear of each other's bests. Every method obeys this switch."""
         return self.settings.hybrid.exchange
 
+    @property
+    def fewest_epochs(self) -> int:
+        """That it needs in a run, however short."""
+        return 1
+
+    @property
+    def surviving_share(self) -> float:
+        """Of the walks that islands report."""
+        return 1.0
+
+    def joiner_for(self, shop: Instance) -> Join | None:
+        """For the coordinator, if islands may report patches on this shop."""
+        return None
+
     @abstractmethod
     def warm_up(self, shop: Instance) -> None:
         """Load or compile the kernels that this shop needs."""
@@ -54,6 +72,10 @@ class Method(ABC):
     @abstractmethod
     def state_from(self, plain: Any) -> IslandState:
         """An island's state, as a checkpoint of any format holds it."""
+
+    @abstractmethod
+    def state_bytes(self) -> int:
+        """Roughly how large an island's state is."""
 
     @abstractmethod
     def iteration_seconds(self) -> float:

@@ -24,6 +24,8 @@ class Run:
     # The best of an epoch that was broken off. The search never sees it, and so resumes exactly.
     salvaged: Solution | None = None
     has_past: bool = False  # what is done may then set the bound: a lower cost would gain nothing
+    # In a counted run, whether `islands` are older than the rest. It cannot be resumed like that.
+    is_ahead: bool = False
 
     @classmethod
     def fresh(cls, settings: Settings, bound: int, start: Solution | None = None) -> "Run":

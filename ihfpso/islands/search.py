@@ -13,7 +13,8 @@ from ihfpso.islands.run import Run, best_of
 
 StopReason = Literal["optimal", "iterations", "time_limit", "interrupted", "error"]
 EPOCH_SECONDS = 0.45  # long beside an exchange, short beside a user's patience
-_FEWEST_EPOCHS, _SHORTEST_EPOCH = 8, 0.02  # a short run has shorter epochs, down to this
+_FEWEST_TIMED_EPOCHS, _SHORTEST_EPOCH = 8, 0.02  # a short run has shorter epochs, down to this
+_EPOCH_PER_ISLAND = 0.004  # seconds: ten times what the driver needs to serve one
 _LAST_EPOCH = 1.3  # the last epoch may be this much longer, so that no sliver is left
 _SHARE_FOR_TIES = 0.3  # of the budget, until which a run that is at its bound goes on
 _TOO_SHORT = 0.005  # seconds in which no step fits
@@ -66,8 +67,9 @@ def search(
             continue
         run.shared, milestones = executor.merge(reports, budget)
         for report, state in outcomes:
-            run.islands[report.island] = state
+            run.islands[report.island] = state or run.islands[report.island]
         if settings.counted:
+            run.is_ahead = any(state is None for _, state in outcomes)
             run.iterations += budget.generations or 0
         began, run.seconds = run.seconds, time.perf_counter() - origin
         best = run.shared.best
@@ -80,17 +82,25 @@ def search(
             time.sleep(_TOO_SHORT)
 
 
+def epoch_seconds(run_seconds: float, fewest: int, islands: int) -> float:
+    return max(
+        min(EPOCH_SECONDS, run_seconds / fewest), _SHORTEST_EPOCH, _EPOCH_PER_ISLAND * islands
+    )
+
+
 def _next_budget(run: Run, method: Method, workers: int) -> EpochBudget:
     limit, total = method.settings.time_limit or math.inf, method.total_iterations()
     left = max(limit - run.seconds, 1e-3)
     until_switch = run.shared.switch.generations_to_wait() if method.switches_on_time else None
     if total is not None:
-        count = max(1, round(EPOCH_SECONDS / method.iteration_seconds()))
+        iteration = method.iteration_seconds()
+        seconds = epoch_seconds(total * iteration, method.fewest_epochs, method.settings.islands)
+        count = max(1, round(seconds / iteration))
         count = min(count, total - run.iterations, until_switch or count)
         progress = (run.iterations / total, (run.iterations + count) / total)
         return EpochBudget(progress, count, None, left, None)
     turns = math.ceil(method.settings.islands / workers)
-    seconds = min(EPOCH_SECONDS, max(_SHORTEST_EPOCH, limit / _FEWEST_EPOCHS))
+    seconds = epoch_seconds(limit, max(method.fewest_epochs, _FEWEST_TIMED_EPOCHS), workers)
     seconds = left if left < _LAST_EPOCH * seconds else seconds
     progress = (min(run.seconds / limit, 1), min((run.seconds + seconds) / limit, 1))
     # Among workers, such short epochs would be mostly exchange, so the switch may be a slice late.
@@ -105,6 +115,12 @@ def _request(run: Run, method: Method, budget: EpochBudget, island: int) -> Epoc
     if method.exchanges:
         migrant, only_ties = shared.migrants.get(island), method.breaks_ties and _at_bound(run)
         return replace(
-            request, best=shared.best, leader=shared.leader, migrant=migrant, only_ties=only_ties
+            request,
+            best=shared.best,
+            leader=shared.leader,
+            migrant=migrant,
+            only_ties=only_ties,
+            walk=shared.walks.get(island),
+            draft=shared.draft,
         )
-    return replace(request, best=shared.best if run.islands[island] is None else None)  # a baseline
+    return replace(request, best=None if shared.evaluations else shared.best)  # a baseline

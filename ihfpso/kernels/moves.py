@@ -1,68 +1,27 @@
-"""The moves of a sweep, and their prices. Each gives its change to the sum over all paths, and is
-made only if that is within `slack`. `random_bits` holds the random bits that pick its variant."""
+"""A sweep's moves where there are changeovers or early setups. They reach further than an
+arrangement does, since a good neighbour may be far away.
 
-from typing import Any, NamedTuple
+Each gives its change to the sum over all paths, and is made by the Metropolis rule. `random_bits`
+holds the random bits that pick its variant.
+"""
+
+import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ihfpso.kernels.jit import helper
-from ihfpso.kernels.tables import Floats
-from ihfpso.shop.instance import Ints
+from ihfpso.kernels.soft import Front, Heat, Slots, Soft, allowance, factor, head_after
 
-Slots = NDArray[np.uint32]
 # How many jobs a trade gives and takes: mostly one for none, or one for one.
 _GIVEN = np.array([1, 1, 1, 1, 0, 0, 1, 1, 1, 1, 0, 2, 1, 1, 2, 1])
 _TAKEN = np.array([0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 2, 0, 0, 2, 1, 2])
-
-
-class Soft(NamedTuple):
-    """The shop as factors, exp(time / softness). Job axes have one more entry, for "no job"."""
-
-    duration: Floats  # [machine, job], or 0 where barred
-    changeover: Floats  # [table, previous job, job]
-    release: Floats  # [job], times origin
-    available: Floats  # [machine], times origin
-    changeover_of: Ints
-    processing: Floats | None  # [machine, job], where setups may run early
-    origin: float  # time zero: far below 1, so as to use the whole range of a float
-
-
-class Front(NamedTuple):
-    """One stage, part way through its sweep."""
-
-    arrival: Floats  # [job]: its head
-    onward: Floats  # [job]: its tail through the later stages
-    tail: Floats  # [job]: its tail from its end here, through its machine as well
-    following: Slots  # [job]: the next on its machine
-    upcoming: Slots  # [machine]: the first job that the sweep has not passed
-    last: Slots  # [machine]: the last that it has
-    free: Floats  # [machine]: the head at that one's end
+# Quantiles of the exponential distribution, for the Metropolis rule without a logarithm.
+_LUCK = np.array([-math.log((rank + 0.5) / 1024) for rank in range(1024)])
 
 
 @helper
-def factor(soft: Soft, machine: int, previous: int, job: int) -> float:
-    table = soft.changeover_of[machine]
-    own: float = soft.duration[machine, job]
-    return own * soft.changeover[table, previous, job] if table >= 0 else own
-
-
-@helper
-def head_after(
-    processing: Any, machine: int, job: int, arrival: float, free: float, held: float
-) -> float:
-    """`end_after`, in factors."""
-    if processing is None:
-        return (free + arrival) * held
-    return float(free * held + arrival * processing[machine, job])
-
-
-@helper
-def from_arrival(processing: Any, machine: int, job: int, held: float) -> float:
-    """The part of an operation that has to wait for its job."""
-    if processing is None:
-        return held
-    return float(processing[machine, job])
+def _is_accepted(before: float, after: float, random_bits: int, heat: Heat) -> bool:
+    return bool(after - before <= allowance(heat, before) * _LUCK[random_bits >> 24 & 1023])
 
 
 @helper
@@ -83,8 +42,8 @@ def _paths(soft: Soft, front: Front, machine: int, row: Slots, count: int, rest:
 @helper
 def _take(front: Front, machine: int, row: Slots, wanted: int) -> tuple[int, int]:
     """Copy up to `wanted` upcoming jobs into `row`. Gives their number, and the job after them."""
-    count, job, none = 0, front.upcoming[machine], len(front.following) - 1
-    while count < wanted and job != none:
+    count, job = 0, front.upcoming[machine]
+    while count < wanted and job < front.jobs:
         row[count], job = job, front.following[job]
         count += 1
     return count, job
@@ -111,7 +70,7 @@ def _depth(random_bits: int, far: bool) -> int:
 
 @helper
 def reorder(
-    soft: Soft, front: Front, machine: int, row: Slots, random_bits: int, slack: float
+    soft: Soft, front: Front, machine: int, row: Slots, random_bits: int, heat: Heat
 ) -> float:
     """Try to push the next job back, pull a later one forward, or swap the two."""
     depth = _depth(random_bits, soft.changeover_of[machine] >= 0)
@@ -130,11 +89,11 @@ def reorder(
         row[0] = final
     if kind != 1:
         row[count - 1] = first
-    change = _paths(soft, front, machine, row, count, rest) - before
-    if not change <= slack:
+    after = _paths(soft, front, machine, row, count, rest)
+    if not _is_accepted(before, after, random_bits, heat):
         return 0.0
     _relink(soft, front, machine, row, count, rest)
-    return change
+    return after - before
 
 
 @helper
@@ -146,7 +105,7 @@ def trade(
     rows: Slots,
     alike: bool,
     random_bits: int,
-    slack: float,
+    heat: Heat,
 ) -> float:
     """Try to trade up to two jobs each between two machines, or all that they have left."""
     mine, theirs, new_mine, new_theirs = rows[0], rows[1], rows[2], rows[3]
@@ -162,13 +121,13 @@ def trade(
     take = held - kept
     for index in range(take):
         new_mine[index] = theirs[kept + index]
-        if soft.duration[one, new_mine[index]] == 0:
+        if soft.duration[one, new_mine[index]] == np.inf:
             return 0.0
     for index in range(kept):
         new_theirs[index] = theirs[index]
     for index in range(give):
         new_theirs[kept + index] = mine[index]
-        if soft.duration[other, mine[index]] == 0:
+        if soft.duration[other, mine[index]] == np.inf:
             return 0.0
     before = _paths(soft, front, one, mine, give, my_rest)
     before += _paths(soft, front, other, theirs, held, their_rest)
@@ -176,7 +135,7 @@ def trade(
         my_rest, their_rest = their_rest, my_rest
     after = _paths(soft, front, one, new_mine, take, my_rest)
     after += _paths(soft, front, other, new_theirs, kept + give, their_rest)
-    if not after - before <= slack:
+    if not _is_accepted(before, after, random_bits, heat):
         return 0.0
     _relink(soft, front, one, new_mine, take, my_rest)
     _relink(soft, front, other, new_theirs, kept + give, their_rest)

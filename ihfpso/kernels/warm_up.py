@@ -18,6 +18,7 @@ def warm_up_shared(shop: Instance) -> Instance:
         times,
         [1, 1 if len(shop.machines) == len(shop.stages) else 2],
         setups=times,
+        changeovers=None if shop.changeover is None else np.ones((2, 3, 3)),
         early_setups=shop.early_setups,
         due=[1, 2, 3] if is_week(shop) else None,
         lags=times if is_week(shop) and not plain_suffices(shop) else None,

@@ -42,6 +42,10 @@ class PaperMethod(Method):
     def state_from(self, plain: Any) -> IslandState:
         return from_plain(IslandState, plain)
 
+    def state_bytes(self) -> int:
+        floats = 3 * self.settings.swarm.particles  # position, velocity and personal best
+        return 8 * floats * self.cells
+
     def iteration_seconds(self) -> float:
         return (
             _SECONDS_A_GENERATION + _SECONDS_AN_ENTRY * self.cells * self.settings.swarm.particles

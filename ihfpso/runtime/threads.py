@@ -26,7 +26,7 @@ class ThreadExecutor(LocalExecutor):
             return worker
 
         self._workers = list(self._pool.map(prepared, self.placements))
-        self._coordinator = Coordinator(self._method, shared)
+        self._coordinator = Coordinator(self._shop, self._method, shared)
 
     def advance(self, requests: list[EpochRequest], stopped: Callable[[], bool]) -> list[Outcome]:
         def share(worker: Worker, placement: Placement) -> list[Outcome]:

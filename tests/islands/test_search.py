@@ -13,9 +13,9 @@ from ihfpso.swarm.particles import Point
 from ihfpso.swarm.switch import PhaseSwitch
 
 
-def test_the_coordinator_merges_migrates_and_switches():
+def test_the_coordinator_merges_migrates_and_switches(valve):
     coordinator = Coordinator(
-        PaperMethod(Settings("ihfpso", islands=2), 1), CoordinatorState(PhaseSwitch(limit=2))
+        valve, PaperMethod(Settings("ihfpso", islands=2), 1), CoordinatorState(PhaseSwitch(limit=2))
     )
     reports = [
         EpochReport(0, Solution(8, "first"), Point(np.zeros(1), 8), [10, 8, 8], 60),

@@ -6,15 +6,9 @@ from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.rounds import reheating
 from ihfpso.hybrid.state import Annealing, Task
 from ihfpso.hybrid.tuning import Tuning
-from ihfpso.kernels.batch import is_plain, needs_wide_lanes
 from ihfpso.kernels.chance import stream_from
 from ihfpso.kernels.greedy import iterate_greedily, line_for
 from ihfpso.kernels.tables import Plan, Solution, Tables, copied, time_plan, typical_time
-
-
-def is_line(shop: Tables, horizon: int) -> bool:
-    single = len(shop.available) == len(shop.alike)
-    return single and is_plain(shop) and not shop.release.any() and not needs_wide_lanes(horizon)
 
 
 class InsertionOperator:
@@ -30,11 +24,13 @@ class InsertionOperator:
     def least_seconds(self, turn: Turn) -> float:
         return self._tuning.most * self._move.seconds
 
-    def _begin(self, turn: Turn) -> Annealing:
+    def _begin(self, turn: Turn, task: Task) -> Annealing:
         state, tuning = turn.state, self._tuning
         plan, state.built, state.beaten = (state.built or state.best).plan, None, None
         temperature = self._usual * 2 ** turn.rng.uniform(-0.5, 0.5)
         temperature *= reheating(state.experience, tuning.most_reheating, self._rounds, turn.rng)
+        if task.joint:
+            temperature = tuning.joint * self._usual
         cost = time_plan(self._shop, plan)
         return Annealing(copied(plan), copied(plan), cost, cost, temperature)
 
@@ -42,7 +38,7 @@ class InsertionOperator:
         return turn.judge(Solution(annealing.best_cost, copied(Plan(*annealing.best))))
 
     def step(self, turn: Turn, task: Task) -> Effort:
-        annealing = turn.state.annealing = turn.state.annealing or self._begin(turn)
+        annealing = turn.state.annealing = turn.state.annealing or self._begin(turn, task)
         tuning, stretch = self._tuning, Stretch.next_of(task, turn.price(self._move))
         before, cooling = (
             annealing.best_cost,
@@ -58,6 +54,7 @@ class InsertionOperator:
             self._unit * stretch.temperatures(annealing.temperature, cooling),
             stream_from(turn.rng),
         )
+        annealing.recent.append(annealing.cost)
         if annealing.best_cost < before:
             turn.state.offer(self._best_of(turn, annealing))
         return Effort(stretch.moves * self._move.seconds, stretch.moves * self._move.evaluations)

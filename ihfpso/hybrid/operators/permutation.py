@@ -48,11 +48,12 @@ class PermutationOperator:
         return _MOVES_TO_WRITE_A_PLAN * self._move.seconds
 
     def step(self, turn: Turn, task: Task) -> Effort:
-        annealing = turn.state.annealing = turn.state.annealing or self._begin(turn)
+        annealing = turn.state.annealing = turn.state.annealing or self._begin(turn, task)
         stretch = Stretch.next_of(task, turn.price(self._move))
         before = (annealing.best_cost, annealing.best_tie)
         temperatures = stretch.temperatures(annealing.temperature, self._tuning.permutation.cooling)
         self._anneal(turn, annealing, self._unit * temperatures)
+        annealing.recent.append(annealing.cost)
         if (annealing.best_cost, annealing.best_tie) < before:
             turn.state.offer(self._best_of(turn, annealing))
         return Effort(stretch.moves * self._move.seconds, stretch.moves * self._move.evaluations)
@@ -81,7 +82,7 @@ class PermutationOperator:
         if state.annealing is not None:
             state.handed, state.annealing = self._best_of(turn, state.annealing), None
 
-    def _begin(self, turn: Turn) -> Annealing:
+    def _begin(self, turn: Turn, task: Task) -> Annealing:
         experience, rng, tuning = turn.state.experience, turn.rng, self._tuning.permutation
         # Neighbouring islands work from opposite ends of the shop.
         mirror = len(self._sides) > 1 and (turn.island + experience.rounds) % 2 == 0
@@ -89,6 +90,8 @@ class PermutationOperator:
         pinning = not self._is_plain and rng.random() < chance
         temperature = tuning.temperature * 2 ** rng.uniform(-tuning.spread, tuning.spread)
         temperature *= reheating(experience, tuning.most_reheating, self._tuning.rounds, rng)
+        if task.joint:
+            temperature, pinning = tuning.joint * tuning.temperature, False
         plan = self._start(turn)
         permutation = plan.sequence[-1, ::-1] if mirror else plan.sequence[0]
         pins = np.full(plan.machine.shape, NO_PIN, np.int32)

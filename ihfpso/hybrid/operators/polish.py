@@ -2,9 +2,10 @@
 
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.operators.sweep import SweepOperator
+from ihfpso.hybrid.state import Task
 from ihfpso.kernels.tables import Solution
 
 
 class PolishOperator(SweepOperator):
-    def start_of(self, turn: Turn) -> tuple[Solution, float]:
+    def start_of(self, turn: Turn, task: Task) -> tuple[Solution, float]:
         return turn.state.best, self.tuning.polish_warmth * self.usual

@@ -8,7 +8,7 @@ import numpy as np
 
 from ihfpso.hybrid.effort import Effort
 from ihfpso.hybrid.state import HybridState, Task
-from ihfpso.islands.messages import EpochRequest
+from ihfpso.islands.messages import EpochRequest, Patch
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.tables import Solution
 
@@ -27,6 +27,7 @@ class Turn:
     curve: list[int] = field(default_factory=list)  # the swarm's best after each generation
     # Gives a plan its true cost, where an operator has worked on a week's plain tables.
     judge: Callable[[Solution], Solution] = lambda solution: solution
+    patches: list[Patch] = field(default_factory=list)
 
 
 class Operator(Protocol):

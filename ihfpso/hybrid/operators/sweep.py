@@ -9,8 +9,8 @@ from ihfpso.hybrid.rounds import note_sweep, reheating
 from ihfpso.hybrid.state import Annealing, Task
 from ihfpso.hybrid.tuning import SweepTuning, Tuning
 from ihfpso.kernels.chance import stream_from
-from ihfpso.kernels.moves import Soft
-from ihfpso.kernels.sweep import RANGE, paths_for, soften, sweep
+from ihfpso.kernels.soft import RANGE, Soft, soften
+from ihfpso.kernels.sweep import paths_for, sweep
 from ihfpso.kernels.tables import Plan, Solution, Tables, copied, time_plan, typical_time
 
 
@@ -21,30 +21,28 @@ class _Softened(NamedTuple):
 
 
 def usual_temperature(shop: Tables, tuning: SweepTuning) -> float:
-    stages, jobs = shop.visits.shape
-    factor = 1 if shop.alike.all() else tuning.unrelated_factor
-    usual = min(tuning.hottest_usual, tuning.temperature * stages / jobs * factor)
-    if not shop.changeover.size:
-        return usual
-    height = min(1.0, tuning.changeover_height * float(shop.changeover.mean()) / typical_time(shop))
-    most = min(tuning.changeover_temperature, tuning.changeover_operations / int(shop.visits.sum()))
-    return max(usual, height * most)
+    jobs = int(shop.visits.sum()) / len(shop.visits)
+    return min(tuning.hottest_usual, tuning.temperature / jobs)
 
 
 class SweepOperator:
     def __init__(self, shop: Tables, horizon: int, tuning: Tuning) -> None:
         self._shop, self._paths, self._unit = shop, paths_for(shop), typical_time(shop)
-        self._rounds, self.tuning = tuning.rounds, tuning.sweep
-        self.usual = usual_temperature(shop, tuning.sweep)
+        self._rounds = tuning.rounds
+        self.tuning = tuning.changeover_sweep if shop.changeover.size else tuning.sweep
+        self.usual = usual_temperature(shop, self.tuning)
         self._move = sweep_move(shop)
         self._softened: _Softened | None = None
 
     def least_seconds(self, turn: Turn) -> float:
         return self._move.seconds + softening_seconds(self._shop)
 
-    def start_of(self, turn: Turn) -> tuple[Solution, float]:
+    def start_of(self, turn: Turn, task: Task) -> tuple[Solution, float]:
         """The plan to sweep, and the starting temperature."""
         state, experience, tuning = turn.state, turn.state.experience, self.tuning
+        if task.joint:  # an island's own plan adds variety, and the cull shows whether it was good
+            own, near = state.handed, state.best.cost + tuning.fresh * self._unit
+            return own if own and own.cost <= near else state.best, self.usual
         # Where sweeps pay well, they are worth a hotter start.
         temperature = self.usual * min(1.0, tuning.least_warmth + experience.sweep_gain)
         temperature *= 2 ** turn.rng.uniform(-tuning.colder, tuning.hotter)
@@ -56,14 +54,14 @@ class SweepOperator:
     def step(self, turn: Turn, task: Task) -> Effort:
         state = turn.state
         if state.annealing is None:
-            start, temperature = self.start_of(turn)
+            start, temperature = self.start_of(turn, task)
             plan, cost = start.plan, time_plan(self._shop, start.plan)
             state.annealing = Annealing(copied(plan), copied(plan), cost, cost, temperature)
         annealing, stretch = state.annealing, Stretch.next_of(task, turn.price(self._move))
         softness, _, soft = self._soft_tables(annealing, stretch)
         temperatures = stretch.temperatures(annealing.temperature, self.tuning.cooling)
         best, before = Plan(*annealing.best), annealing.best_cost
-        annealing.best_cost = sweep(
+        annealing.best_cost, mean = sweep(
             self._shop,
             soft,
             self._paths,
@@ -71,8 +69,10 @@ class SweepOperator:
             best,
             before,
             self._unit / softness * temperatures,
+            self.tuning.locality,
             stream_from(turn.rng),
         )
+        annealing.recent.append(mean)
         if annealing.best_cost < before:
             state.offer(turn.judge(Solution(annealing.best_cost, copied(best))))
         return Effort(stretch.moves * self._move.seconds, stretch.moves * self._move.evaluations)

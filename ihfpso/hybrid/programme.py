@@ -1,0 +1,57 @@
+"""The phases of a run, which all islands go through at the same time.
+
+On a short plan they scout in rounds of their own, and then cool as one population, in which the
+coordinator lets the better walks replace the worse. On a long plan they share out its windows.
+"""
+
+from itertools import accumulate
+from typing import NamedTuple
+
+from ihfpso.hybrid.state import Task
+from ihfpso.hybrid.tuning import ALONE, Shares, TeamTuning
+from ihfpso.hybrid.view import ShopView
+from ihfpso.islands.messages import EpochBudget
+from ihfpso.kernels.soft import has_only_durations
+
+_SLIVER = 0.002  # of a run: too little to begin anything in
+
+
+def shares_for(view: ShopView, tuning: TeamTuning) -> Shares:
+    shop, jobs = view.tables, view.tables.visits.shape[1]
+    if not view.plain_suffices or jobs < tuning.fewest_jobs:
+        return ALONE
+    if view.is_line:
+        return tuning.line
+    if not has_only_durations(shop):
+        return tuning.changeovers
+    if jobs < tuning.long_jobs:
+        return tuning.short
+    return tuning.long_identical if shop.alike.all() else tuning.long_unrelated
+
+
+class Programme(NamedTuple):
+    shares: Shares
+    operators: tuple[str, str, str]  # of the three phases after the scouting
+    least_gain: float = 0.0  # of sweeps while scouting, for an island to cool with the others
+
+    def scouting_left(self, spent: float, budget: float) -> float:
+        left = self.shares.scouting * budget - spent
+        return left if left > _SLIVER * budget else 0.0
+
+    def is_worth_joining(self, sweep_gain: float) -> bool:
+        """Where sweeps gain little, one stage decides the plan, and many short rounds do better."""
+        return not (self.shares.scouting and self.shares.sweep) or sweep_gain >= self.least_gain
+
+    def joint_task(self, spent: float, budget: float) -> Task | None:
+        """What comes next after the scouting. Each ends when it does on the other islands."""
+        _, *ends = accumulate(self.shares)
+        for operator, end in zip(self.operators, ends, strict=False):
+            if end * budget - spent > _SLIVER * budget:
+                return Task(operator, end * budget - spent, joint=True)
+        return None
+
+    def is_for_windows(self, epoch: EpochBudget) -> bool:
+        """Windows take whole epochs. The first has no shared plan yet."""
+        begins, ends = epoch.progress
+        last = sum(self.shares)
+        return begins > 0 and last - self.shares.windows <= (begins + ends) / 2 < last

@@ -1,0 +1,1 @@
+"""Improving a long plan in windows, which islands anneal apart and the coordinator joins."""
