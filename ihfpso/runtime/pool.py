@@ -15,7 +15,7 @@ from ray.exceptions import RayError, RayTaskError
 from ihfpso.errors import RunError
 from ihfpso.islands.executor import Outcome, Placement
 from ihfpso.islands.method import Method
-from ihfpso.runtime.actors import IslandActor
+from ihfpso.runtime.actors import IslandActor, with_best
 from ihfpso.runtime.faults import describe_fault
 from ihfpso.shop.instance import Instance
 
@@ -34,7 +34,9 @@ class RemoteWorker:
     ready: bool = False
     called_at: float = 0.0
     islands: list[int] = field(default_factory=list)  # those of its latest call
+    residents: set[int] = field(default_factory=set)  # all that it holds
     placement: Placement = field(default_factory=Placement)
+    plan: Any = None  # of the best that its latest call found
     steps: int = 0  # as it last reported them
 
 
@@ -46,13 +48,14 @@ class Failure(NamedTuple):
 
 class Pool:
     def __init__(self, shop: Instance, method: Method, size: int) -> None:
-        self._shop, self._method = ray.put(shop), method
+        self.shop, self._method = ray.put(shop), method
         self._kind: Any = ray.remote(IslandActor).options(
             num_cpus=1, max_concurrency=2, scheduling_strategy="SPREAD"
         )
         self.workers = [self._new_worker() for _ in range(size)]
         self.placements: list[Placement] = []
         self._slowest_call = 0.0
+        self.to_beat: tuple[int, ...] | None = None  # the rank and island of this epoch's best
 
     @property
     def ready(self) -> list[RemoteWorker]:
@@ -60,7 +63,7 @@ class Pool:
 
     def _new_worker(self, failed_starts: int = 0) -> RemoteWorker:
         actor = self._kind.remote()
-        return RemoteWorker(actor, actor.prepare.remote(self._shop, self._method), failed_starts)
+        return RemoteWorker(actor, actor.prepare.remote(self.shop, self._method), failed_starts)
 
     def close(self) -> None:
         for worker in self.workers:
@@ -71,10 +74,12 @@ class Pool:
         busy = {worker.call: worker for worker in self.workers if worker.call is not None}
         outcomes: list[Outcome] = []
         failures: list[Failure] = []
-        for call in _ended(list(busy)):
+        for call in _ended(list(busy), sum(worker.ready for worker in busy.values())):
             worker = busy.pop(call)
             try:
                 result, worker.call = ray.get(call), None
+                if worker.ready:
+                    result = [self._completed(outcome, worker) for outcome in result]
             except RayError as error:
                 failures += self._replace(
                     worker, describe_fault(error), isinstance(error, RayTaskError)
@@ -92,6 +97,14 @@ class Pool:
             if worker.ready and overdue and not _is_getting_on(worker):
                 failures += self._replace(worker, f"it gave no answer for {silence:.0f} s", False)
         return outcomes, failures
+
+    def _completed(self, outcome: Outcome, worker: RemoteWorker) -> Outcome:
+        """A best is fetched only if it could be the one that the coordinator takes."""
+        best, island = outcome.report.best, outcome.report.island
+        if best is None or (self.to_beat is not None and self.to_beat <= (*best.rank, island)):
+            return with_best(outcome, None)
+        plan, self.to_beat = ray.get(worker.plan, timeout=HUNG_AFTER), (*best.rank, island)
+        return with_best(outcome, best._replace(plan=plan))
 
     def _replace(self, worker: RemoteWorker, cause: str, raised: bool) -> list[Failure]:
         ray.kill(worker.actor)
@@ -124,9 +137,9 @@ def _is_getting_on(worker: RemoteWorker) -> bool:
     return worker.steps > before
 
 
-def _ended(calls: list[Any]) -> list[Any]:
+def _ended(calls: list[Any], awaited: int) -> list[Any]:
+    """Each wait goes through all calls, so it is for as many as can be expected."""
     if not calls:
         time.sleep(POLL_SECONDS)
-    if not calls or not ray.wait(calls, timeout=POLL_SECONDS)[0]:
         return []
-    return list(ray.wait(calls, num_returns=len(calls), timeout=0)[0])
+    return list(ray.wait(calls, num_returns=max(1, awaited), timeout=POLL_SECONDS)[0])

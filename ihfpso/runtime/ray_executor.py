@@ -1,7 +1,7 @@
 """Islands and the coordinator on Ray.
 
-The driver keeps every island's last state, so any worker can run any island's next epoch, or
-repeat one that was lost, with the same result.
+From the driver's ledger, any worker can run any island's next epoch, or repeat one that was lost,
+with the same result.
 """
 
 import logging
@@ -9,6 +9,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import ray
@@ -26,9 +27,11 @@ from ihfpso.islands.messages import (
     Milestone,
 )
 from ihfpso.islands.method import Method
-from ihfpso.runtime.actors import CoordinatorActor
+from ihfpso.runtime.actors import CoordinatorActor, Order
 from ihfpso.runtime.cluster import NODE_PATIENCE, free_cpus
 from ihfpso.runtime.faults import describe_fault
+from ihfpso.runtime.homes import rehoused
+from ihfpso.runtime.ledger import Ledger
 from ihfpso.runtime.pool import ATTEMPTS, HUNG_AFTER, POLL_SECONDS, Failure, Pool, RemoteWorker
 from ihfpso.runtime.shipping import ship_by_value
 from ihfpso.shop.instance import Instance
@@ -51,7 +54,8 @@ class RayExecutor:
         self._pool: Pool
         self._coordinator: Any = None
         self._merges_here = False
-        self._homes: dict[int, RemoteWorker] = {}  # where each island's state is alive
+        self._homes: dict[RemoteWorker, list[int]] = {}  # where each island is to run
+        self._alive_at: dict[int, RemoteWorker] = {}  # and where it last did
         self._deaths: Counter[int] = Counter()  # in a row, by island
         self._errors: Counter[int] = Counter()  # in all
         self._stopped: Callable[[], bool] = bool
@@ -67,7 +71,7 @@ class RayExecutor:
         return self._pool.placements
 
     def start(self, states: list[IslandState | None], shared: CoordinatorState) -> None:
-        self._states, self._shared = list(states), shared
+        self._ledger, self._shared = Ledger(self._method, states), shared
         expected = self._wanted if self._all_at_once else max(1, free_cpus())
         self._pool = Pool(self._shop, self._method, self._wanted)
         self._appoint_coordinator()
@@ -103,13 +107,16 @@ class RayExecutor:
 
     def _appoint_coordinator(self) -> None:
         actor: Any = ray.remote(CoordinatorActor)
-        self._coordinator = actor.options(num_cpus=0).remote(self._method, self._shared)
+        self._coordinator = actor.options(num_cpus=0).remote(
+            self._pool.shop, self._method, self._shared
+        )
 
     def _collect(self) -> tuple[list[Outcome], list[int]]:
         """What has come in, and the islands whose epoch was lost."""
         outcomes, failures = self._pool.collect()
-        for report, state in outcomes:
-            self._states[report.island], self._deaths[report.island] = state, 0
+        for outcome in outcomes:
+            self._ledger.note(outcome, self._requests[outcome.report.island])
+            self._deaths[outcome.report.island] = 0
         for failure in failures if not self._stopped() else ():
             self._note_failure(failure)
         self.most_workers = max(self.most_workers, len(self._pool.ready))
@@ -139,27 +146,40 @@ class RayExecutor:
 
     def _hand_out(self, due: dict[int, EpochRequest]) -> list[int]:
         """Give each idle worker its share of the islands. Returns those that were handed out."""
-        ready, shares = self._pool.ready, dict[RemoteWorker, dict[int, EpochRequest]]()
+        ready, handed = self._pool.ready, list[int]()
+        if ready and ready != list(self._homes):
+            self._homes = rehoused(self._method.settings.islands, ready, self._homes)
         under_way = {island for worker in ready if worker.call for island in worker.islands}
-        for island, request in due.items() if ready else ():
-            worker = ready[island % len(ready)]
-            if worker.call is None and island not in under_way:
-                shares.setdefault(worker, {})[island] = request
-        for worker, requests in shares.items():
-            at_home = {i for i in worker.islands if self._homes.get(i) is worker}
-            arrivals = {
-                island: self._states[island] for island in requests if island not in at_home
-            }
-            worker.call = worker.actor.advance.remote(requests, arrivals)
-            worker.islands, worker.called_at = list(requests), time.monotonic()
-            self._homes |= dict.fromkeys(requests, worker)
-            if arrivals:
-                worker.placement.islands = sorted({*worker.placement.islands, *requests})
-        return [island for requests in shares.values() for island in requests]
+        for worker in ready if due else ():
+            islands = [i for i in self._homes[worker] if i in due and i not in under_way]
+            if islands and worker.call is None:
+                self._call(worker, {island: due[island] for island in islands})
+                handed += islands
+        return handed
+
+    def _call(self, worker: RemoteWorker, requests: dict[int, EpochRequest]) -> None:
+        own = {island: (request.migrant, request.walk) for island, request in requests.items()}
+        arrivals = {
+            island: self._ledger.arrival(island)
+            for island in requests
+            if island not in worker.residents or self._alive_at[island] is not worker
+        }
+        residents = [i for i in self._homes[worker] if i in requests or i in worker.residents]
+        order = Order(own, arrivals, residents, self._wants_states)
+        worker.call, worker.plan = worker.actor.advance.remote(self._common, order)
+        worker.islands, worker.residents = list(requests), set(residents)
+        worker.called_at = time.monotonic()
+        self._alive_at |= dict.fromkeys(requests, worker)
+        if arrivals:
+            worker.placement.islands = sorted({*worker.placement.islands, *requests})
 
     def advance(self, requests: list[EpochRequest], stopped: Callable[[], bool]) -> list[Outcome]:
         budget, began = requests[0].budget, time.monotonic()
         self._stopped, self._deadline = stopped, began + budget.seconds_left + _DEADLINE_GRACE
+        self._requests, self._pool.to_beat = requests, None
+        self._wants_states = self._ledger.begin_epoch(budget)
+        # It goes to each node once, however many workers are there.
+        self._common = ray.put(replace(requests[0], migrant=None, walk=None))
         if budget.seconds is None:
             outcomes = self._counted_epoch(requests)
         else:
@@ -220,12 +240,18 @@ class RayExecutor:
                     return self._shared, milestones
                 if self._stopped() or time.monotonic() > self._deadline:
                     # The run is over, and its last reports must not be lost to a missing actor.
-                    return Coordinator(self._method, self._shared).merge(reports, budget)
+                    return self._merge_here(reports, budget)
             log.warning("Restarting the coordinator: %s.", cause)
             ray.kill(self._coordinator)
             self._appoint_coordinator()
         if not self._merges_here:
             log.warning("The coordinator failed %d times; this process takes over.", ATTEMPTS)
             self._merges_here = True
-        self._shared, milestones = Coordinator(self._method, self._shared).merge(reports, budget)
+        return self._merge_here(reports, budget)
+
+    def _merge_here(
+        self, reports: list[EpochReport], budget: EpochBudget
+    ) -> tuple[CoordinatorState, list[Milestone]]:
+        coordinator = Coordinator(self._shop, self._method, self._shared)
+        self._shared, milestones = coordinator.merge(reports, budget)
         return self._shared, milestones
