@@ -9,7 +9,20 @@ from ihfpso.cli import flags
 from ihfpso.cli.progress import ProgressLine
 
 if TYPE_CHECKING:
+    from ihfpso.shop.instance import Instance
     from ihfpso.study.runner import Study
+
+
+def _design_and_shops(
+    files: tuple[str, ...], own: tuple[str, ...], given: dict[str, Any]
+) -> tuple[dict[str, Any], list["Instance"]]:
+    """The flags that design a study, with its `own`. The rest are for reading its files."""
+    from ihfpso.io.shops.read import read_all
+
+    keys = ("algorithms", "runs", "seed", "workers", "config", *own)
+    reading = {key: value for key, value in given.items() if key not in keys}
+    shops = [flags.announce(shop) for file in files for shop in read_all(file, **reading)]
+    return {key: given[key] for key in (*keys, "objective")}, shops
 
 
 def _carry_out(study: "Study[Any, Any]", address: str | None, as_json: bool) -> int:
@@ -63,31 +76,22 @@ def compare(
     **rest: Any,
 ) -> int:
     """Compare algorithms. With no options this is the paper's experiment, on 8 generated blocks."""
-    from ihfpso.io.shops.read import read_all
     from ihfpso.shop.generator import valve_shop
     from ihfpso.study.comparison import ComparisonStudy
 
-    design = (
-        "algorithms",
-        "runs",
-        "iterations",
-        "evaluations",
-        "time_limit",
-        "seed",
-        "workers",
-        "config",
-    )
-    given = {key: rest.pop(key) for key in design}
-    given["objective"] = rest.get("objective")  # the reader needs it too
-    shops = [flags.announce(shop) for file in files for shop in read_all(file, **rest)]
+    given, shops = _design_and_shops(files, ("iterations", "evaluations", "time_limit"), rest)
     shops = shops or [valve_shop()]
     folder = flags.results_folder(out, "compare", resume)
     return _carry_out(ComparisonStudy(shops, out=folder, resume=resume, **given), address, as_json)
 
 
 @click.command()
+@click.argument("files", metavar="[FILE]...", nargs=-1)
 @click.option(
-    "--sizes", metavar="N,N,...", callback=flags.numbers_list, help="Blocks. [8,16,...,1024]"
+    "--sizes",
+    metavar="N,N,...",
+    callback=flags.numbers_list,
+    help="Jobs of the generated shops. [8,16,...,1024]",
 )
 @click.option(
     "--islands", metavar="N,N,...", callback=flags.numbers_list, help="Island counts. [1,2,4,8]"
@@ -98,14 +102,24 @@ def compare(
     callback=flags.numbers_list,
     help="Worker counts, or the most to use. [every core]",
 )
-@click.option("--blocks", type=int, help="The shop's size for islands and workers. [128]")
+@click.option("--blocks", type=int, help="Their jobs where the size is not varied. [128]")
 @click.option("--algorithms", metavar="A,B,...", callback=flags.names_list, help="[hybrid,ihfpso]")
 @click.option("--runs", type=int, help="For each point. [3]")
 @click.option("--iterations", type=int, help="The work of one island. [200]")
 @flags.running_flags
-def scale(out: str | None, resume: bool, address: str | None, as_json: bool, **given: Any) -> int:
-    """Measure quality, time and memory against size, islands and workers, on valve shops."""
+@flags.reading_flags
+def scale(
+    files: tuple[str, ...],
+    out: str | None,
+    resume: bool,
+    address: str | None,
+    as_json: bool,
+    **rest: Any,
+) -> int:
+    """Measure what more time and more cores buy, on your files or on generated shops."""
     from ihfpso.study.scaling import ScalingStudy
 
+    design = ("sizes", "islands", "blocks", "iterations")
+    given, shops = _design_and_shops(files, design, rest)
     folder = flags.results_folder(out, "scale", resume)
-    return _carry_out(ScalingStudy(out=folder, resume=resume, **given), address, as_json)
+    return _carry_out(ScalingStudy(shops, out=folder, resume=resume, **given), address, as_json)

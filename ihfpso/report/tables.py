@@ -19,6 +19,8 @@ _STYLES = {
 
 
 def _shown(column: str, value: Any) -> str:
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return "yes" if value else ""
     if column in _STYLES:

@@ -9,7 +9,7 @@ from ihfpso.exact.cpsat import require_cpsat
 from ihfpso.io.plain import from_plain
 from ihfpso.io.storage import Location, PathLike
 from ihfpso.islands.settings import MAX_ISLANDS
-from ihfpso.report.tables import as_text
+from ihfpso.report.tables import as_text, cells_of
 from ihfpso.runtime.connection import workers_for
 from ihfpso.runtime.fan_out import fan_out
 from ihfpso.runtime.shipping import ship_by_value
@@ -23,7 +23,7 @@ from ihfpso.study.records import ComparisonDesign, RunRecord
 from ihfpso.study.run_tables import curves_table, objective_of, runs_table
 from ihfpso.study.runner import Calls, Study, checked_rivals, warm_up
 from ihfpso.study.shops import as_stored, judged_alike, labelled, starts_of
-from ihfpso.study.statistics import summary, summary_cells
+from ihfpso.study.statistics import summary
 from ihfpso.study.trial import Subject, Trial, run_trial, seed_for
 from ihfpso.swarm.protocol import ForceRule
 from ihfpso.validation import require_count
@@ -64,7 +64,7 @@ class Comparison:
         return table.set_column(table.column_names.index("gap"), "gap", gaps)
 
     def __str__(self) -> str:
-        text = as_text(summary_cells(summary(self._records)), names=2)
+        text = as_text(cells_of(summary(self._records)), names=2)
         objective = objective_of(self._records)
         return text if objective == "makespan" else f"{OBJECTIVES[objective].title}\n{text}"
 

@@ -12,11 +12,11 @@ from ihfpso.io.tables.writing import csv_text
 from ihfpso.islands.messages import HistoryRow
 from ihfpso.report.figure import drawing
 from ihfpso.report.html import Markup, page, table, tag
-from ihfpso.report.tables import as_latex, as_markdown
+from ihfpso.report.tables import as_latex, as_markdown, cells_of
 from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.study.figures import colour, publish_figure
 from ihfpso.study.records import ComparisonDesign, RunRecord
-from ihfpso.study.statistics import Pair, Tests, by_shop, rank_tests, summary, summary_cells
+from ihfpso.study.statistics import Pair, Tests, by_shop, rank_tests, summary
 
 _AXIS_OF = {"iterations": "generation", "evaluations": "evaluations", "time_limit": "seconds"}
 _MOST_PANELS = 60
@@ -28,7 +28,7 @@ def publish_comparison(
     folder: Location, design: ComparisonDesign, records: list[RunRecord]
 ) -> None:
     figures, tests = summary(records), rank_tests(records)
-    cells = summary_cells(figures)
+    cells = cells_of(figures)
     (folder / "table.csv").write(csv_text([cells[0], *figures]))
     (folder / "table.md").write(as_markdown(cells, 2))
     (folder / "table.tex").write(as_latex(cells, 2))

@@ -18,15 +18,15 @@ class Design:
     seed: int
     swarm: Table = field(default_factory=dict)
     hybrid: Table = field(default_factory=dict)
+    instances: list[tuple[str, str]] = field(default_factory=list)  # each one's label and digest
+    objective: str = "makespan"
+    starts: dict[str, str] = field(default_factory=dict)  # by label, of the shops that have one
 
 
 @dataclass(kw_only=True)
 class ComparisonDesign(Design):
-    instances: list[tuple[str, str]]  # each one's label and digest
     budget: dict[str, float]  # one of iterations, evaluations and time_limit
     settings: dict[str, Table]  # each algorithm's swarm, with its defaults filled in
-    objective: str = "makespan"
-    starts: dict[str, str] = field(default_factory=dict)  # by label, of the shops that have one
 
 
 @dataclass(kw_only=True)
@@ -36,6 +36,8 @@ class ScalingDesign(Design):
     workers: list[int] | None  # None until the cluster has been seen
     blocks: int
     iterations: int
+    generated: str = "valve"  # or "hard": the kind of shop, where there are no `instances`
+    budgets: list[int] = field(default_factory=list)  # iterations, for quality against time
 
 
 @dataclass(kw_only=True)
@@ -66,10 +68,16 @@ class RunRecord:
 class ScalingRecord(RunRecord):
     LABELS = (
         *("study", "algorithm", "blocks", "islands", "workers"),
-        *("instance", "run", "oversubscribed", "seed"),
+        *("instance", "run", "oversubscribed", "seed", "iterations"),
     )
-    study: str  # size, islands, strong or weak
+    study: str  # size, islands, strong, weak or time
     blocks: int
     islands: int
     workers: int
     oversubscribed: bool = False  # more workers than cores
+    iterations: int | None = None  # unknown in the first studies, where all runs had the same
+
+    @property
+    def projected(self) -> bool:
+        """Whether it stands for a run on more cores than there were."""
+        return self.study == "time" and self.workers < self.islands

@@ -1,4 +1,4 @@
-"""The shops of a comparison: their objective, their labels, and finding them again to resume."""
+"""The shops of a study: their objective, their labels, and finding them again to resume."""
 
 import itertools
 import logging
@@ -9,7 +9,7 @@ from ihfpso.shop.hours import date_text
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.objectives import with_objective
 from ihfpso.solver.resume import shop_of
-from ihfpso.study.records import ComparisonDesign
+from ihfpso.study.records import Design
 
 log = logging.getLogger("ihfpso")
 Shops = dict[str, Instance]  # by label
@@ -42,7 +42,7 @@ def starts_of(shops: Shops) -> dict[str, str]:
     return {label: date_text(shop.clock.start) for label, shop in shops.items() if shop.clock}
 
 
-def as_stored(shops: Shops, design: ComparisonDesign) -> Shops:
+def as_stored(shops: Shops, design: Design) -> Shops:
     """Each shop as the study first read it, such as from a start that was "now" then. One that
     is another shop stays as it is, for the study to refuse."""
     digests, found = dict(design.instances), dict(shops)

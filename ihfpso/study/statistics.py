@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.report.tables import Cells, cells_of
 from ihfpso.solver.result import gap_between
 from ihfpso.study.rank_tests import all_alike, mann_whitney, wilcoxon
 from ihfpso.study.records import RunRecord
@@ -60,15 +59,6 @@ def by_shop(records: Sequence[RunRecord]) -> dict[str, dict[str, list[RunRecord]
 
 def summary(records: Sequence[RunRecord]) -> list[SummaryRow]:
     return [_summed_up(runs) for shop in by_shop(records).values() for runs in shop.values()]
-
-
-def summary_cells(rows: Sequence[SummaryRow]) -> Cells:
-    """A gap that means nothing is left blank."""
-    cells = cells_of([row._replace(gap=row.gap or 0.0) for row in rows])
-    for row, shown in zip(rows, cells[1:], strict=True):
-        if row.gap is None:
-            shown[SummaryRow._fields.index("gap")] = ""
-    return cells
 
 
 def _summed_up(runs: list[RunRecord]) -> SummaryRow:

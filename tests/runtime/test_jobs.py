@@ -98,10 +98,11 @@ def test_scale_as_a_job(ray_job, cli, tmp_path):
     status, log = finished(ray_job("submit", "--working-dir", ".", "--", *entry))
     assert status == 0, log
     runs = pq.read_table(tmp_path / "s/runs.parquet").to_pydict()
-    assert runs["study"] == [name for name in ("size", "islands", "strong", "weak") for _ in "12"]
+    parts = [name for name in ("size", "islands", "strong", "weak") for _ in "12"]
+    assert runs["study"] == [*parts, *["time"] * 6]
     assert runs["makespan"][4] == runs["makespan"][5]
     assert runs["oversubscribed"][-1] == (len(os.sched_getaffinity(0)) < 2)
-    assert (tmp_path / "s/report.html").read_text().count("<img") == 4
+    assert (tmp_path / "s/report.html").read_text().count("<img") == 6
     assert cli("scale", "--out", "s", "--resume").status == 0
     assert pq.read_table(tmp_path / "s/runs.parquet").to_pydict() == runs
 

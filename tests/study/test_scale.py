@@ -1,0 +1,64 @@
+import json
+
+import pyarrow.parquet as pq
+import pytest
+
+import ihfpso
+from ihfpso.study.time_to_target import TimeRow, times_to_target
+
+
+def ladder(cores, values):
+    return [
+        TimeRow("hybrid", cores, 4**at, 4.0**at, value, value, None, cores > 2, False, "shop")
+        for at, value in enumerate(values)
+    ]
+
+
+def test_the_time_to_a_target_is_read_between_budgets():
+    rows = [
+        *ladder(1, [120, 110, 100]),
+        *ladder(2, [115, 102, 98]),  # halfway from 4 s to 16 s, by their logarithms
+        *ladder(4, [99, 97, 95]),
+        *ladder(8, [130, 120, 110]),
+    ]
+    found = [(r.target, r.seconds, r.speed_up, r.at_least) for r in times_to_target(rows)]
+    assert found == [
+        (100, 16, 1, False),
+        (100, 8, 2, False),
+        (100, 1, 16, True),
+        (100, None, None, False),
+    ]
+
+
+def test_flags_that_do_not_fit_the_shops_are_refused(cli, valve_file):
+    ran = cli("scale", valve_file, "--sizes", "8,16")
+    assert (ran.status, "--sizes is for generated shops" in ran.err) == (2, True)
+    ran = cli("scale", "--objective", "tardiness")
+    assert (ran.status, "give files with --objective" in ran.err) == (2, True)
+
+
+@pytest.mark.slow
+def test_scale_on_files_under_their_objective(spawn, tmp_path):
+    times = ihfpso.random_shop(12, 3).processing
+    for name, due in (("tight", 100), ("$loose$ <b>", 10_000)):
+        shop = ihfpso.from_arrays(times, [3] * 3, due=[due] * 12, name=name)
+        ihfpso.write(shop, tmp_path / f"{due}.json")
+    design = "--objective tardiness --algorithms pso --runs 1 --iterations 4 --islands 1,2"
+    flags = (*design.split(), "--workers", 1, "--out", "s", "--json")
+
+    def scale(*arguments):
+        return spawn("-m", "ihfpso", "scale", *arguments).communicate(timeout=300)
+
+    out, err = scale("100.json", "10000.json", *flags)
+    assert out, err
+    rows = [row for row in json.loads(out)["table"] if row["study"] == "time"]
+    points = [(row["cores"], row["iterations"], row["projected"]) for row in rows]
+    assert points == [(cores, work, cores == 2) for cores in (1, 2) for work in (1, 2, 4)] * 2
+    assert [row["value"] > 0 for row in rows] == [True] * 6 + [False] * 6
+    page = (tmp_path / "s/report.html").read_text()
+    assert page.count("<img") == 6 and "$loose$ &lt;b&gt;" in page
+    runs = pq.read_table(tmp_path / "s/runs.parquet")
+    assert "it was given tight" in scale("--out", "s", "--resume")[1]
+    assert "different study" in scale("100.json", "--out", "s", "--resume")[1]
+    assert "Results in" in scale("100.json", "10000.json", "--out", "s", "--resume")[0]
+    assert pq.read_table(tmp_path / "s/runs.parquet") == runs
