@@ -58,6 +58,29 @@ def test_killing_an_island_and_the_coordinator_changes_nothing(
     assert (len(placements), len({place["node"] for place in placements[:2]})) == (3, 2)
 
 
+def test_a_lost_island_is_repeated_from_an_old_state_and_the_requests_since(
+    spawn, cluster, tmp_path
+):
+    shop = ihfpso.random_shop(300, 10, unrelated=0.3)
+    ihfpso.write(shop, tmp_path / "shop.json")
+    cluster.await_no_actors()
+    code = "import ihfpso.runtime.ledger as l; l.STATE_BYTES_A_SECOND = 1e5\n"  # every 7th epoch
+    code += "import ihfpso.cli.main as m; m.main()"
+    flags = [f"--{key}={value}" for key, value in WORK.items()]
+    where = ("--address", cluster.address, "--workers", 2, "--out", "run")
+    driver = spawn("-c", code, "solve", "shop.json", *flags, *where)
+    wait_until(lambda: searched(tmp_path / "run") or driver.poll() is not None)
+    island = psutil.Process(pids(cluster, "IslandActor")[0])
+    before = island.cpu_times().user
+    wait_until(lambda: island.cpu_times().user > before + 0.3)
+    island.kill()
+    _, err = driver.communicate(timeout=200)
+    assert driver.returncode == 0 and "Restarting island" in err, err
+    ihfpso.solve(shop, workers=1, out=tmp_path / "here", **WORK)
+    here, there = ((tmp_path / name / "schedule.csv").read_bytes() for name in ("here", "run"))
+    assert here == there
+
+
 def test_resume_on_another_number_of_workers_after_kill_9(drive, cluster, tmp_path, undisturbed):
     driver = drive(**WORK)
     driver.kill()
