@@ -7,7 +7,7 @@ Times are float32 and only guide the search: the finished plan is timed exactly 
 
 import numpy as np
 
-from ihfpso.kernels.jit import kernel
+from ihfpso.kernels.jit import helper, kernel
 from ihfpso.kernels.lanes import (
     LANES,
     any_lane,
@@ -25,6 +25,18 @@ from ihfpso.kernels.pricing import (
 )
 from ihfpso.kernels.tables import Plan
 from ihfpso.shop.instance import Ints
+
+
+@helper
+def _thin_out(
+    nodes: Nodes, room: Room, count: int, width: int, cutoff: np.float32
+) -> tuple[int, np.float32]:
+    """Keep the `width` best candidates. Gives their number, and the score that others must beat."""
+    count = drop_twins(nodes, room, count)
+    if count < width:
+        return count, cutoff
+    select(room, count, width)
+    return width, room.score[width - 1]
 
 
 @kernel
@@ -67,11 +79,10 @@ def grow(
                         room.choice[count] = node << 20 | block + lane
                         # Counted without a branch, which the CPU would often mispredict.
                         count += (room.score[count] < cutoff) & (placed >> lane & 1 == 0)
-            if count > 2 * width or node == size - 1:
-                count = drop_twins(nodes, room, count)
-                if count >= width:
-                    select(room, count, width)
-                    count, cutoff = width, room.score[width - 1]
+                    if count > 2 * width:  # the sooner there is a cutoff, the fewer pass it
+                        count, cutoff = _thin_out(nodes, room, count, width, cutoff)
+        if size > 0:
+            count, cutoff = _thin_out(nodes, room, count, width, cutoff)
         size = count
         for child in range(size):
             choice = trail[level, child] = room.choice[child]
