@@ -14,7 +14,8 @@ from ihfpso.islands.run import Run, best_of
 StopReason = Literal["optimal", "iterations", "time_limit", "interrupted", "error"]
 EPOCH_SECONDS = 0.45  # long beside an exchange, short beside a user's patience
 _FEWEST_TIMED_EPOCHS, _SHORTEST_EPOCH = 8, 0.02  # a short run has shorter epochs, down to this
-_EPOCH_PER_ISLAND = 0.004  # seconds: ten times what the driver needs to serve one
+_EXCHANGE_PER_ISLAND = 0.0005  # seconds that the driver needs to serve one: benchmarks/relay.py
+_SHARE_FOR_EXCHANGE = 0.1
 _LAST_EPOCH = 1.3  # the last epoch may be this much longer, so that no sliver is left
 _SHARE_FOR_TIES = 0.3  # of the budget, until which a run that is at its bound goes on
 _TOO_SHORT = 0.005  # seconds in which no step fits
@@ -83,9 +84,10 @@ def search(
 
 
 def epoch_seconds(run_seconds: float, fewest: int, islands: int) -> float:
-    return max(
-        min(EPOCH_SECONDS, run_seconds / fewest), _SHORTEST_EPOCH, _EPOCH_PER_ISLAND * islands
-    )
+    """Long enough for the exchange to cost little, unless the run would then have too few."""
+    exchange = _EXCHANGE_PER_ISLAND * islands
+    cheap = max(EPOCH_SECONDS, exchange / _SHARE_FOR_EXCHANGE)
+    return max(min(cheap, run_seconds / fewest), _SHORTEST_EPOCH, exchange)
 
 
 def _next_budget(run: Run, method: Method, workers: int) -> EpochBudget:
