@@ -200,7 +200,7 @@ class Tuning:
     sweep: SweepTuning = field(default_factory=SweepTuning)
     # Changeovers put hills between good plans.
     changeover_sweep: SweepTuning = SweepTuning(
-        temperature=3.5, hottest_usual=0.08, cooling=2, locality=0.35, softness=0.35, hardening=6
+        temperature=4.5, hottest_usual=0.12, cooling=2, locality=0.35, softness=0.35, hardening=6
     )
     team: TeamTuning = field(default_factory=TeamTuning)
     windows: WindowTuning = field(default_factory=WindowTuning)
