@@ -12,6 +12,7 @@ import statistics
 from pathlib import Path
 
 from common import shared_ray
+from records import keep
 
 import ihfpso
 
@@ -25,6 +26,7 @@ parser.add_argument("--seeds", type=int, default=3)
 parser.add_argument("--time-limit", type=float, default=10)
 parser.add_argument("--workers", type=int, default=2)
 parser.add_argument("--without", choices=("swarm", "local_search", "exchange"))
+parser.add_argument("--keep", action="store_true", help="schedules that beat the reference")
 options = parser.parse_args()
 
 with options.reference.open(newline="") as file:
@@ -46,6 +48,9 @@ with shared_ray(options.workers):
             ihfpso.solve(shop, seed=seed, **settings) for seed in range(1, options.seeds + 1)
         ]
         ratios.append([result.value / float(reference) for result in results])
+        best = min(results, key=lambda result: result.value)
+        if options.keep and best.value < float(reference):
+            keep(shop, best.schedule, name)
         overrun = max(overrun, *(result.search_seconds - options.time_limit for result in results))
         found = ", ".join(str(result.value) for result in results)
         mean = statistics.mean(ratios[-1])

@@ -15,13 +15,10 @@ import statistics
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, replace
 
+from counted import counted_cost
+
 import ihfpso
-from ihfpso.hybrid.method import HybridMethod
 from ihfpso.hybrid.tuning import Tuning
-from ihfpso.islands.executor import LocalExecutor
-from ihfpso.islands.run import Run
-from ihfpso.islands.search import search
-from ihfpso.solver.methods import settings_for
 
 SHOPS = [
     {"jobs": 20, "stages": 15, "machines": 1},
@@ -36,15 +33,10 @@ SHOPS = [
 WEEKS = [{"orders": 50}, {"orders": 200}, {"orders": 200, "families": 0}, {"orders": 500}]
 
 
-def cost(tuning, sizes, seed, iterations):
+def cost(tuning, sizes, seed, iterations, islands):
     make = ihfpso.week_shop if "orders" in sizes else ihfpso.random_shop
     shop = make(**sizes, seed=7000 + seed)
-    settings = settings_for("hybrid", {}, iterations=iterations, seed=seed)
-    method = HybridMethod(settings, shop.visits.size, tuning)
-    run, executor = Run.fresh(settings, 0), LocalExecutor(shop, method)
-    executor.start(run.islands, run.shared)
-    search(run, executor, method)
-    return run.best.cost
+    return counted_cost(shop, tuning, iterations=iterations, islands=islands, seed=seed)
 
 
 def changed(values):
@@ -81,9 +73,10 @@ def main():
     parser.add_argument("--weeks", action="store_true")
     parser.add_argument("--seeds", type=int, default=4)
     parser.add_argument("--iterations", type=int, default=100)
+    parser.add_argument("--islands", type=int, default=2)
     options = parser.parse_args()
     cases = [
-        (sizes, seed, options.iterations)
+        (sizes, seed, options.iterations, options.islands)
         for sizes in (WEEKS if options.weeks else SHOPS)
         for seed in range(options.seeds)
     ]
