@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pyarrow.parquet as pq
 import pytest
@@ -62,3 +63,15 @@ def test_scale_on_files_under_their_objective(spawn, tmp_path):
     assert "different study" in scale("100.json", "--out", "s", "--resume")[1]
     assert "Results in" in scale("100.json", "10000.json", "--out", "s", "--resume")[0]
     assert pq.read_table(tmp_path / "s/runs.parquet") == runs
+
+
+@pytest.mark.slow
+def test_a_study_saved_in_format_1_goes_on_with_its_own_shops_and_parts(root, spawn, tmp_path):
+    shutil.copytree(root / "tests/data/format-1-scale", tmp_path / "s")
+    arguments = ("scale", "--out", "s", "--resume", "--json")
+    out, err = spawn("-m", "ihfpso", *arguments).communicate(timeout=300)
+    assert out, err
+    table = json.loads(out)["table"]
+    assert {row["study"] for row in table} == {"size", "islands", "strong", "weak"}
+    # The second run was not saved. This is what that release found for it.
+    assert [row["makespan"] for row in table if row["study"] == "size"] == [593, 728]
