@@ -21,7 +21,7 @@ def shares_for(view: ShopView, tuning: TeamTuning) -> Shares:
     if not view.plain_suffices or jobs < tuning.fewest_jobs:
         return ALONE
     if view.is_line:
-        return tuning.line
+        return ALONE  # a joint cooling of iterated greedy does no better than rounds
     if not has_only_durations(shop):
         return tuning.changeovers
     if jobs < tuning.long_jobs:

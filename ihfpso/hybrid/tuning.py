@@ -116,7 +116,6 @@ class InsertionTuning:
     temperature: float = 0.06  # at the start; hotter leaves more of the starting plan behind
     jobs: float = 60  # a shop with more is colder by as much
     cooling: float = 3  # the starting temperature over the last
-    joint: float = 1  # its factor where all islands cool together
     most_reheating: float = 8  # more turns a stuck search into a restart sooner
     fewest: int = 1  # jobs that are out at once,
     most: int = 4  # and more reach further, but are accepted less often
@@ -163,7 +162,6 @@ class TeamTuning:
 
     short: Shares = Shares(scouting=0.12, local=0.03, sweep=0.83)
     changeovers: Shares = Shares(scouting=0.12, sweep=0.86)
-    line: Shares = ALONE
     long_identical: Shares = Shares(swarm=0.3, local=0.1, windows=0.6)
     long_unrelated: Shares = Shares(swarm=0.3, windows=0.7)
     fewest_jobs: int = 25  # a smaller shop settles so soon that restarts do better

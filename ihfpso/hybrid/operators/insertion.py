@@ -24,13 +24,11 @@ class InsertionOperator:
     def least_seconds(self, turn: Turn) -> float:
         return self._tuning.most * self._move.seconds
 
-    def _begin(self, turn: Turn, task: Task) -> Annealing:
+    def _begin(self, turn: Turn) -> Annealing:
         state, tuning = turn.state, self._tuning
         plan, state.built, state.beaten = (state.built or state.best).plan, None, None
         temperature = self._usual * 2 ** turn.rng.uniform(-0.5, 0.5)
         temperature *= reheating(state.experience, tuning.most_reheating, self._rounds, turn.rng)
-        if task.joint:
-            temperature = tuning.joint * self._usual
         cost = time_plan(self._shop, plan)
         return Annealing(copied(plan), copied(plan), cost, cost, temperature)
 
@@ -38,7 +36,7 @@ class InsertionOperator:
         return turn.judge(Solution(annealing.best_cost, copied(Plan(*annealing.best))))
 
     def step(self, turn: Turn, task: Task) -> Effort:
-        annealing = turn.state.annealing = turn.state.annealing or self._begin(turn, task)
+        annealing = turn.state.annealing = turn.state.annealing or self._begin(turn)
         tuning, stretch = self._tuning, Stretch.next_of(task, turn.price(self._move))
         before, cooling = (
             annealing.best_cost,
