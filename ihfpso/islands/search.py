@@ -14,7 +14,8 @@ from ihfpso.islands.run import Run, best_of
 StopReason = Literal["optimal", "iterations", "time_limit", "interrupted", "error"]
 EPOCH_SECONDS = 0.45  # long beside an exchange, short beside a user's patience
 _FEWEST_TIMED_EPOCHS, _SHORTEST_EPOCH = 8, 0.02  # a short run has shorter epochs, down to this
-_EXCHANGE_PER_ISLAND = 0.0005  # seconds that the driver needs to serve one: benchmarks/relay.py
+# Seconds that an exchange takes, with a little to spare: benchmarks/relay.py.
+_EXCHANGE_PER_ISLAND, _EXCHANGE_PER_OPERATION = 0.0012, 1e-6
 _SHARE_FOR_EXCHANGE = 0.1
 _LAST_EPOCH = 1.3  # the last epoch may be this much longer, so that no sliver is left
 _SHARE_FOR_TIES = 0.3  # of the budget, until which a run that is at its bound goes on
@@ -83,11 +84,14 @@ def search(
             time.sleep(_TOO_SHORT)
 
 
-def epoch_seconds(run_seconds: float, fewest: int, islands: int) -> float:
+def _exchange_seconds(method: Method, islands: int) -> float:
+    return _EXCHANGE_PER_ISLAND * islands + _EXCHANGE_PER_OPERATION * method.cells
+
+
+def epoch_seconds(method: Method, islands: int, longest: float = math.inf) -> float:
     """Long enough for the exchange to cost little, unless the run would then have too few."""
-    exchange = _EXCHANGE_PER_ISLAND * islands
-    cheap = max(EPOCH_SECONDS, exchange / _SHARE_FOR_EXCHANGE)
-    return max(min(cheap, run_seconds / fewest), _SHORTEST_EPOCH, exchange)
+    cheap = max(EPOCH_SECONDS, _exchange_seconds(method, islands) / _SHARE_FOR_EXCHANGE)
+    return max(min(cheap, longest), _SHORTEST_EPOCH)
 
 
 def _next_budget(run: Run, method: Method, workers: int) -> EpochBudget:
@@ -96,13 +100,15 @@ def _next_budget(run: Run, method: Method, workers: int) -> EpochBudget:
     until_switch = run.shared.switch.generations_to_wait() if method.switches_on_time else None
     if total is not None:
         iteration = method.iteration_seconds()
-        seconds = epoch_seconds(total * iteration, method.fewest_epochs, method.settings.islands)
+        longest = total * iteration / method.fewest_epochs
+        seconds = epoch_seconds(method, method.settings.islands, longest)
         count = max(1, round(seconds / iteration))
         count = min(count, total - run.iterations, until_switch or count)
         progress = (run.iterations / total, (run.iterations + count) / total)
         return EpochBudget(progress, count, None, left, None)
     turns = math.ceil(method.settings.islands / workers)
-    seconds = epoch_seconds(limit, max(method.fewest_epochs, _FEWEST_TIMED_EPOCHS), workers)
+    longest = limit / max(method.fewest_epochs, _FEWEST_TIMED_EPOCHS)
+    seconds = max(epoch_seconds(method, workers, longest), _exchange_seconds(method, workers))
     seconds = left if left < _LAST_EPOCH * seconds else seconds
     progress = (min(run.seconds / limit, 1), min((run.seconds + seconds) / limit, 1))
     # Among workers, such short epochs would be mostly exchange, so the switch may be a slice late.

@@ -20,7 +20,7 @@ class Ledger:
     def __init__(self, method: Method, states: list[IslandState | None]) -> None:
         self._arrivals = [Arrival(state) for state in states]
         self._replays, self._epochs = method.settings.counted, 0
-        affordable = STATE_BYTES_A_SECOND * epoch_seconds(math.inf, 1, len(states))
+        affordable = STATE_BYTES_A_SECOND * epoch_seconds(method, len(states))
         self.period = min(_MOST_EPOCHS, math.ceil(len(states) * method.state_bytes() / affordable))
 
     def begin_epoch(self, budget: EpochBudget) -> bool:
