@@ -19,7 +19,8 @@ from ihfpso.islands.method import Method
 from ihfpso.islands.run import Run
 
 log = logging.getLogger("ihfpso")
-FORMAT, VERSION = "ihfpso-checkpoint", 3  # format 1 differs in names: see `formerly`
+# Format 1 differs in names: see `formerly`. Fields that older formats lack have defaults.
+FORMAT, VERSION = "ihfpso-checkpoint", 3
 _SHORTEST_GAP, _LONGEST_GAP = 1.0, 4.0  # seconds of search between two checkpoints
 _GAP_PER_WRITE = 200  # between those, writing takes about a two-hundredth of the time
 

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from matplotlib.ticker import NullLocator, PercentFormatter, ScalarFormatter
+from matplotlib.ticker import LogLocator, NullLocator, PercentFormatter
 
 from ihfpso.io import run_folder
 from ihfpso.io.storage import Location
@@ -47,6 +47,8 @@ _SECTIONS = {
         "Weak scaling", "workers", ("seconds", "efficiency"), "One island for each worker."
     ),
 }
+# A panel for each algorithm, since they lie further apart than more work moves one.
+_BY_ALGORITHM = ("time", "islands")
 _AXES = {
     "gap": "gap to the lower bound",
     "peak_mb": "peak memory (MB)",
@@ -86,20 +88,25 @@ def _picture(folder: Location, study: str, rows: list[ScalingRow], design: Scali
     """A row of panels for each shop, but one for all where the size is varied."""
     section, names = _SECTIONS[study], list(dict.fromkeys(design.algorithms))
     shops = [""] if study == "size" else list(dict.fromkeys(row.instance for row in rows))
-    panels = len(names) if study == "time" else len(section.shown)
+    panels = len(names) if study in _BY_ALGORITHM else len(section.shown)
     with drawing("".join(shops), max(5.5, 4.2 * panels), 3.3 * len(shops)) as figure:
         grid = figure.subplots(len(shops), panels, squeeze=False)
         for shop, line in zip(shops, grid, strict=True):
             own = [row for row in rows if not shop or row.instance == shop]
-            if study == "time":
+            if study in _BY_ALGORITHM:
                 for axes, name in zip(line, names, strict=True):
-                    _plot_ladders(axes, [row for row in own if row.algorithm == name], design)
+                    of_one = [row for row in own if row.algorithm == name]
+                    if study == "time":
+                        _plot_ladders(axes, of_one, design)
+                    else:
+                        _plot(axes, of_one, section.varied, section.shown[0], names)
                     axes.set_title(f"{name} on {shop}")
                 continue
             for axes, column in zip(line, section.shown, strict=True):
                 _plot(axes, own, section.varied, column, names)
                 axes.set_title(shop if design.instances else "")
-        figure.axes[0].legend(frameon=False)
+        if study != "islands":
+            figure.axes[0].legend(frameon=False)
         return publish_figure(folder, study, figure, section.title)
 
 
@@ -118,7 +125,10 @@ def _plot_ladders(axes: Any, rows: list[Any], design: ScalingDesign) -> None:
         own = [row for row in rows if row.cores == cores]
         _draw(axes, own, "seconds", "value", index, "1 core" if cores == 1 else f"{cores} cores")
     axes.set(xscale="log", xlabel="seconds", ylabel=OBJECTIVES[design.objective].title.lower())
-    axes.xaxis.set_major_formatter(ScalarFormatter())
+    # The stock labels of a log axis are formulas, which are turned off for the sake of users' text.
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_locator(NullLocator())
 
 
 def _plot(axes: Any, rows: list[Any], varied: str, column: str, algorithms: list[str]) -> None:
@@ -135,7 +145,7 @@ def _plot(axes: Any, rows: list[Any], varied: str, column: str, algorithms: list
     axes.set_xticks(steps, [str(step) for step in steps])
     axes.xaxis.set_minor_locator(NullLocator())
     axes.set(xlabel=_AXES.get(varied, varied), ylabel=_AXES.get(column, column))
-    if column != "value":
+    if column != "value" and varied != "islands":
         axes.set_ylim(0, axes.get_ylim()[1] * 1.08)
     if column in ("gap", "efficiency"):
         axes.yaxis.set_major_formatter(PercentFormatter(1))

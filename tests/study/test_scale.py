@@ -58,6 +58,7 @@ def test_scale_on_files_under_their_objective(spawn, tmp_path):
     assert [row["value"] > 0 for row in rows] == [True] * 6 + [False] * 6
     page = (tmp_path / "s/report.html").read_text()
     assert page.count("<img") == 6 and "$loose$ &lt;b&gt;" in page
+    assert "mathdefault" not in (tmp_path / "s/time.svg").read_text()  # a tick's raw formula
     runs = pq.read_table(tmp_path / "s/runs.parquet")
     assert "it was given tight" in scale("--out", "s", "--resume")[1]
     assert "different study" in scale("100.json", "--out", "s", "--resume")[1]
