@@ -38,7 +38,7 @@ class Programme(NamedTuple):
         left = self.shares.scouting * budget - spent
         return left if left > _SLIVER * budget else 0.0
 
-    def is_worth_joining(self, sweep_gain: float) -> bool:
+    def is_worth_cooling_together(self, sweep_gain: float) -> bool:
         """Where sweeps gain little, one stage decides the plan, and many short rounds do better."""
         return not (self.shares.scouting and self.shares.sweep) or sweep_gain >= self.least_gain
 

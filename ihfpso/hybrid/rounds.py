@@ -69,7 +69,7 @@ class Rounds:
     def _is_joining(self, experience: Experience) -> bool:
         """It is settled once, since a walk that came later would be hotter than the others."""
         if experience.joins is None:
-            experience.joins = self.programme.is_worth_joining(experience.sweep_gain)
+            experience.joins = self.programme.is_worth_cooling_together(experience.sweep_gain)
         return experience.joins
 
     def _shares(

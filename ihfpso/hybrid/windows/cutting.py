@@ -2,6 +2,7 @@
 
 A window is a run of neighbouring jobs through all stages. No operation waits for one in a later
 window, so each is a small shop of its own, with the heads and tails of the rest as its edges.
+The plan that is cut is the draft, and a better window for it is a patch.
 """
 
 import zlib
@@ -79,6 +80,7 @@ class Windows:
         if not visits.any():
             return None
         enters, leaves = (own < window).sum(axis=0), (own <= window).sum(axis=0)
+        # The shares of the slack that are kept for the windows before this one, and after it.
         before = (1 - share) * window / (self.count - 1)
         after = 1 - share - before
 
@@ -91,7 +93,8 @@ class Windows:
         delivery = np.where(leaves == len(own), shop.delivery[jobs], delivery)
         available = edge(table.head_at[window], table.tail_at[window], before)
         closing = edge(table.tail_at[window + 1], table.head_at[window + 1], after)
-        # Times count from near the window, since a sweep's floats span only so much.
+        # A sweep's floats span only so much. So heads count from `zero`, a little before the
+        # window, and tails from `last`, a little after it.
         zero = max(0, makespan - table.tail[:-1, jobs][visits].max() - self._margin)
         last = max(0, makespan - table.arrival[1:, jobs][visits].max() - self._margin)
         busy = visits.any(axis=0)

@@ -38,10 +38,10 @@ class Mender:
             yield from self._take(turn, windows, turn.island, turn.settings.islands, seconds_left)
             return
         # An island that is on its own joins its own patches, and makes cuts of its own.
-        draft, began = turn.state.best.plan, began + turn.island
-        windows = Windows(self._shop, draft, stamp_of(draft, began), self._tuning)
+        draft, salt = turn.state.best.plan, began + turn.island
+        windows = Windows(self._shop, draft, stamp_of(draft, salt), self._tuning)
         yield from self._take(turn, windows, 0, 1, seconds_left)
-        turn.state.offer(self._join(draft, turn.patches, began))
+        turn.state.offer(self._join(draft, turn.patches, salt))
         turn.patches.clear()
 
     def _take(
@@ -94,6 +94,7 @@ class Mender:
         after = sum_of_paths(shop, cold, paths, plan)
         if after < before < math.inf:
             gain = hardest * (math.log(before) - math.log(after))
+            # Identical machines may have swapped the rest of their work, beyond the window too.
             goes_on_as = np.arange(len(paths.exit)) + paths.exit - paths.mark
             turn.patches.append(Patch(windows.stamp, index, gain, plan, goes_on_as))
 
