@@ -82,7 +82,7 @@ def _our_connection() -> ExitStack:
 def _try_embedded(workers: int, stack: ExitStack, asked: bool, always_ray: bool) -> bool:
     if workers > usable_cores():
         log.warning("%d workers will share %d cores.", workers, usable_cores())
-    log.info("Starting Ray with %d workers.", workers)
+    log.info("Starting Ray with %d worker%s.", workers, "" if workers == 1 else "s")
     try:
         start_embedded(workers, stack)
     except Exception as error:

@@ -105,7 +105,14 @@ class Study(ABC, Generic[AnyDesign, AnyRecord]):
         cls.publish(folder, from_plain(cls.design_type, design), records)  # type: ignore[misc]
 
     def claim_folder(self) -> None:
-        if changes := differences(self.stored, to_plain(self.design)):
+        design = to_plain(self.design)
+        if "instances" in self.stored and self.stored["instances"] != design["instances"]:
+            names = ", ".join(label for label, _ in self.stored["instances"])
+            raise InputError(
+                f"cannot resume a different study: its instances were {names}. "
+                "Give the same files, unchanged, with the same flags for reading"
+            )
+        if changes := differences(self.stored, design):
             raise InputError(f"cannot resume a different study: {changes}")
         if self.folder is not None:
             prepare_folder(self.folder, self._resume, also=(RUNS, FINISHED))

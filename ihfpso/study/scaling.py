@@ -36,6 +36,15 @@ from ihfpso.study.scaling_tables import scaling_tables, shown_cells
 from ihfpso.study.shops import as_stored, judged_alike, labelled
 from ihfpso.study.trial import Subject, Trial, run_trial, seed_for
 
+_CAPTIONS = {
+    "size": "one island",
+    "islands": "each adds its own work",
+    "strong": "the same search on more workers",
+    "weak": "an island for each worker",
+    "time": "quality by budget. Projected islands took turns on one core",
+    "target": "how much sooner more cores match one. Blank if never, or if the shop is too easy",
+}
+
 
 class ScalingStudy(Study[ScalingDesign, ScalingRecord]):
     kind, design_type, record_type = "scale", ScalingDesign, ScalingRecord
@@ -53,6 +62,8 @@ class ScalingStudy(Study[ScalingDesign, ScalingRecord]):
         asked = flags_over_config(config, (*flags, *GROUPS), flags)
         refuse_mixture(asked, bool(shops))
         given = {**DEFAULTS, **self.stored, **asked}
+        if isinstance(given["algorithms"], list | tuple) and "cpsat" in given["algorithms"]:
+            raise InputError("scale counts iterations, and cpsat has none: use compare for it")
         rivals = checked_rivals(given, {"iterations": given["iterations"]})
         self._rivals = list({settings.algorithm: settings for settings in rivals}.values())
         files = labelled(shops)
@@ -60,7 +71,9 @@ class ScalingStudy(Study[ScalingDesign, ScalingRecord]):
             stored = from_plain(ScalingDesign, self.stored)
             if bool(stored.instances) != bool(files):
                 names = ", ".join(label for label, _ in stored.instances) or "no files"
-                raise InputError(f"cannot resume a different study: it was given {names}")
+                raise InputError(
+                    f"cannot resume a different study: it was given {names}; give the same"
+                )
             files = as_stored(files, stored)
         self._files = judged_alike(files, given.get("objective"))
         self.design = design_of(given, [one.algorithm for one in rivals], self._files, resume)
@@ -137,8 +150,14 @@ class ScalingStudy(Study[ScalingDesign, ScalingRecord]):
                 return
             point = _point(trial)
             point.oversubscribed = point.workers > cores
+            # One core needs no Ray, and its cost there would flatter the projected points.
+            is_baseline = point.study == "time" and point.islands == 1
             try:
-                outcome: RunRecord | str = run_trial(subject, trial, point.workers)
+                outcome: RunRecord | str = (
+                    run_trial(subject, trial)
+                    if is_baseline
+                    else run_trial(subject, trial, point.workers)
+                )
             except Exception as error:
                 outcome = describe_fault(error)
             yield trial, outcome
@@ -156,7 +175,8 @@ class ScalingStudy(Study[ScalingDesign, ScalingRecord]):
     def __str__(self) -> str:
         tables = scaling_tables(self.records).items()
         return "\n\n".join(
-            f"{study}\n{as_text(shown_cells(rows, self.design), 1)}" for study, rows in tables
+            f"{study}: {_CAPTIONS[study]}\n{as_text(shown_cells(rows, self.design), 1)}"
+            for study, rows in tables
         )
 
 

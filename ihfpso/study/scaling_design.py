@@ -80,7 +80,7 @@ def refuse_mixture(asked: Mapping[str, Any], has_files: bool) -> None:
         if flag in asked:
             raise InputError(f"--{flag} is for generated shops: leave it out, or give no files")
     if not has_files and asked.get("objective", "makespan") != "makespan":
-        raise InputError("the generated shops have no due dates: give files with --objective")
+        raise InputError("the generated shops are for makespan: give files with --objective")
 
 
 def generated_shop(design: ScalingDesign, jobs: int) -> Instance:

@@ -34,7 +34,8 @@ _SECTIONS = {
         "cores",
         ("speed_up",),
         "How much sooner more cores match the best mean of one. It is “at least” where the "
-        "shortest budget already did, and blank where none did.",
+        "shortest budget already did, and blank where none did, or where "
+        "one core gained nothing from a longer one.",
     ),
     "size": _Section(
         "Size", "blocks", ("gap", "seconds", "peak_mb"), "One island, in a process of its own."

@@ -26,7 +26,7 @@ class TargetRow(NamedTuple):
     cores: int
     target: float  # the best mean value of the fewest cores
     seconds: float | None  # None where no budget reached it
-    speed_up: float | None
+    speed_up: float | None  # also None where longer runs found nothing better
     at_least: bool  # the shortest budget reached it already
     projected: bool
     oversubscribed: bool
@@ -54,10 +54,12 @@ def times_to_target(rows: Sequence[TimeRow]) -> list[TargetRow]:
     fewest = next(iter(ladders.values()))
     target = min(row.value for row in fewest)
     usual, found = seconds_to(target, fewest), []
+    # Then all that is known of either time is that it is shorter than any that was tried.
+    too_easy = fewest[0].value == target
     for cores, ladder in ladders.items():
         seconds, first = seconds_to(target, ladder), ladder[0]
-        speed_up = usual / seconds if usual and seconds else None
-        at_least = ladder is not fewest and first.value <= target
+        speed_up = usual / seconds if usual and seconds and not too_easy else None
+        at_least = not too_easy and first.value <= target
         caveats = (at_least, first.projected, first.oversubscribed)
         found.append(
             TargetRow(first.algorithm, cores, target, seconds, speed_up, *caveats, first.instance)

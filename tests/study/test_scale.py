@@ -31,9 +31,16 @@ def test_the_time_to_a_target_is_read_between_budgets():
     ]
 
 
+def test_there_is_no_speed_up_where_one_core_needs_no_more_than_the_shortest_budget():
+    found = times_to_target([*ladder(1, [100, 100]), *ladder(2, [100, 100])])
+    assert [(row.speed_up, row.at_least) for row in found] == [(None, False)] * 2
+
+
 def test_flags_that_do_not_fit_the_shops_are_refused(cli, valve_file):
     ran = cli("scale", valve_file, "--sizes", "8,16")
     assert (ran.status, "--sizes is for generated shops" in ran.err) == (2, True)
+    ran = cli("scale", valve_file, "--algorithms", "cpsat")
+    assert (ran.status, "use compare" in ran.err) == (2, True)
     ran = cli("scale", "--objective", "tardiness")
     assert (ran.status, "give files with --objective" in ran.err) == (2, True)
 
@@ -61,7 +68,7 @@ def test_scale_on_files_under_their_objective(spawn, tmp_path):
     assert "mathdefault" not in (tmp_path / "s/time.svg").read_text()  # a tick's raw formula
     runs = pq.read_table(tmp_path / "s/runs.parquet")
     assert "it was given tight" in scale("--out", "s", "--resume")[1]
-    assert "different study" in scale("100.json", "--out", "s", "--resume")[1]
+    assert "the same flags for reading" in scale("100.json", "--out", "s", "--resume")[1]
     assert "Results in" in scale("100.json", "10000.json", "--out", "s", "--resume")[0]
     assert pq.read_table(tmp_path / "s/runs.parquet") == runs
 
