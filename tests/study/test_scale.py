@@ -68,7 +68,8 @@ def test_scale_on_files_under_their_objective(spawn, tmp_path):
     assert "mathdefault" not in (tmp_path / "s/time.svg").read_text()  # a tick's raw formula
     runs = pq.read_table(tmp_path / "s/runs.parquet")
     assert "it was given tight" in scale("--out", "s", "--resume")[1]
-    assert "the same flags for reading" in scale("100.json", "--out", "s", "--resume")[1]
+    refusal = scale("100.json", "--out", "s", "--resume")[1]
+    assert "different study" in refusal and "the same flags for reading" in refusal
     assert "Results in" in scale("100.json", "10000.json", "--out", "s", "--resume")[0]
     assert pq.read_table(tmp_path / "s/runs.parquet") == runs
 
