@@ -152,12 +152,9 @@ class ScalingStudy(Study[ScalingDesign, ScalingRecord]):
             point.oversubscribed = point.workers > cores
             # One core needs no Ray, and its cost there would flatter the projected points.
             is_baseline = point.study == "time" and point.islands == 1
+            workers = None if is_baseline else point.workers
             try:
-                outcome: RunRecord | str = (
-                    run_trial(subject, trial)
-                    if is_baseline
-                    else run_trial(subject, trial, point.workers)
-                )
+                outcome: RunRecord | str = run_trial(subject, trial, workers)
             except Exception as error:
                 outcome = describe_fault(error)
             yield trial, outcome

@@ -20,6 +20,8 @@ class _Section(NamedTuple):
     varied: str
     shown: tuple[str, ...]  # a panel for each of these columns
     remark: str
+    # A panel for each algorithm instead, where they lie further apart than more work moves one.
+    by_algorithm: bool = False
 
 
 _SECTIONS = {
@@ -28,6 +30,7 @@ _SECTIONS = {
         "seconds",
         ("value",),
         "An island for each core, and runs of their own for each budget.",
+        by_algorithm=True,
     ),
     "target": _Section(
         "Time to a target",
@@ -40,7 +43,9 @@ _SECTIONS = {
     "size": _Section(
         "Size", "blocks", ("gap", "seconds", "peak_mb"), "One island, in a process of its own."
     ),
-    "islands": _Section("Islands", "islands", ("gap",), "Each island adds its own work."),
+    "islands": _Section(
+        "Islands", "islands", ("gap",), "Each island adds its own work.", by_algorithm=True
+    ),
     "strong": _Section(
         "Strong scaling", "workers", ("speed_up", "efficiency"), "The same search on more workers."
     ),
@@ -48,8 +53,6 @@ _SECTIONS = {
         "Weak scaling", "workers", ("seconds", "efficiency"), "One island for each worker."
     ),
 }
-# A panel for each algorithm, since they lie further apart than more work moves one.
-_BY_ALGORITHM = ("time", "islands")
 _AXES = {
     "gap": "gap to the lower bound",
     "peak_mb": "peak memory (MB)",
@@ -89,12 +92,12 @@ def _picture(folder: Location, study: str, rows: list[ScalingRow], design: Scali
     """A row of panels for each shop, but one for all where the size is varied."""
     section, names = _SECTIONS[study], list(dict.fromkeys(design.algorithms))
     shops = [""] if study == "size" else list(dict.fromkeys(row.instance for row in rows))
-    panels = len(names) if study in _BY_ALGORITHM else len(section.shown)
+    panels = len(names) if section.by_algorithm else len(section.shown)
     with drawing("".join(shops), max(5.5, 4.2 * panels), 3.3 * len(shops)) as figure:
         grid = figure.subplots(len(shops), panels, squeeze=False)
         for shop, line in zip(shops, grid, strict=True):
             own = [row for row in rows if not shop or row.instance == shop]
-            if study in _BY_ALGORITHM:
+            if section.by_algorithm:
                 for axes, name in zip(line, names, strict=True):
                     of_one = [row for row in own if row.algorithm == name]
                     if study == "time":
