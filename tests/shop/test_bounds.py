@@ -1,3 +1,6 @@
+from dataclasses import replace
+
+import numpy as np
 from reference import PlainShop, any_shop
 
 import ihfpso
@@ -44,3 +47,32 @@ def test_jobs_tied_to_one_machine():
 
 def test_late_releases():
     assert lower_bound(ihfpso.from_arrays([[4]] * 3, [1], releases=[0, 50, 50])) == 58
+
+
+def test_changeovers_by_brute_force():
+    tight = 0
+    for seed in range(300):
+        rng, shop = np.random.default_rng(seed), any_shop(seed, most_jobs=4, most_stages=2)
+        (jobs, machines), longest = shop.processing.shape, int(shop.processing.max())
+        shop = replace(
+            shop,
+            changeover=rng.integers(0, 3 * longest + 1, (2, jobs + 1, jobs)),
+            changeover_of=rng.integers(-1, 2, machines),
+            early_setups=seed % 3 == 0,
+        )
+        bound, optimum = lower_bound(shop), PlainShop(shop).optimum()
+        assert bound <= optimum, seed
+        tight += bound == optimum
+    assert tight > 100
+
+
+def test_only_one_job_can_follow_the_one_that_is_cheap_to_leave():
+    changeovers = np.array([[[0, 1, 1, 1], [9, 0, 9, 9], [9, 9, 0, 9], [9, 9, 9, 0]]])
+    shop = ihfpso.from_arrays([[10]] * 4, [1], changeovers=changeovers)
+    assert lower_bound(shop) == PlainShop(shop).optimum() == 40 + 1 + 9 + 9
+
+
+def test_each_family_has_to_be_entered():
+    family = np.arange(6) // 2
+    shop = ihfpso.from_arrays([[10]] * 6, [1], changeovers=7 * (family[None, :, None] != family))
+    assert lower_bound(shop) == PlainShop(shop).optimum() == 60 + 7 + 7

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ihfpso.shop.bounds.changeovers import cheapest_chains
 from ihfpso.shop.bounds.relaxation import relaxations
 from ihfpso.shop.bounds.stage import STAGE_BOUNDS, weighted_machines
 from ihfpso.shop.instance import Instance
@@ -19,5 +20,7 @@ def lower_bound(shop: Instance) -> int:
             bound = max(bound, *(piece(view, effort) for piece in STAGE_BOUNDS))
             if not shop.alike[stage]:
                 bound = max(bound, weighted_machines(view, bound, effort))
+            if relaxation.waits_for_jobs:
+                bound = max(bound, cheapest_chains(shop, stage, view, max(best, bound), effort))
         best = max(best, bound)
     return best * shop.grain

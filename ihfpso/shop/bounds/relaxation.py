@@ -30,6 +30,7 @@ class Relaxation:
     def __init__(self, shop: Instance, held: list[Ints], work: list[Ints]) -> None:
         """By stage, as [job, machine]: `held` takes the machine, and its end, `work`, the job."""
         self.shop, self._held, self._work = shop, held, work
+        self.waits_for_jobs = held is work  # then a stage's heads are its jobs' arrivals
         self._free = availability(shop)
         self._shortest = np.stack([times.min(axis=1) for times in work], axis=1) * shop.visits
         self._tails = self._shortest[:, ::-1].cumsum(axis=1)[:, ::-1] - self._shortest
