@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ihfpso.errors import InputError, RunError
-from ihfpso.exact.goals import Goal, widest_goal
+from ihfpso.exact.goals import Goal, tie_break_for, widest_goal
 from ihfpso.exact.model import ShopModel
 from ihfpso.exact.size import has_modest_costs, require_modest_size
 from ihfpso.exact.variables import OutOfTimeError
@@ -67,7 +67,7 @@ def break_tie(
 ) -> Schedule | None:
     """Among the schedules that cost no more than `start`, search for the least tie-break."""
     shop = start.instance
-    objective = "tardiness" if shop.objective == "makespan" else "makespan"
+    objective = tie_break_for(shop)
     if not has_modest_costs(shop, objective):
         return None
     cost = value_of(start) // step_of(shop)

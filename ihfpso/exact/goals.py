@@ -43,6 +43,10 @@ def terms_of(shop: Instance, objective: str) -> list[Term]:
     ]
 
 
+def tie_break_for(shop: Instance) -> str:
+    return "tardiness" if shop.objective == "makespan" else "makespan"
+
+
 def widest_goal(shop: Instance, objective: str) -> Goal:
     """The range that holds every schedule without needless waits."""
     terms, horizon = terms_of(shop, objective), shop.horizon // shop.grain

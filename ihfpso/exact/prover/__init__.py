@@ -1,0 +1,1 @@
+"""Our own prover, which settles a small shop before CP-SAT would have loaded."""

@@ -1,0 +1,150 @@
+"""A problem in the terms that `kernels/proof` knows: bounds, nogoods, links, resources, a sum."""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from ihfpso.kernels.proof.store import NONE
+
+
+class Variable(NamedTuple):
+    """Or its negative. A choice is a variable that is 0 or 1, and that the search decides."""
+
+    side: int
+
+    def __neg__(self) -> "Variable":
+        return Variable(self.side ^ 1)
+
+    def at_least(self, value: int) -> "Fact":
+        return Fact(value, self.side)
+
+    def at_most(self, value: int) -> "Fact":
+        return Fact(-value, self.side ^ 1)
+
+
+class Fact(NamedTuple):
+    value: int
+    side: int
+
+    def __invert__(self) -> "Fact":
+        return Fact(1 - self.value, self.side ^ 1)
+
+
+ZERO = Variable(0)
+ALWAYS = ZERO.at_least(0)
+NEVER = ~ALWAYS
+
+
+class Link(NamedTuple):
+    length: int
+    threshold: int
+    source: int
+    target: int
+    condition: int
+    calendar: int
+
+
+class Task(NamedTuple):
+    begin: Variable
+    end: Variable
+    length: int
+    condition: Fact = ALWAYS
+
+
+class Breaks(NamedTuple):
+    """A machine is closed from each of `closes` up to the same entry of `opens`."""
+
+    closes: Sequence[int]
+    opens: Sequence[int]
+    pauses: bool
+
+
+class Formula:
+    """Once every choice is made and no rule is broken, the lower bounds have to be a solution."""
+
+    def __init__(self) -> None:
+        self.bounds = [0, 0]  # by view
+        self.choices: list[int] = []  # the view of each that is raised at first
+        self.nogoods: list[list[Fact]] = []
+        self.links: list[Link] = []
+        self.resources: list[Sequence[Task]] = []
+        self.calendars: list[Breaks] = []
+        self.terms: list[tuple[int, int]] = []
+
+    def variable(self, least: int, most: int) -> Variable:
+        self.bounds += [least, -most]
+        return Variable(len(self.bounds) - 2)
+
+    def choice(self, at_first: bool = False) -> Fact:
+        variable = self.variable(0, 1)
+        self.choices.append(variable.side if at_first else (-variable).side)
+        return variable.at_least(1)
+
+    def calendar(self, breaks: Breaks) -> int:
+        self.calendars.append(breaks)
+        return 2 * len(self.calendars) - 2
+
+    def forbid(self, facts: Iterable[Fact]) -> None:
+        """They cannot all hold."""
+        strongest: dict[int, Fact] = {}
+        for fact in facts:
+            value, side = fact
+            if -self.bounds[side ^ 1] < value:
+                return
+            if self.bounds[side] < value and (side not in strongest or strongest[side] < fact):
+                strongest[side] = fact
+        nogood = list(strongest.values())
+        if len(nogood) > 1:
+            self.nogoods.append(nogood)
+        else:
+            value, side = ~nogood[0] if nogood else NEVER
+            self.bounds[side] = value
+
+    def require_any(self, facts: Iterable[Fact]) -> None:
+        self.forbid(~fact for fact in facts)
+
+    def imply(self, condition: Fact, fact: Fact) -> None:
+        self.forbid((condition, ~fact))
+
+    def one_of(self, count: int) -> list[Fact]:
+        if count == 1:
+            return [ALWAYS]
+        if count == 2:
+            return [first := self.choice(), ~first]
+        options = [self.choice() for _ in range(count)]
+        self.require_any(options)
+        self.at_most_one(options)
+        return options
+
+    def at_most_one(self, facts: list[Fact]) -> None:
+        for pair in combinations(facts, 2):
+            self.forbid(pair)
+
+    def link(
+        self,
+        source: Variable,
+        length: int,
+        target: Variable,
+        condition: Fact = ALWAYS,
+        calendar: int = NONE,
+    ) -> None:
+        """Under the condition, `target` is at least `length` after `source`, in open time."""
+        forward, backward = (NONE, NONE)
+        if calendar != NONE and length > 0:
+            forward, backward = calendar, calendar ^ 1
+        threshold, side = condition
+        self.links += [
+            Link(length, threshold, source.side, target.side, side, forward),
+            Link(length, threshold, target.side ^ 1, source.side ^ 1, side, backward),
+        ]
+
+    def resource(self, tasks: Sequence[Task]) -> None:
+        """No two of them overlap. This only speeds the search: links have to say so too."""
+        if len(tasks) > 2:
+            backwards = [task._replace(begin=-task.end, end=-task.begin) for task in tasks]
+            self.resources += [tasks, backwards]
+
+    def limit_sum(self, terms: Iterable[tuple[int, Variable]], total: Variable) -> None:
+        """Weights are positive. A formula has only one sum."""
+        assert not self.terms
+        self.terms = [(weight, part.side) for weight, part in [*terms, (1, -total)]]

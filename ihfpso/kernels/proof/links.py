@@ -1,0 +1,66 @@
+"""One time follows another by some length of open time."""
+
+from ihfpso.kernels.jit import helper
+from ihfpso.kernels.proof.store import NONE, Store
+from ihfpso.kernels.proof.trail import add_reason, deduce, is_refuted, raise_bound
+
+
+@helper
+def _finish_in_hours(store: Store, calendar: int, earliest: int, length: int) -> int:
+    """A calendar's first span has always been open, and its last never closes."""
+    hours, spans = store.calendars[calendar], store.spans
+    low, high = hours.first, hours.last
+    while low < high:
+        middle = (low + high) // 2
+        if spans[middle].closes <= earliest:
+            low = middle + 1
+        else:
+            high = middle
+    while low < hours.last:
+        room = spans[low].closes - max(earliest, spans[low].opens)
+        if length <= room:
+            break
+        if hours.pauses:
+            length -= room
+        low += 1
+    return max(earliest, spans[low].opens) + length
+
+
+@helper
+def finish(store: Store, calendar: int, earliest: int, length: int) -> int:
+    if calendar == NONE:
+        return earliest + length
+    return _finish_in_hours(store, calendar, earliest, length)
+
+
+@helper
+def least_source(store: Store, index: int, value: int) -> int:
+    """The least bound on a link's source that takes its target to `value`: one past the latest
+    start that finishes sooner, which is a finish with time running backwards."""
+    link = store.links[index]
+    backwards = NONE if link.calendar == NONE else link.calendar ^ 1
+    return 1 - finish(store, backwards, 1 - value, link.length)
+
+
+@helper
+def propagate_links(store: Store, side: int) -> bool:
+    own = store.views[side]
+    store.tally[0].work += own.last_link - own.first_link
+    for index in range(own.first_link, own.last_link):
+        link = store.links[index]
+        source = store.bound[link.source]
+        value = finish(store, link.calendar, source, link.length)
+        if value <= store.bound[link.target]:
+            continue
+        if store.bound[link.condition] >= link.threshold:
+            if not raise_bound(store, link.target, value, index, NONE, 0, 0):
+                return False
+        elif is_refuted(store, link.target, value):
+            if is_refuted(store, link.condition, link.threshold):
+                continue
+            first = store.tally[0].reasons
+            add_reason(store, link.source, source)
+            add_reason(store, link.target ^ 1, 1 - value)
+            if not deduce(store, link.condition ^ 1, 1 - link.threshold, first):
+                return False
+    return True
