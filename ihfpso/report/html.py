@@ -26,8 +26,13 @@ def tag(name: str, *content: object, **attributes: object) -> Markup:
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], names: int = 1) -> Markup:
     """The first `names` columns are set left, and the figures after them right."""
+    return marked_up_table(header, (map(escape, row) for row in rows), names)
+
+
+def marked_up_table(header: Sequence[str], rows: Iterable[Iterable[str]], names: int) -> Markup:
+    """Its cells are figures or `Markup` already."""
     head = tag("thead", tag("tr", *(tag("th", title) for title in header)))
-    body = "".join(f"<tr><td>{'</td><td>'.join(map(escape, row))}</td></tr>" for row in rows)
+    body = "".join([f"<tr><td>{cells}</td></tr>" for cells in map("</td><td>".join, rows)])
     return tag("table", head, tag("tbody", Markup(body)), class_=f"names-{names}")
 
 

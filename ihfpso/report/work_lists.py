@@ -9,7 +9,7 @@ import numpy as np
 
 from ihfpso.errors import counted
 from ihfpso.report.analysis import late_jobs
-from ihfpso.report.html import Markup, escape, table, tag
+from ihfpso.report.html import Markup, escape, marked_up_table, table, tag
 from ihfpso.report.open_hours import pieces_of
 from ihfpso.report.past import begun, done
 from ihfpso.report.timeline import WEEKDAYS, DatedTimeline, day_text, hour_text, timeline_of
@@ -96,11 +96,12 @@ def _queues(schedule: Schedule) -> list[list[int]]:
 
 
 def _by_machine(schedule: Schedule) -> list[tuple[Markup, Markup]]:
-    rows = list(zip(_job_cells(schedule), *map(schedule.texts, TIME_COLUMNS), strict=True))
+    columns = [_job_cells(schedule), *map(schedule.texts, TIME_COLUMNS)]
     lists, idle = [], "No work." if schedule.now is None else "No work left."
     for machine, queue in enumerate(_queues(schedule)):
-        numbered = ((place, *rows[op]) for place, op in enumerate(queue, 1))
-        body = table(_HEADER, numbered, 2) if queue else tag("p", idle)
+        places = map(str, range(1, len(queue) + 1))
+        rows = zip(places, *(map(column.__getitem__, queue) for column in columns), strict=True)
+        body = marked_up_table(_HEADER, rows, 2) if queue else tag("p", idle)
         lists.append((tag("summary", _machine_title(schedule, machine)), body))
     return lists
 

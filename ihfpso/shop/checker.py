@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from itertools import compress
 from typing import NamedTuple
 
 from ihfpso.shop.schedule import Schedule
@@ -74,7 +75,7 @@ class _Checker:
                 f"in the past: {self._name(op)} had not begun by {self._time(self.now)}, "
                 f"but is to begin at {self._time(op.setup_start)}"
             )
-        processing = int(shop.processing[op.job, op.machine]) * self.scale
+        processing = shop.processing.item(op.job, op.machine) * self.scale
         if processing < 0:
             yield f"not eligible: {self._name(op)}: that machine cannot take the job"
             return
@@ -90,7 +91,8 @@ class _Checker:
             before = kinds[previous.job] if previous else -1
             setup += int(shop.changeover[table, before, kinds[op.job]]) if table >= 0 else 0
         set_up = self._open_time(op.machine, op.setup_start, op.start)
-        yield from self._breaks(op, set_up + worked)
+        if shop.hours is not None:
+            yield from self._breaks(op, set_up + worked)
         if set_up < setup * self.scale:
             yield (
                 f"setup too short: {self._name(op)} has {self._time(set_up)}, "
@@ -130,8 +132,8 @@ class _Checker:
         routes: list[list[_Operation]] = [[] for _ in shop.jobs]
         for op in sorted(self.operations, key=lambda op: op.stage):
             routes[op.job].append(op)
-        for job, route in enumerate(routes):
-            needed = set(shop.machine_stage[shop.processing[job] >= 0].tolist())
+        for job, (route, visits) in enumerate(zip(routes, shop.visits.tolist(), strict=True)):
+            needed = set(compress(range(len(visits)), visits))
             for stage in sorted(needed - {op.stage for op in route}):
                 yield f"missing operation: job {shop.jobs[job]} at stage {shop.stages[stage]}"
             release = 0 if shop.release is None else int(shop.release[job]) * self.scale

@@ -87,7 +87,10 @@ class Schedule:
         }
 
     def texts(self, column: str) -> list[str]:
-        return [to_text(ticks, self.decimals) for ticks in getattr(self, column).tolist()]
+        times = getattr(self, column).tolist()
+        return (
+            [to_text(t, self.decimals) for t in times] if self.decimals else list(map(str, times))
+        )
 
     @cached_property
     def dates(self) -> dict[str, list[dt.datetime]]:

@@ -4,12 +4,14 @@ import datetime as dt
 import io
 import re
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import cache
+from itertools import repeat
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
+from ihfpso.io.tables.columns import columns_of, each_written
 from ihfpso.io.tables.dates import DAY_ZERO
 
 _DAY = dt.timedelta(days=1)
@@ -52,16 +54,16 @@ def _cell_writer(styles: Styles) -> Callable[[Any], str]:
 def _rows_xml(rows: Sequence[Sequence[Any]], written: int, styles: Styles) -> bytes:
     from xlsxwriter.utility import xl_col_to_name
 
-    rest, cell = rows[written:], _cell_writer(styles)
-    letters = [xl_col_to_name(across) for across in range(max(map(len, rest)))]
-    parts = []
-    for down, row in enumerate(rest, written + 1):
-        parts.append(f'<row r="{down}">')
-        parts += [
-            f'<c r="{at}{down}"{cell(value)}' for at, value in zip(letters, row, strict=False)
-        ]
-        parts.append("</row>")
-    return "".join(parts).encode()
+    rest, write = rows[written:], _cell_writer(styles)
+    downs = list(map(str, range(written + 1, len(rows) + 1)))
+    pieces: list[Iterable[str]] = [repeat('<row r="'), downs, repeat('">')]
+    for across, cells in enumerate(columns_of(rest)):
+        pieces += [repeat(f'<c r="{xl_col_to_name(across)}'), downs]
+        if set(map(type, cells)) == {int}:
+            pieces += [repeat('"><v>'), map(str, cells), repeat("</v></c>")]
+        else:
+            pieces += [repeat('"'), each_written(cells, write)]
+    return "".join(map("".join, zip(*pieces, repeat("</row>")))).encode()
 
 
 def with_the_rest(

@@ -7,11 +7,13 @@ import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import zip_longest
+from types import NoneType
 from typing import Any
 
 from rich.cells import cell_len
 
 from ihfpso.errors import InputError
+from ihfpso.io.tables.columns import columns_of, each_written
 from ihfpso.io.tables.long_sheets import Styles, with_the_rest
 from ihfpso.shop.hours import date_text
 
@@ -38,10 +40,18 @@ def rows_of(columns: dict[str, list[Any]]) -> Rows:
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     """A mark is added only where Excel needs it: for text beyond ASCII."""
     file = io.StringIO()
-    cells = ([_csv_cell(cell) for cell in row] for row in rows)
-    csv.writer(file, lineterminator="\n").writerows(cells)
+    header, *body = rows
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(_csv_cell, header))
+    writer.writerows(zip(*map(_csv_column, columns_of(body)), strict=True))
     text = file.getvalue()
     return text if text.isascii() else f"\ufeff{text}"
+
+
+def _csv_column(cells: Sequence[Any]) -> Iterable[Any]:
+    if set(map(type, cells)) <= {int, NoneType}:
+        return cells
+    return each_written(cells, _csv_cell)
 
 
 def _csv_cell(cell: Any) -> Any:
