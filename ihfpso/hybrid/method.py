@@ -1,7 +1,9 @@
 """The hybrid, as the frame sees it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,10 +18,11 @@ from ihfpso.hybrid.toolkit import Toolkit
 from ihfpso.hybrid.tuning import Tuning
 from ihfpso.hybrid.view import ShopView
 from ihfpso.hybrid.windows.joining import Joiner
+from ihfpso.hybrid.windows.mending import Mender
 from ihfpso.io.plain import from_plain
 from ihfpso.islands.messages import EpochBudget, EpochRequest
 from ihfpso.islands.method import IslandMaker, Join, Method
-from ihfpso.kernels.warm_up import warm_up_shared
+from ihfpso.kernels.warm_up import tiny_twin, warm_up_shared
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.limits import MAX_JOBS
 
@@ -57,21 +60,36 @@ class HybridMethod(Method):
         joiner(view.quick_solution().plan, [], 0)  # its kernels load before the clock starts
         return joiner
 
-    def warm_up(self, shop: Instance) -> None:
-        tiny, horizon = warm_up_shared(shop), shop.horizon // shop.grain
+    def is_stuck(self, state: HybridState) -> bool:
+        experience = state.experience  # one long cooling finds its best at the end
+        return not experience.joins and experience.stagnation >= self.tuning.rounds.stuck_after
+
+    def warm_up_steps(self, shop: Instance) -> list[Callable[[], object]]:
+        tiny, horizon = tiny_twin(shop), shop.horizon // shop.grain
         # The tiny shop has to count as long where the real one is.
         is_long = len(shop.jobs) >= self.tuning.team.long_jobs
         team = replace(self.tuning.team, fewest_jobs=0, long_jobs=0 if is_long else MAX_JOBS)
         tools = Toolkit(tiny, horizon, self.settings, replace(self.tuning, team=team))
         request, moment = EpochRequest(EpochBudget((0, 1), 1, None, 1, None), bound=0), 1e-6
-        turn = Turn(
-            tools.first_state(0), np.random.default_rng(0), 0, self.settings, request, moment
-        )
-        for name, operator in tools.operators.items():
-            operator.step(turn, Task(name, moment))
-            operator.finish(turn)
-        for task, effort in tools.mender.epoch(turn, lambda: moment) if tools.mender else ():
-            task.used += effort.seconds
+
+        def first_turn() -> Turn:
+            rng = np.random.default_rng(0)
+            return Turn(tools.first_state(0), rng, 0, self.settings, request, moment)
+
+        def operate(name: str) -> None:
+            turn = first_turn()
+            tools.operators[name].step(turn, Task(name, moment))
+            tools.operators[name].finish(turn)
+
+        def mend(mender: Mender) -> None:
+            for task, effort in mender.epoch(first_turn(), lambda: moment):
+                task.used += effort.seconds
+
+        steps: list[Callable[[], object]] = [partial(warm_up_shared, shop)]
+        steps += [partial(operate, name) for name in tools.operators if name != PERMUTATION]
+        if tools.mender is not None:
+            steps.append(partial(mend, tools.mender))
+        return [*steps, partial(operate, PERMUTATION)]
 
     def islands_for(self, shop: Instance) -> IslandMaker:
         tools = Toolkit(shop, shop.horizon // shop.grain, self.settings, self.tuning)

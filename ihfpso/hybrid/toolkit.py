@@ -1,6 +1,7 @@
 """What the hybrid islands of one process share: the operators, prepared for one shop."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 from ihfpso.hybrid.construction import BeamSearch, dimensions
 from ihfpso.hybrid.effort import permutation_move, week_permutation_move
@@ -27,7 +28,7 @@ from ihfpso.hybrid.windows.mending import Mender
 from ihfpso.islands.island import first_state
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.batch import is_plain
-from ihfpso.kernels.tables import Tables
+from ihfpso.kernels.tables import Solution, Tables
 from ihfpso.kernels.week.permutations import plain_stages
 from ihfpso.kernels.week.tables import Week
 from ihfpso.shop.instance import Instance
@@ -87,7 +88,11 @@ class Toolkit:
         self.mender = Mender(view, tuning.windows, shares.windows) if shares.windows else None
         self._first_sweep_gain = rounds.first_sweep_gain
         self.slowness = 1.0  # real over nominal time, lately: only for keeping the time limit
-        self._quick = view.quick_solution()
+        self._view = view
+
+    @cached_property
+    def _quick(self) -> Solution:
+        return self._view.quick_solution()
 
     def first_state(self, island: int) -> HybridState:
         scattered = first_state(self._settings, island, self._dimensions)

@@ -61,9 +61,18 @@ class Method(ABC):
         """For the coordinator, if islands may report patches on this shop."""
         return None
 
+    def is_stuck(self, state: Any) -> bool:
+        """Whether an island has begun afresh many times, and found nothing better."""
+        return False
+
     @abstractmethod
+    def warm_up_steps(self, shop: Instance) -> list[Callable[[], object]]:
+        """They load or compile the kernels that this shop needs. The longest comes last, and can
+        be done on its own."""
+
     def warm_up(self, shop: Instance) -> None:
-        """Load or compile the kernels that this shop needs."""
+        for step in self.warm_up_steps(shop):
+            step()
 
     @abstractmethod
     def islands_for(self, shop: Instance) -> IslandMaker:

@@ -13,14 +13,17 @@ import shutil
 import sys
 import tempfile
 import uuid
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
+from numba.core.types.misc import unliteral
 
 log = logging.getLogger("ihfpso")
 _CHECKSUM_BYTES = 32
@@ -96,7 +99,20 @@ class _Files:
 
 @cache
 def _announce_compiling() -> None:
-    log.warning("Compiling the search kernels. This happens once, and can take a minute.")
+    log.warning("Compiling search kernels. That happens once.")
+
+
+_on_a_miss: ContextVar[Callable[[], None]] = ContextVar("on_a_miss", default=_announce_compiling)
+
+
+@contextmanager
+def told_of_compiling(listener: Callable[[], None]) -> Iterator[None]:
+    """It is called before each kernel that this thread has to compile."""
+    token = _on_a_miss.set(listener)
+    try:
+        yield
+    finally:
+        _on_a_miss.reset(token)
 
 
 class _Cache(caching.FunctionCache):
@@ -108,9 +124,11 @@ class _Cache(caching.FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with suppress(Exception):  # whatever is wrong with a stored kernel, compiling mends it
-            if (loaded := super().load_overload(sig, target_context)) is not None:
+            # Numba would first import all that it needs to compile, SciPy included.
+            rtsys.initialize(target_context)
+            if (loaded := self._load_overload(sig, target_context)) is not None:
                 return loaded
-        _announce_compiling()
+        _on_a_miss.get()()
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
@@ -129,4 +147,9 @@ def kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """Compile a part of a kernel. It may not allocate, so it is spared reference counting."""
     options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **options)(function))
+    compiled: Any = numba.njit(error_model="numpy", forceinline=True, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        # Numba would compile it again for each constant that it is given. Inlining sees those too.
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
+    return cast(Function, compiled)

@@ -11,10 +11,10 @@ from ihfpso.shop.build import from_arrays
 from ihfpso.shop.instance import Instance
 
 
-def warm_up_shared(shop: Instance) -> Instance:
-    """Load or compile what every method needs. Gives a tiny shop that takes the same kernels."""
+def tiny_twin(shop: Instance) -> Instance:
+    """A tiny shop that takes the same kernels."""
     times = [[1, 2], [3, 1], [2, 2]]
-    tiny = from_arrays(
+    return from_arrays(
         times,
         [1, 1 if len(shop.machines) == len(shop.stages) else 2],
         setups=times,
@@ -23,10 +23,14 @@ def warm_up_shared(shop: Instance) -> Instance:
         due=[1, 2, 3] if is_week(shop) else None,
         lags=times if is_week(shop) and not plain_suffices(shop) else None,
     )
+
+
+def warm_up_shared(shop: Instance) -> None:
+    """Load or compile what every method needs."""
+    tiny = tiny_twin(shop)
     # Freeing one large block teaches glibc to keep such memory, not fault it in every generation.
     np.empty(30 * 2**20, np.uint8)
     weighted_sums(np.eye(1), np.eye(1))
     first_solution(tiny)
     if shop.begins is not None:
         first_solution(replace(tiny, begins=np.zeros(tiny.visits.shape, np.int64)))
-    return tiny

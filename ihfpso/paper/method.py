@@ -1,5 +1,6 @@
 """A force rule on the matrix encoding, as the frame sees it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from ihfpso.io.plain import from_plain
 from ihfpso.islands.island import IslandState, first_state
 from ihfpso.islands.method import IslandMaker, Method
-from ihfpso.kernels.warm_up import warm_up_shared
+from ihfpso.kernels.warm_up import tiny_twin, warm_up_shared
 from ihfpso.paper.island import PaperIsland
 from ihfpso.shop.instance import Instance
 from ihfpso.swarm.encoding import encoding_for
@@ -26,9 +27,12 @@ class PaperMethod(Method):
     def switches_on_time(self) -> bool:
         return self.has_two_phases
 
-    def warm_up(self, shop: Instance) -> None:
-        tiny = warm_up_shared(shop)
-        encoding_for(tiny).costs(np.zeros((1, tiny.visits.size)))
+    def warm_up_steps(self, shop: Instance) -> list[Callable[[], object]]:
+        tiny = tiny_twin(shop)
+        return [
+            lambda: warm_up_shared(shop),
+            lambda: encoding_for(tiny).costs(np.zeros((1, tiny.visits.size))),
+        ]
 
     def islands_for(self, shop: Instance) -> IslandMaker:
         encoding, settings = encoding_for(shop), self.settings

@@ -15,6 +15,7 @@ from ihfpso.io.plain import from_plain, to_plain
 from ihfpso.io.storage import Location, PathLike
 from ihfpso.io.tables.arrow import parquet_bytes
 from ihfpso.islands.settings import Settings
+from ihfpso.runtime.compiling import get_ready
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.instance import Instance
 from ihfpso.solver.methods import method_for, settings_for
@@ -48,7 +49,7 @@ def checked_rivals(given: Mapping[str, Any], budget: Mapping[str, float]) -> lis
 def warm_up(rivals: Sequence[Settings], shop: Instance) -> None:
     """Compile here once, and not on every worker of this machine."""
     for settings in rivals:
-        method_for(settings, shop).warm_up(shop)
+        get_ready(method_for(settings, shop), shop)
         if settings.algorithm == "cpsat":
             require_cpsat(shop)
 

@@ -40,3 +40,18 @@ def test_a_damaged_file_is_a_miss(start, tmp_path):
         path.write_bytes(damaged)
         assert compiled(start())
     assert not compiled(start())
+
+
+def test_a_second_process_compiles_the_longest_step(spawn, tmp_path):
+    program = (
+        "import logging, ihfpso, ihfpso.runtime.compiling as c; c.usable_cores = lambda: 2\n"
+        "logging.basicConfig(level=logging.INFO)\n"
+        "ihfpso.solve(ihfpso.random_shop(30), algorithm='pso', iterations=1)\n"
+        "from ihfpso.kernels import forces, matrix\n"
+        "kernels = forces.weighted_sums, matrix.decode_matrices\n"
+        "print(*(sum(kernel.stats.cache_misses.values()) for kernel in kernels))"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    out, err = spawn("-c", program, env=environment).communicate(timeout=200)
+    assert out == "1 0\n", err
+    assert err.count("Compiling") == 1 and "Compiled 2 of 2 parts" in err
