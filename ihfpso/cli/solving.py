@@ -47,20 +47,24 @@ def _save_gantt(schedule: "Schedule", path: str | None) -> None:
 
 def _show(line: ProgressLine, remainder: "Remainder", run: "Run", settings: "Settings") -> None:
     from ihfpso.kernels.week.scoring import USELESS
+    from ihfpso.report.standing import is_telling
     from ihfpso.solver.result import gap_between
 
-    if (best := run.shared.best) is None or best.cost >= USELESS:
+    if (best := run.best) is None or best.cost >= USELESS:
         return
     done = run.share_done(settings)
     left = f"{run.seconds * (1 - done) / done:.0f} s left" if done else "starting"
+    left = "finishing" if best.cost <= run.bound else left
     value, bound = remainder.number_for(best.cost), remainder.number_for(run.bound)
     gap = gap_between(value, bound)
-    against = f"bound {bound}" if gap is None else f"bound {bound}  gap {gap:.2%}"
+    against = f"bound {bound}  gap {gap:.2%}" if is_telling(gap) else f"bound {bound}"
     line.show(f"best {value}  {against}  phase {run.shared.phase}  {left}", done)
 
 
 search_flags = flags.group(
-    click.option("--time-limit", type=float, metavar="SECONDS", help="How long to search. [10]"),
+    click.option(
+        "--time-limit", type=float, metavar="SECONDS", help="How long to search. [up to 10]"
+    ),
     click.option(
         "--iterations", type=int, help="A fixed amount of work, which makes a run repeatable."
     ),

@@ -5,14 +5,12 @@ from typing import Any, NamedTuple
 from ihfpso.errors import counted
 from ihfpso.report.html import Markup, tag
 from ihfpso.report.past import begun, count_jobs
+from ihfpso.report.standing import CONVERGED, is_telling, standing
 from ihfpso.report.timeline import DatedTimeline, timeline_of
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.objectives import OBJECTIVES, count_late
 from ihfpso.shop.schedule import Schedule
 
-# Bounds on sums of lateness are often a fraction of the optimum. A wider gap than this says more
-# about the bound than about the plan.
-_WIDEST_TELLING_GAP = 0.2
 _MEANINGS = {
     "tardiness": "the time by which jobs miss their due dates, added up",
     "late-jobs": "the jobs that miss their due dates, added up",
@@ -43,10 +41,9 @@ def headline(record: dict[str, Any], schedule: Schedule) -> Markup:
         _saving(record, shop) if schedule.now is None else _replan(record, schedule),
         _late_jobs(schedule),
         _finish(schedule),
+        _standing(record, shop),
     ]
     words = [part.words for part in parts if part.words]
-    if record["stop_reason"] in ("interrupted", "error"):
-        words.append("The search was cut short, and this is the best that it had found.")
     figures = {name: value for part in parts for name, value in part.figures.items()}
     if "Carrying on" in figures:  # beside the new plan's value, which comes first
         figures = {name: figures[name] for name in (next(iter(figures)), "Carrying on", *figures)}
@@ -56,40 +53,29 @@ def headline(record: dict[str, Any], schedule: Schedule) -> Markup:
 
 def _makespan(record: dict[str, Any], schedule: Schedule) -> _Part:
     shop = schedule.instance
-    makespan, bound = (objective_amount(record[key], shop) for key in ("makespan", "lower_bound"))
-    figures = {"Makespan": makespan, "Lower bound": bound}
-    if record["gap"] is not None:
-        figures["Gap"] = f"{record['gap']:.1%}"
-    if shop.clock is None:
-        words, least = f"The last job finishes at {makespan}. ", f"before {bound}"
-    else:
-        words, least = f"The last job finishes {makespan} after the start. ", f"in under {bound}"
-    if record["status"] == "optimal":
-        return _Part(figures, f"{words}This plan is proven optimal: no plan can finish sooner.")
-    most = objective_amount(f"{record['makespan'] - record['lower_bound']:.12g}", shop)
-    return _Part(
-        figures,
-        f"{words}No plan can finish {least}, so a better plan could save at most {most}. The "
-        "bound is often out of reach, and this plan may already be the best there is.",
-    )
+    makespan = objective_amount(record["makespan"], shop)
+    when = f"at {makespan}" if shop.clock is None else f"{makespan} after the start"
+    return _Part({"Makespan": makespan}, f"The last job finishes {when}.")
 
 
 def _objective(record: dict[str, Any], shop: Instance) -> _Part:
-    title, gap = objective_title(shop), record["gap"]
-    value, bound = (objective_amount(record[key], shop) for key in ("value", "lower_bound"))
+    title = objective_title(shop)
     weighted = title != OBJECTIVES[shop.objective].title
-    words = f"The plan minimises {_MEANINGS[shop.objective]}{' by weight' if weighted else ''}. "
-    figures = {title: value}
-    if record["status"] == "optimal":
-        words += "It is proven optimal: no plan does better."
-    elif gap is not None and gap <= _WIDEST_TELLING_GAP:
-        figures |= {"Lower bound": bound, "Gap": f"{gap:.1%}"}
-        words += f"No plan can get below {bound}, and this one may already be the best there is."
-    else:
-        words += (
-            f"It is the best that the search found. The lower bound, {bound}, is no target: for "
-            "this objective it often lies far below the best plan there is."
-        )
+    words = f"The plan minimises {_MEANINGS[shop.objective]}{' by weight' if weighted else ''}."
+    return _Part({title: objective_amount(record["value"], shop)}, words)
+
+
+def _standing(record: dict[str, Any], shop: Instance) -> _Part:
+    status, gap, figures = record["status"], record["gap"], {}
+    words = standing(status, objective_amount(record["lower_bound"], shop), gap)
+    if status == "optimal":
+        figures["Best possible"] = "Yes, proven"
+    elif is_telling(gap):
+        figures["Best possible"] = f"Within {gap:.2%}"
+    if record["stop_reason"] in ("interrupted", "error"):
+        words += " The search was cut short."
+    elif record["stop_reason"] == "converged":
+        words += f" {CONVERGED}"
     return _Part(figures, words)
 
 

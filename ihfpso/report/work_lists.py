@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache
 from itertools import compress
 
@@ -96,7 +97,7 @@ def _queues(schedule: Schedule) -> list[list[int]]:
 
 
 def _by_machine(schedule: Schedule) -> list[tuple[Markup, Markup]]:
-    columns = [_job_cells(schedule), *map(schedule.texts, TIME_COLUMNS)]
+    columns: list[Sequence[str]] = [_job_cells(schedule), *map(schedule.texts, TIME_COLUMNS)]
     lists, idle = [], "No work." if schedule.now is None else "No work left."
     for machine, queue in enumerate(_queues(schedule)):
         places = map(str, range(1, len(queue) + 1))

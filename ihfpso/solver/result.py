@@ -4,6 +4,8 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from ihfpso.errors import counted
+from ihfpso.report.headline import objective_amount
+from ihfpso.report.standing import CONVERGED, standing
 from ihfpso.shop.changes import Changes
 from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.shop.schedule import Schedule
@@ -29,7 +31,7 @@ class Result:
     lower_bound: int | float
     gap: float | None  # (value - lower_bound) / lower_bound; None unless the bound is positive
     status: str  # "optimal" only when proven, else "feasible"
-    stop_reason: str  # "optimal", "time_limit", "iterations", "interrupted" or "error"
+    stop_reason: str  # "optimal", "converged", "time_limit", "iterations", "interrupted" or "error"
     algorithm: str
     seed: int
     islands: int
@@ -55,11 +57,16 @@ class Result:
         return {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
 
     def _headline(self) -> str:
-        verdict = "" if self.gap is None else f", gap {self.gap:.2%}"
-        verdict = ", proven optimal" if self.status == "optimal" else verdict
-        title = OBJECTIVES[self.objective].title
-        line = f"{title} {self.value} (lower bound {self.lower_bound}{verdict})"
-        return line if self.objective == "makespan" else f"{line}; makespan {self.makespan}"
+        shop = self.schedule.instance
+        line = f"{OBJECTIVES[self.objective].title} {objective_amount(self.value, shop)}"
+        if self.objective == "makespan":
+            return line
+        return f"{line}; makespan {self.makespan} {shop.unit}".rstrip()
+
+    def _standing(self) -> list[str]:
+        bound = objective_amount(self.lower_bound, self.schedule.instance)
+        lines = [standing(self.status, bound, self.gap)]
+        return [*lines, CONVERGED] if self.stop_reason == "converged" else lines
 
     def _week(self) -> list[str]:
         lines, schedule = [], self.schedule
@@ -81,6 +88,7 @@ class Result:
             lines += change_lines(self._changes)
         islands, workers = counted(self.islands, "island"), counted(self.workers, "worker")
         lines += [
+            *self._standing(),
             f"{self.algorithm}, seed {self.seed}, {islands} on {workers}: "
             f"{self.evaluations:,} evaluations",
             f"Search {self.search_seconds:.2f} s (stopped: {self.stop_reason.replace('_', ' ')}), "

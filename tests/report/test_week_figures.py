@@ -143,10 +143,10 @@ def test_the_headline_speaks_of_the_objective(weekend, page_of):
     weak = page_of(weekend, bound=7, baseline_value=98, saving=49)
     for words in ("Tardiness 49 h", "Saving 49 h (50.0%)", "Late jobs 1 of 2", "Mon 29 Mar 12:00"):
         assert words in words_of(weak)
-    assert "Gap" not in words_of(weak)
+    assert "gap" not in words_of(weak) and "too loose" in words_of(weak)
     assert "The best tardiness" in weak
-    assert "Gap" not in words_of(page_of(weekend, bound=0))
-    assert "Gap 2.1%" in words_of(page_of(weekend, bound=48))
+    assert "gap" not in words_of(page_of(weekend, bound=0))
+    assert "Best possible Within 2.08%" in words_of(page_of(weekend, bound=48))
     assert "proven optimal" in words_of(page_of(weekend, bound=49))
     assert "--objective tardiness" in words_of(page_of(with_shop(weekend, objective="makespan")))
 
