@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo quick test install lint
 
 demo: $(VENV)/installed
-	$(BIN)/ihfpso solve examples/valve-8.csv --baseline examples/valve-8-today.csv --workers 2 --time-limit 3
+	$(BIN)/ihfpso solve examples/valve-8.csv --baseline examples/valve-8-today.csv
 
 quick: install
 	$(BIN)/python -m pytest -n 2 -m 'not slow'

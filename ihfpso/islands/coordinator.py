@@ -17,6 +17,9 @@ class Coordinator:
         self._method, self._settings, self._shared = method, method.settings, shared
         self._join = method.joiner_for(shop)
 
+    def go_on_from(self, shared: CoordinatorState) -> None:
+        self._shared = shared
+
     def merge(
         self, reports: list[EpochReport], budget: EpochBudget
     ) -> tuple[CoordinatorState, list[Milestone]]:

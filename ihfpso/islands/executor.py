@@ -44,7 +44,9 @@ class Placement:
 
 
 class Executor(Protocol):
-    most_workers: int  # at any one time
+    @property
+    def most_workers(self) -> int:
+        """At any one time."""
 
     @property
     def workers(self) -> int:

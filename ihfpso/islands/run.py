@@ -21,11 +21,13 @@ class Run:
     seconds: float = 0.0
     iterations: int = 0
     history: list[HistoryRow] = field(default_factory=list)
-    # The best of an epoch that was broken off. The search never sees it, and so resumes exactly.
+    # The best of an epoch that was broken off, or the prover's. The search never sees it, and so
+    # resumes exactly.
     salvaged: Solution | None = None
     has_past: bool = False  # what is done may then set the bound: a lower cost would gain nothing
     # In a counted run, whether `islands` are older than the rest. It cannot be resumed like that.
     is_ahead: bool = False
+    is_closed: bool = False  # a counted run has had its try at a proof
 
     @classmethod
     def fresh(cls, settings: Settings, bound: int, start: Solution | None = None) -> "Run":

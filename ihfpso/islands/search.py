@@ -11,7 +11,7 @@ from ihfpso.islands.messages import EpochBudget, EpochRequest, HistoryRow
 from ihfpso.islands.method import Method
 from ihfpso.islands.run import Run, best_of
 
-StopReason = Literal["optimal", "iterations", "time_limit", "interrupted", "error"]
+StopReason = Literal["optimal", "converged", "iterations", "time_limit", "interrupted", "error"]
 EPOCH_SECONDS = 0.45  # long beside an exchange, short beside a user's patience
 _FEWEST_TIMED_EPOCHS, _SHORTEST_EPOCH = 8, 0.02  # a short run has shorter epochs, down to this
 # Seconds that an exchange takes, with a little to spare: benchmarks/relay.py.

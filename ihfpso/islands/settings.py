@@ -18,6 +18,7 @@ class HybridSettings:
     swarm: bool = True
     local_search: bool = True
     exchange: bool = True
+    proof: bool = True
 
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():

@@ -31,15 +31,8 @@ def has_cluster(address: str | None) -> bool:
     return _address(address) is not None or _connected()
 
 
-def threads_for(workers: int | None, address: str | None, seconds: float) -> int | None:
-    """How many threads can stand in for a Ray that nobody asked for, and is slow to start."""
-    if workers is not None or has_cluster(address) or seconds < RAY_PAYS_AFTER:
-        return None
-    return usable_cores() if 1 < usable_cores() <= MOST_THREADS else None
-
-
 def warn_of_one_process(cause: object) -> None:
-    log.warning("Warning: searching in one process, since Ray did not start: %s.", cause)
+    log.warning("Warning: searching in one process, since Ray did not start: %s.", _in_brief(cause))
 
 
 @contextmanager
@@ -63,11 +56,16 @@ def workers_for(
             join(cluster)
             yield workers_on_offer(workers)
     else:
-        with _our_connection() as stack:
-            started = _try_embedded(workers or 1, stack, asked, always_ray)
-            if not started:
-                stack.close()
-            yield workers if started else None
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(own_ray(workers or 1))
+            except RunError as error:
+                is_unfamiliar = isinstance(error.__cause__, UnfamiliarRayError)
+                if always_ray or (asked and not is_unfamiliar):
+                    raise
+                warn_of_one_process(error.__cause__)
+                workers = None
+            yield workers
 
 
 def _our_connection() -> ExitStack:
@@ -79,16 +77,19 @@ def _our_connection() -> ExitStack:
     return stack
 
 
-def _try_embedded(workers: int, stack: ExitStack, asked: bool, always_ray: bool) -> bool:
+@contextmanager
+def own_ray(workers: int) -> Iterator[None]:
     if workers > usable_cores():
         log.warning("%d workers will share %d cores.", workers, usable_cores())
     log.info("Starting Ray with %d worker%s.", workers, "" if workers == 1 else "s")
-    try:
-        start_embedded(workers, stack)
-    except Exception as error:
-        cause = " ".join(str(error).split())[:300]
-        if always_ray or (asked and not isinstance(error, UnfamiliarRayError)):
+    with _our_connection() as stack:
+        try:
+            start_embedded(workers, stack)
+        except Exception as error:
+            cause = _in_brief(error)
             raise RunError(f"Ray did not start (--workers 1 needs none): {cause}") from error
-        warn_of_one_process(cause)
-        return False
-    return True
+        yield
+
+
+def _in_brief(cause: object) -> str:
+    return " ".join(str(cause).split())[:300]

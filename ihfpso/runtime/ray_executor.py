@@ -35,6 +35,7 @@ from ihfpso.runtime.ledger import Ledger
 from ihfpso.runtime.pool import ATTEMPTS, HUNG_AFTER, POLL_SECONDS, Failure, Pool, RemoteWorker
 from ihfpso.runtime.shipping import ship_by_value
 from ihfpso.shop.instance import Instance
+from ihfpso.stopping import never
 
 log = logging.getLogger("ihfpso")
 _STRAGGLER_GRACE = 0.3  # how long a timed epoch waits for a late worker
@@ -70,13 +71,20 @@ class RayExecutor:
     def placements(self) -> list[Placement]:
         return self._pool.placements
 
-    def start(self, states: list[IslandState | None], shared: CoordinatorState) -> None:
+    def start(
+        self,
+        states: list[IslandState | None],
+        shared: CoordinatorState,
+        given_up: Callable[[], bool] = never,
+    ) -> None:
         self._ledger, self._shared = Ledger(self._method, states), shared
         expected = self._wanted if self._all_at_once else max(1, free_cpus())
         self._pool = Pool(self._shop, self._method, self._wanted)
         self._appoint_coordinator()
         greeting, enough = self._coordinator.ready.remote(), time.monotonic() + NODE_PATIENCE
         while len(self._pool.ready) < min(expected, len(self._pool.workers)):
+            if given_up():
+                return
             self._collect()
             if self._pool.ready and not self._all_at_once:
                 enough = min(enough, time.monotonic() + _START_GRACE)
@@ -92,12 +100,17 @@ class RayExecutor:
             )
         ray.wait([greeting], timeout=HUNG_AFTER)
 
+    def go_on_from(self, states: list[IslandState | None], shared: CoordinatorState) -> None:
+        """Before the first epoch, where the search has moved on since `start`."""
+        self._ledger, self._shared = Ledger(self._method, states), shared
+        self._coordinator.go_on_from.remote(shared)
+
     def close(self) -> None:
         if self._coordinator is None:
             return
         ray.kill(self._coordinator)
         self._pool.close()
-        if 0 < self.most_workers < self._wanted:
+        if self._homes and self.most_workers < self._wanted:
             log.warning(
                 "Warning: the cluster gave only %d of %d workers before the run ended. "
                 "It may be at its limit.",

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 
 from ihfpso.errors import InputError, RunError
@@ -19,6 +20,8 @@ from ihfpso.shop.horizon import PAST_THE_LIMIT, passes_the_limit
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.objectives import step_of, value_of
 from ihfpso.shop.schedule import Schedule
+from ihfpso.solver.convergence import has_converged
+from ihfpso.solver.proof import Proof
 
 _HEAD_START = 0.2  # the share of cpsat's time in which the hybrid finds its starting schedule
 _REPORT_EVERY = 0.25  # seconds between two reports of progress while CP-SAT runs
@@ -71,6 +74,55 @@ def run_search(
         left = min(head_start, limit - run.seconds)
         take(break_tie(checked_schedule(shop, run), left, threads, settings.seed, poll))
     return "optimal"
+
+
+def search_and_prove(
+    run: Run,
+    executor: Executor,
+    method: Method,
+    proof: Proof | None,
+    may_converge: bool,
+    after_epoch: Callable[[Run], None],
+    stopped: Callable[[], bool],
+) -> StopReason:
+    """The hybrid as `solve` runs it. Studies compare searches, and take `run_search`."""
+    if method.settings.counted:
+        reason = search(run, executor, method, after_epoch, stopped)
+        if proof is not None and reason == "iterations" and not run.is_closed:
+            run.is_closed = proof.close(stopped)
+            if not run.is_closed:
+                return "interrupted" if stopped() else "time_limit"
+    else:
+        reason = _timed_search(run, executor, method, proof, may_converge, after_epoch, stopped)
+    is_proven = proof is not None and run.best is not None and run.best.cost <= run.bound
+    return "optimal" if is_proven and not stopped() else reason
+
+
+def _timed_search(
+    run: Run,
+    executor: Executor,
+    method: Method,
+    proof: Proof | None,
+    may_converge: bool,
+    after_epoch: Callable[[Run], None],
+    stopped: Callable[[], bool],
+) -> StopReason:
+    converged = False
+
+    def look_back(run: Run) -> None:
+        nonlocal converged
+        hear_from_prover()
+        is_hopeless = proof is None or not proof.is_in_reach
+        converged = may_converge and is_hopeless and has_converged(run, method)
+        after_epoch(run)
+
+    def is_over() -> bool:
+        return converged or stopped() or (proof is not None and proof.is_settled)
+
+    beside = nullcontext(lambda: None) if proof is None else proof.beside(executor.workers, stopped)
+    with beside as hear_from_prover:
+        reason = search(run, executor, method, look_back, is_over)
+    return "converged" if converged and reason == "interrupted" else reason
 
 
 def best_of_run(shop: Instance, run: Run) -> Solution:

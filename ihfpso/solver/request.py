@@ -53,6 +53,10 @@ class Request:
         """None leaves it to the shop."""
         return self._given.get("objective")
 
+    @property
+    def has_limit(self) -> bool:
+        return "time_limit" in self._given or "iterations" in self._given
+
     def settle_objective(self, shops_own: str) -> None:
         self._given.setdefault("objective", shops_own)
 

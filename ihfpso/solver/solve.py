@@ -14,13 +14,14 @@ from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.fit import schedule_for
 from ihfpso.io.storage import Location, PathLike
 from ihfpso.islands.checkpoint import Checkpointer, RunIdentity, load_checkpoint
-from ihfpso.islands.executor import Executor
+from ihfpso.islands.executor import Executor, LocalExecutor
 from ihfpso.islands.method import Method
 from ihfpso.islands.run import Run
 from ihfpso.islands.search import reason_to_stop
 from ihfpso.islands.settings import Settings
-from ihfpso.runtime.connection import has_cluster, threads_for, warn_of_one_process, workers_for
-from ihfpso.runtime.executors import executor_for
+from ihfpso.runtime.compiling import get_ready
+from ihfpso.runtime.connection import workers_for
+from ihfpso.runtime.executors import Where, executor_for, where_to_search
 from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.bounds.objective import least_cost
@@ -28,9 +29,10 @@ from ihfpso.shop.checker import violations
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Schedule
 from ihfpso.solver.assignment import Assignment, assignment_for
-from ihfpso.solver.engine import run_search
+from ihfpso.solver.engine import run_search, search_and_prove
 from ihfpso.solver.methods import method_for
 from ihfpso.solver.outputs import prepare_folder, save_results, save_somewhere
+from ihfpso.solver.proof import Proof, proof_for
 from ihfpso.solver.request import Config, Request
 from ihfpso.solver.result import Result
 from ihfpso.solver.summing_up import Figures, result_of, start_of
@@ -59,8 +61,8 @@ def solve(
 ) -> Result:
     """Schedule a shop. The arguments are the flags of `ihfpso solve`.
 
-    With neither `time_limit` nor `iterations`, the search takes 10 s. Nothing is written unless
-    `out` is given. Ctrl-C ends the search early, and the best schedule so far is returned.
+    With neither `time_limit` nor `iterations`, the search takes up to 10 s. Nothing is written
+    unless `out` is given. Ctrl-C ends the search early, and the best schedule so far is returned.
     """
     budget = {
         "time_limit": time_limit,
@@ -101,6 +103,7 @@ class Solve:
             self._resumed = self._load(assign)
         else:
             self.assignment = assign(None)
+        self._seconds_before = self._resumed.seconds if self._resumed else 0.0
         self.shop = self.assignment.shop
         request.settle_objective(self.shop.objective)
         if self.shop.due is None and self.shop.objective in ("tardiness", "late-jobs"):
@@ -143,53 +146,52 @@ class Solve:
         return method if assignment.breaks_ties else replace(method, breaks_ties=False)
 
     def run(self, address: str | None, stop: StopRequest, watch: Watcher | None = None) -> Result:
-        shop, run, draft = self._searched, self._resumed, self._method(1)
-        draft.warm_up(shop)
-        seconds, asked = (
-            draft.expected_seconds() - (run.seconds if run else 0),
-            self._request.workers,
-        )
-        if run is not None and reason_to_stop(run, draft):
-            asked = 1  # only the files are left to write
-        optional = asked is None and not has_cluster(address)
-        threads = threads_for(asked, address, seconds) if draft.suits_threads else None
+        shop, resumed, draft = self._searched, self._resumed, self._method(1)
+        seconds = draft.expected_seconds() - (resumed.seconds if resumed else 0)
+        is_over = resumed is not None and reason_to_stop(resumed, draft) is not None
+        asked = 1 if is_over else self._request.workers
+        where, workers = where_to_search(draft, asked, address, seconds)
         with ExitStack() as stack:
-            workers = threads or stack.enter_context(workers_for(asked, address, seconds))
-            try:
-                run, method, executor = self._start(workers, stack, threads)
-            except RunError as error:
-                if not optional:
-                    raise
-                warn_of_one_process(error)
-                stack.close()
-                run, method, executor = self._start(None, stack)
+            if where is Where.RAY:
+                get_ready(draft, shop)  # here once, and not on each worker of this machine
+                workers = stack.enter_context(workers_for(asked, address, seconds))
+                where = Where.ONE_CORE if workers is None else where
+            workers = workers or 1
+            method = self._method(workers)
+            run = resumed or self._fresh_run(method)
+            proof = proof_for(shop, method, run)
+            if proof is not None and where is not Where.RAY:
+                stop.listen()
+                proof.open(stop)
+            if stop() or (proof is not None and proof.is_settled and not method.settings.counted):
+                executor: Executor = LocalExecutor(shop, method)  # it has no epoch to run
+            else:
+                get_ready(method, shop, stop)
+                executor = stack.enter_context(executor_for(shop, method, where, workers))
+                executor.start(run.islands, run.shared)
             stop.listen()
-            return self._search(run, method, executor, workers or 1, stop, watch)
+            return self._search(run, method, executor, proof, workers, stop, watch)
 
-    def _start(
-        self, workers: int | None, stack: ExitStack, threads: int | None = None
-    ) -> tuple[Run, Method, Executor]:
-        shop, method, run = self._searched, self._method(workers or 1), self._resumed
-        if run is None:
-            remainder = self.assignment.remainder
-            bound = remainder.good_enough(least_cost(shop))
-            run = Run.fresh(method.settings, bound, self.assignment.start())
-            run.has_past = remainder.now is not None
-        executor = stack.enter_context(executor_for(shop, method, workers, threads=threads))
-        executor.start(run.islands, run.shared)
-        return run, method, executor
+    def _fresh_run(self, method: Method) -> Run:
+        remainder = self.assignment.remainder
+        bound = remainder.good_enough(least_cost(self._searched))
+        run = Run.fresh(method.settings, bound, self.assignment.start())
+        run.has_past = remainder.now is not None
+        return run
 
     def _search(
         self,
         run: Run,
         method: Method,
         executor: Executor,
+        proof: Proof | None,
         threads: int,
         stop: StopRequest,
         watch: Watcher | None,
     ) -> Result:
         settings = replace(method.settings, time_limit=self._request.settings(1).time_limit)
-        assignment, startup, saver = self.assignment, time.perf_counter() - self._began, None
+        assignment, saver = self.assignment, None
+        startup = time.perf_counter() - self._began - (run.seconds - self._seconds_before)
         if self._folder is not None:
             stored = settings.to_dict()
             if self._predates_objectives:  # so that the next resume, too, reads the shop as then
@@ -205,6 +207,7 @@ class Solve:
             saver = Checkpointer(self._folder / run_folder.CHECKPOINT, identity)
 
         def after_epoch(run: Run) -> None:
+            stop.listen()  # a Ray that starts meanwhile may take the signals
             if saver is not None:
                 saver.offer(run)
             if watch is not None:
@@ -213,7 +216,14 @@ class Solve:
         failure: Exception | None = None
         try:
             after_epoch(run)
-            reason = run_search(self._searched, method, run, executor, threads, after_epoch, stop)
+            if settings.algorithm == "hybrid":
+                may_converge = not self._request.has_limit
+                reason = search_and_prove(
+                    run, executor, method, proof, may_converge, after_epoch, stop
+                )
+            else:
+                shop = self._searched
+                reason = run_search(shop, method, run, executor, threads, after_epoch, stop)
         except Exception as error:
             reason, failure = "error", error
         schedule, changes = assignment.conclude(run, settings, stop)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ihfpso.exact.cpsat import require_cpsat
 from ihfpso.islands.run import Run
 from ihfpso.islands.settings import Settings
-from ihfpso.runtime.executors import executor_for
+from ihfpso.runtime.executors import Where, executor_for
 from ihfpso.runtime.machine import peak_megabytes
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.objectives import number_for, step_of, value_of
@@ -46,7 +46,8 @@ def run_trial(subject: Subject, trial: Trial, workers: int | None = None) -> Run
         require_cpsat(shop)
     out_of_reach = subject.bound - 1
     run = Run.fresh(settings, subject.bound if trial.stops_early else out_of_reach)
-    with executor_for(shop, method, workers, all_at_once=True) as executor:
+    where = Where.ONE_CORE if workers is None else Where.RAY
+    with executor_for(shop, method, where, workers or 1, all_at_once=True) as executor:
         executor.start(run.islands, run.shared)
         began = time.perf_counter()
         run_search(shop, method, run, executor)

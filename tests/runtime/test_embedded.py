@@ -35,7 +35,8 @@ def test_an_embedded_ray_keeps_to_itself_and_ctrl_c_leaves_nothing(
         "--json",
     )
     driver = spawn("-m", "ihfpso", *arguments, env=os.environ | watched[0], start_new_session=True)
-    wait_until(lambda: searched(tmp_path / "run"))
+    assert any("take over" in line for line in driver.stderr)
+    assert searched(tmp_path / "run"), "the search should have begun without Ray"
     family = [psutil.Process(driver.pid), *psutil.Process(driver.pid).children(recursive=True)]
     listening = {
         c.laddr.ip
@@ -66,15 +67,57 @@ def test_the_example_rule_gives_the_same_table_on_ray(spawn, root):
     assert table(2) == table(1)
 
 
-def solve_with(spawn, valve_file, prelude="", flags=(), **variables):
-    """A short default solve, with Ray thought to pay even so."""
-    code = "import ihfpso.runtime.connection as c; c.RAY_PAYS_AFTER = 0; c.usable_cores = lambda: 2"
-    code += "; c.MOST_THREADS = 1"
+def start_solving(spawn, file, prelude="", flags=(), **options):
+    """With Ray thought to pay, however short the search."""
+    code = "import ihfpso.runtime.executors as e; e.RAY_PAYS_AFTER = 0; e.usable_cores = lambda: 2"
+    code += "; e.MOST_THREADS = 1; import ihfpso.runtime.handover as h; h._WITHOUT_RAY = 0"
     code += f"\n{prelude}\nimport ihfpso.cli.main as m; m.main()"
-    arguments = ("solve", valve_file, "--iterations", 2, "--json", *flags)
-    driver = spawn("-c", code, *arguments, env=os.environ | variables)
+    return spawn("-c", code, "solve", file, "--json", *flags, **options)
+
+
+def solve_with(spawn, valve_file, prelude="", flags=(), **variables):
+    flags = ("--iterations", 20, *flags)
+    driver = start_solving(spawn, valve_file, prelude, flags, env=os.environ | variables)
     out, err = driver.communicate(timeout=200)
     return out and json.loads(out)["workers"], err
+
+
+# An early epoch waits for Ray, so that the handover comes mid-run on any machine.
+AWAIT_RAY = """
+import concurrent.futures
+merge = h.HandoverExecutor.merge
+def patient(self, reports, budget):
+    if self._starting and budget.progress[0] > 0.2:
+        concurrent.futures.wait([self._starting])
+    return merge(self, reports, budget)
+h.HandoverExecutor.merge = patient
+"""
+
+
+def test_a_handover_changes_no_schedule(spawn, tmp_path):
+    ihfpso.write(SHOP, tmp_path / "shop.json")
+    ihfpso.solve(SHOP, iterations=60, workers=1, out=tmp_path / "alone")
+    driver = start_solving(spawn, "shop.json", AWAIT_RAY, ("--iterations", 60, "--out", "run"))
+    out, err = driver.communicate(timeout=200)
+    assert json.loads(out)["workers"] == 2 and "take over" in err, err
+    placements = json.loads((tmp_path / "run/run.json").read_text())["placements"]
+    assert len({placement["pid"] for placement in placements} - {driver.pid}) == 2
+    alone, run = ((tmp_path / name / "schedule.csv").read_bytes() for name in ("alone", "run"))
+    assert alone == run
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_stop_while_ray_starts_keeps_the_plan_and_leaves_nothing(spawn, tmp_path, number):
+    ihfpso.write(SHOP, tmp_path / "shop.json")
+    flags = ("--time-limit", 500, "--out", "run")
+    driver = start_solving(spawn, "shop.json", flags=flags, start_new_session=True)
+    wait_until(lambda: len(psutil.Process(driver.pid).children()) > 1)
+    family = psutil.Process(driver.pid).children(recursive=True)
+    driver.send_signal(number)
+    out, err = driver.communicate(timeout=100)
+    assert (driver.returncode, json.loads(out)["stop_reason"]) == (128 + number, "interrupted"), err
+    assert ihfpso.check(SHOP, tmp_path / "run/schedule.csv") == []
+    wait_until(lambda: not any(map(running, family)), seconds=20)
 
 
 def test_a_home_that_cannot_be_written_and_a_run_under_uv(spawn, valve_file):
@@ -83,13 +126,17 @@ def test_a_home_that_cannot_be_written_and_a_run_under_uv(spawn, valve_file):
         "hook._get_uv_run_cmdline = lambda: ['uv', 'run', '--project', '..', 'ihfpso']"
     )
     cache = str(cache_folder().parents[1])
-    workers, err = solve_with(spawn, valve_file, under_uv, HOME="/proc", NUMBA_CACHE_DIR=cache)
+    workers, err = solve_with(
+        spawn, valve_file, under_uv + AWAIT_RAY, HOME="/proc", NUMBA_CACHE_DIR=cache
+    )
     assert workers == 2, err
 
 
-def test_a_ray_that_cannot_start_is_needed_only_if_workers_were_asked_for(spawn, valve_file):
+def test_a_ray_that_cannot_start_is_needed_only_for_counted_work_on_given_workers(
+    spawn, valve_file
+):
     no_ray = "import sys; sys.modules['ray'] = None"
-    workers, err = solve_with(spawn, valve_file, no_ray)
+    workers, err = solve_with(spawn, valve_file, no_ray + AWAIT_RAY)
     assert workers == 1 and "Warning: searching in one process" in err
     workers, err = solve_with(spawn, valve_file, no_ray, ("--workers", 2))
     assert not workers and "Error: Ray did not start" in err

@@ -112,16 +112,15 @@ def test_a_failed_job_says_so(ray_job):
     assert (status, "missing.csv: no such file" in log) == (1, True)
 
 
-def test_ray_job_stop_saves_the_best_and_leaves_no_actors(
-    ray_job, cluster, valve_file, valve, tmp_path
-):
-    entry = ("ihfpso", "solve", valve_file, "--time-limit", 500, "--out", tmp_path)
+def test_ray_job_stop_saves_the_best_and_leaves_no_actors(ray_job, cluster, tmp_path):
+    ihfpso.write(shop := ihfpso.random_shop(40, 8), file := tmp_path / "shop.json")
+    entry = ("ihfpso", "solve", file, "--time-limit", 500, "--out", tmp_path)
     finished(ray_job("submit", "--no-wait", "--submission-id", "long", "--", *entry))
     wait_until(lambda: searched(tmp_path))
     finished(ray_job("stop", "long"))
     record = json.loads((tmp_path / "run.json").read_text())
     assert (record["stop_reason"], record["search_seconds"]) == ("interrupted", searched(tmp_path))
-    assert ihfpso.check(valve, tmp_path / "schedule.csv") == []
+    assert ihfpso.check(shop, tmp_path / "schedule.csv") == []
     cluster.await_no_actors()
 
 
