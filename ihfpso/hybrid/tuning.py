@@ -30,7 +30,7 @@ class RoundTuning:
     gain_memory: float = 0.2  # the weight of the latest sweep in that expectation
     least_joint_gain: float = 0.19  # below this expectation, an island keeps to rounds of its own
     stagnation_limit: float = 25  # rounds without gain, after which reheating is at its most
-    stuck_after: int = 25  # rounds without gain, after which a run with no limit may end
+    stuck_after: int = 12  # rounds without gain, after which a run with no limit may end
     wide: float = 0  # of a round after the swarm, for a wide beam
     wide_fading: float = 0.4  # that share's factor for each one in a row that built nothing better
     least_wide: float = 0  # and what it fades to
