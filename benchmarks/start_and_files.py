@@ -1,4 +1,4 @@
-"""Start-up, reading and the report's opening time: python benchmarks/start_and_files.py"""
+"""Start-up, writing, reading and the report's opening time: python benchmarks/start_and_files.py"""
 
 import json
 import os
@@ -13,22 +13,59 @@ from common import fastest
 
 import ihfpso
 
-EXAMPLE = Path(__file__).parents[1] / "examples/valve-8.csv"
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def command(folder, *arguments):
+    """What it prints, and its seconds. Its kernels are cached in the folder."""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    line, began = [sys.executable, "-m", "ihfpso", *map(str, arguments)], time.perf_counter()
+    ran = subprocess.run(line, env=environment, cwd=folder, capture_output=True, check=True)
+    return ran.stdout, time.perf_counter() - began
+
+
+def solved(folder, shop, *flags):
+    printed, seconds = command(folder, "solve", shop, "--json", *flags)
+    return json.loads(printed), seconds
 
 
 def start_up(folder):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    print(f"--help: {fastest(lambda: command(folder, '--help')):.2f} s")
+    kinds = {
+        "the prover": EXAMPLES / "valve-8.csv",
+        "the hybrid": ihfpso.random_shop(50),
+        "the hybrid on a week": ihfpso.week_shop(50),
+    }
+    for name, shop in kinds.items():
+        if not isinstance(shop, Path):
+            ihfpso.write(shop, shop := folder / "shop.json")
+        fresh = Path(tempfile.mkdtemp(dir=folder))
+        first, later = (solved(fresh, shop, "--time-limit", 1)[0] for _ in range(2))
+        print(
+            f"{name}: searching after {first['startup_seconds']:.1f} s, "
+            f"and later after {later['startup_seconds']:.1f} s"
+        )
 
-    def command(*arguments):
-        line = [sys.executable, "-m", "ihfpso", *map(str, arguments)]
-        return subprocess.run(
-            line, env=environment, cwd=folder, capture_output=True, check=True
-        ).stdout
 
-    print(f"--help: {fastest(lambda: command('--help')):.2f} s")
-    for label in ("first solve, compiling", "later solve"):
-        summary = json.loads(command("solve", EXAMPLE, "--iterations", 1, "--json"))
-        print(f"{label}: searching after {summary['startup_seconds']:.1f} s")
+def default_commands(folder):
+    shops = {
+        "50 x 10": ihfpso.random_shop(50, 10),
+        "2,000 x 10": ihfpso.random_shop(2000, 10, 5),
+        "2,000 x 10, soon at its bound": ihfpso.random_shop(2000, 10, [5] * 4 + [1] + [5] * 5),
+        "a week of 2,000 orders": ihfpso.week_shop(2000),
+    }
+    for name, shop in shops.items():
+        ihfpso.write(shop, file := folder / "shop.json")
+        solved(folder, file, "--time-limit", 0.1)
+        result, seconds = solved(folder, file)
+        print(f"{name}: search {result['search_seconds']:.1f} s, whole command {seconds:.1f} s")
+
+
+def writing(folder):
+    ihfpso.write(ihfpso.random_shop(20_000, 10, 5), file := folder / "long.csv")
+    results = [solved(folder, file, "--time-limit", 1, "--workers", 1)[0] for _ in range(3)]
+    after = min(r["total_seconds"] - r["startup_seconds"] - r["search_seconds"] for r in results)
+    print(f"checking and writing 20,000 x 10: {after:.1f} s")
 
 
 def reading(folder):
@@ -54,5 +91,5 @@ def opening(folder):
 
 
 with tempfile.TemporaryDirectory() as scratch:
-    for measure in (start_up, reading, opening):
+    for measure in (start_up, default_commands, writing, reading, opening):
         measure(Path(scratch))

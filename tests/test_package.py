@@ -10,7 +10,7 @@ def test_the_readmes_python_example(spawn, root, tmp_path):
     code = re.search(r"```python\n(.*?)```", (root / "README.md").read_text(), re.DOTALL)[1]
     shutil.copytree(root / "examples", tmp_path / "examples")
     out, err = spawn("-c", code).communicate(timeout=200)
-    assert re.match(r"5\d\d \d+\n", out), err
+    assert out == "567 optimal\n", err
 
 
 def test_the_wheel_solves_from_any_folder(spawn, root, tmp_path, valve_file):

@@ -36,9 +36,8 @@ def proof_for(shop: Instance, method: Method, run: Run) -> "Proof | None":
     seconds = min(seconds, settings.time_limit or math.inf)
     if not can_prove(shop, max(_ALWAYS_STATED, _STATING_SHARE * seconds)):
         return None
-    with told_of_compiling(
-        lambda: log.warning("Compiling the prover. That takes some seconds, once.")
-    ):
+    news = "Compiling the prover. That takes some seconds, once."
+    with told_of_compiling(lambda: log.warning(news)):
         load_kernel()
     return Proof(shop, method, run)
 

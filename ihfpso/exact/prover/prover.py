@@ -13,7 +13,8 @@ from ihfpso.shop.instance import Instance
 
 # Probes get a share of the work. On a small shop that is less, and only after the first.
 _PROBING, _PROBING_IF_SMALL, _WORK_BEFORE_PROBING = 0.7, 0.25, WORK_A_SECOND // 2
-_CLOSED_ENOUGH = 0.7  # of the first gap, for a proof to be in reach
+# On a larger shop, a proof is in reach once so little is left of the first gap, and of the cost.
+_LEFT_OF_GAP, _LEFT_OF_COST = 0.3, 0.03
 
 
 def load_kernel() -> None:
@@ -46,8 +47,9 @@ class Prover:
         """Whether more work is likely to end in a proof."""
         if self.is_spent or self.best is None:
             return not self.is_spent
-        closed, gap = self.bound - self._first_bound, self.best.cost - self._first_bound
-        return is_small(self._shop) or closed >= _CLOSED_ENOUGH * gap
+        cost = self.best.cost
+        near = min(_LEFT_OF_GAP * (cost - self._first_bound), _LEFT_OF_COST * abs(cost))
+        return is_small(self._shop) or cost - self.bound <= near
 
     def offer(self, found: Solution | None) -> None:
         if found is not None and (self.best is None or found.rank < self.best.rank):
@@ -83,10 +85,8 @@ class Prover:
         if self.best is not None:
             descent.lower_ceiling(self.best.cost - 1)
         if self._is_time_to_probe() and not descent.is_exhausted:
-            descent, self._probing = (
-                self._probes.current(self.bound, descent.ceiling),
-                self._probing + work,
-            )
+            descent = self._probes.current(self.bound, descent.ceiling)
+            self._probing += work
         descent.raise_floor(self.bound)
         self._descend(descent, work)
         if self.best is not None:  # or else no plan fits, and there is nothing to bound

@@ -141,9 +141,7 @@ class StageRules:
                 in_order = (self._before[one, other], self._before[other, one])
                 self._formula.require_any((~mine.on[machine], ~theirs.on[machine], *in_order))
 
-    def _add_changeovers(
-        self,
-    ) -> None:
+    def _add_changeovers(self) -> None:
         """Each job on a machine has one before it, or opens it, and no two have the same."""
         formula, followers, options = self._formula, defaultdict(list), defaultdict(list)
         for job, own in self._ways.items():
