@@ -47,7 +47,6 @@ def _save_gantt(schedule: "Schedule", path: str | None) -> None:
 
 def _show(line: ProgressLine, remainder: "Remainder", run: "Run", settings: "Settings") -> None:
     from ihfpso.kernels.week.scoring import USELESS
-    from ihfpso.report.standing import is_telling
     from ihfpso.solver.result import gap_between
 
     if (best := run.best) is None or best.cost >= USELESS:
@@ -57,7 +56,7 @@ def _show(line: ProgressLine, remainder: "Remainder", run: "Run", settings: "Set
     left = "finishing" if best.cost <= run.bound else left
     value, bound = remainder.number_for(best.cost), remainder.number_for(run.bound)
     gap = gap_between(value, bound)
-    against = f"bound {bound}  gap {gap:.2%}" if is_telling(gap) else f"bound {bound}"
+    against = f"bound {bound}" if gap is None else f"bound {bound}  gap {gap:.2%}"
     line.show(f"best {value}  {against}  phase {run.shared.phase}  {left}", done)
 
 

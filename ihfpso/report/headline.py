@@ -1,11 +1,13 @@
 """The figures at the top of a run's page, and what they mean."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 from ihfpso.errors import counted
+from ihfpso.io.run_folder import SavedRun
 from ihfpso.report.html import Markup, tag
 from ihfpso.report.past import begun, count_jobs
-from ihfpso.report.standing import CONVERGED, is_telling, standing
+from ihfpso.report.standing import standing
 from ihfpso.report.timeline import DatedTimeline, timeline_of
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.objectives import OBJECTIVES, count_late
@@ -34,14 +36,15 @@ def objective_amount(value: object, shop: Instance) -> str:
     return f"{value} {shop.unit if OBJECTIVES[shop.objective].timed else ''}".strip()
 
 
-def headline(record: dict[str, Any], schedule: Schedule) -> Markup:
-    shop = schedule.instance
+def headline(run: SavedRun) -> Markup:
+    record, schedule, shop = run.record, run.schedule, run.schedule.instance
+    brief, known = standing(record, run.history, partial(objective_amount, shop=shop))
     parts = [
         _makespan(record, schedule) if shop.objective == "makespan" else _objective(record, shop),
         _saving(record, shop) if schedule.now is None else _replan(record, schedule),
         _late_jobs(schedule),
         _finish(schedule),
-        _standing(record, shop),
+        _Part({"Quality": brief} if brief else {}, known),
     ]
     words = [part.words for part in parts if part.words]
     figures = {name: value for part in parts for name, value in part.figures.items()}
@@ -63,20 +66,6 @@ def _objective(record: dict[str, Any], shop: Instance) -> _Part:
     weighted = title != OBJECTIVES[shop.objective].title
     words = f"The plan minimises {_MEANINGS[shop.objective]}{' by weight' if weighted else ''}."
     return _Part({title: objective_amount(record["value"], shop)}, words)
-
-
-def _standing(record: dict[str, Any], shop: Instance) -> _Part:
-    status, gap, figures = record["status"], record["gap"], {}
-    words = standing(status, objective_amount(record["lower_bound"], shop), gap)
-    if status == "optimal":
-        figures["Best possible"] = "Yes, proven"
-    elif is_telling(gap):
-        figures["Best possible"] = f"Within {gap:.2%}"
-    if record["stop_reason"] in ("interrupted", "error"):
-        words += " The search was cut short."
-    elif record["stop_reason"] == "converged":
-        words += f" {CONVERGED}"
-    return _Part(figures, words)
 
 
 def _saving(record: dict[str, Any], shop: Instance) -> _Part:

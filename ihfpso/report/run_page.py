@@ -19,7 +19,7 @@ def run_page(run: SavedRun) -> str:
         f"Plan for {schedule.instance.name}",
         tag("p", schedule.instance.describe(), class_="quiet"),
         _reading(run.record),
-        headline(run.record, schedule),
+        headline(run),
         changes_in_brief(run.changes),
         gantt(schedule, run.changes),
         orders(schedule, run.changes),

@@ -1,22 +1,43 @@
 """How good a plan is known to be, in words. A gap says more about the bound than about the plan."""
 
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
 # Bounds on sums of lateness are often a fraction of the optimum.
 _WIDEST_TELLING_GAP = 0.2
-CONVERGED = "The search had converged, so it stopped early. With a time limit, it goes on."
+_ENDINGS = {
+    "converged": "The search had converged: to search longer, run it again with --time-limit.",
+    "interrupted": "The search was cut short.",
+    "error": "The search was cut short.",
+}
 
 
-def is_telling(gap: float | None) -> bool:
-    return gap is not None and gap <= _WIDEST_TELLING_GAP
+class Standing(NamedTuple):
+    brief: str  # empty where there is no figure to give
+    words: str
 
 
-def standing(status: str, bound: str, gap: float | None) -> str:
-    if status == "optimal":
-        return "This plan is proven optimal: no plan does better."
-    if not is_telling(gap):
-        return (
+def standing(
+    record: Mapping[str, Any], history: Mapping[str, list[Any]], amount: Callable[[Any], str]
+) -> Standing:
+    """`record` has the fields of a `Result`, and `amount` gives a value with its unit."""
+    if record["status"] == "optimal":
+        return Standing("Proven optimal", "This plan is proven optimal: no plan does better.")
+    found = history["value" if "value" in history else "makespan"][-1]
+    if record.get("now") is not None and found < record["value"]:
+        best = amount(f"{found:.12g}")
+        return Standing(
+            "", f"The search reached {best}. This plan gives some up for fewer changes."
+        )
+    bound, gap, ending = amount(record["lower_bound"]), record["gap"], record["stop_reason"]
+    if gap is None or gap > _WIDEST_TELLING_GAP:
+        words = (
             f"This is the best plan found. The lower bound, {bound}, is too loose to judge it by."
         )
-    return (
-        f"This plan may already be the best there is. None can get below {bound}, the lower bound "
+        return Standing("", f"{words} {_ENDINGS.get(ending, '')}".strip())
+    hope = "" if ending in ("interrupted", "error") else ", and may be the best there is"
+    words = (
+        f"This is the best plan found{hope}. None can get below {bound}, the lower bound "
         f"(a gap of {gap:.2%})."
     )
+    return Standing(f"Within {gap:.2%} of optimal", f"{words} {_ENDINGS.get(ending, '')}".strip())

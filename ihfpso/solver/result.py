@@ -1,11 +1,12 @@
 """What a solve gives back."""
 
 from dataclasses import dataclass, field, fields
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ihfpso.errors import counted
 from ihfpso.report.headline import objective_amount
-from ihfpso.report.standing import CONVERGED, standing
+from ihfpso.report.standing import standing
 from ihfpso.shop.changes import Changes
 from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.shop.schedule import Schedule
@@ -63,10 +64,9 @@ class Result:
             return line
         return f"{line}; makespan {self.makespan} {shop.unit}".rstrip()
 
-    def _standing(self) -> list[str]:
-        bound = objective_amount(self.lower_bound, self.schedule.instance)
-        lines = [standing(self.status, bound, self.gap)]
-        return [*lines, CONVERGED] if self.stop_reason == "converged" else lines
+    def _standing(self) -> str:
+        amount = partial(objective_amount, shop=self.schedule.instance)
+        return standing(self.to_dict(), self.history.to_pydict(), amount).words
 
     def _week(self) -> list[str]:
         lines, schedule = [], self.schedule
@@ -88,7 +88,7 @@ class Result:
             lines += change_lines(self._changes)
         islands, workers = counted(self.islands, "island"), counted(self.workers, "worker")
         lines += [
-            *self._standing(),
+            self._standing(),
             f"{self.algorithm}, seed {self.seed}, {islands} on {workers}: "
             f"{self.evaluations:,} evaluations",
             f"Search {self.search_seconds:.2f} s (stopped: {self.stop_reason.replace('_', ' ')}), "

@@ -146,7 +146,7 @@ def test_the_headline_speaks_of_the_objective(weekend, page_of):
     assert "gap" not in words_of(weak) and "too loose" in words_of(weak)
     assert "The best tardiness" in weak
     assert "gap" not in words_of(page_of(weekend, bound=0))
-    assert "Best possible Within 2.08%" in words_of(page_of(weekend, bound=48))
+    assert "Within 2.08% of optimal" in words_of(page_of(weekend, bound=48))
     assert "proven optimal" in words_of(page_of(weekend, bound=49))
     assert "--objective tardiness" in words_of(page_of(with_shop(weekend, objective="makespan")))
 
