@@ -26,7 +26,7 @@ _POLL_SECONDS = 0.05
 
 def get_ready(method: Method, shop: Instance, stopped: Callable[[], bool] = never) -> None:
     helper: subprocess.Popen[bytes] | None = None
-    is_compiling = False
+    is_compiling = is_last = False
     with ExitStack() as stack:
 
         def begin_compiling() -> None:
@@ -39,7 +39,6 @@ def get_ready(method: Method, shop: Instance, stopped: Callable[[], bool] = neve
                     with suppress(OSError):  # without the help, it only takes longer
                         helper = stack.enter_context(_second_process(method, shop))
 
-        is_last = False
         stack.enter_context(told_of_compiling(begin_compiling))
         steps = method.warm_up_steps(shop)
         for number, step in enumerate(steps, 1):

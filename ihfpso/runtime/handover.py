@@ -104,5 +104,7 @@ class HandoverExecutor:
     def close(self) -> None:
         self._is_closed = True
         self._here.close()
+        if self._starting is not None and not self._starting.done():
+            log.info("The search is over. Ray was still starting, and is being shut down.")
         with self._keeper, suppress(RunError):
             self._keeper.submit(self._stack.close).result()

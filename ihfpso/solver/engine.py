@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 
 from ihfpso.errors import InputError, RunError
 from ihfpso.exact.cpsat import break_tie, solve_exactly
@@ -109,7 +110,7 @@ def _timed_search(
 ) -> StopReason:
     converged = False
 
-    def look_back(run: Run) -> None:
+    def look_back(hear_from_prover: Callable[[], None], run: Run) -> None:
         nonlocal converged
         hear_from_prover()
         is_hopeless = proof is None or not proof.is_in_reach
@@ -121,7 +122,8 @@ def _timed_search(
 
     beside = nullcontext(lambda: None) if proof is None else proof.beside(executor.workers, stopped)
     with beside as hear_from_prover:
-        reason = search(run, executor, method, look_back, is_over)
+        reason = search(run, executor, method, partial(look_back, hear_from_prover), is_over)
+    # The loop knows only that it was told to stop. The caller tells a proof from a signal.
     return "converged" if converged and reason == "interrupted" else reason
 
 

@@ -23,18 +23,19 @@ from ihfpso.solver.convergence import has_converged
 log = logging.getLogger("ihfpso")
 _STEP = WORK_A_SECOND // 100  # between two looks at the clock
 _OPENING_SHARE, _LONGEST_OPENING = 0.5, 1.5  # of the time limit, and in seconds
-_STATING_SHARE, _ALWAYS_STATED = 0.1, 0.04  # the same, for stating the formula
+_STATING_SHARE = 0.1  # of a run, for stating the formula
+_SHORTEST_COUNTED = 0.4  # seconds that a counted run is taken to last, for that
 # The prover's seconds for each one of the search: in earnest, and while the islands need them more.
 _IN_EARNEST, _ON_THE_SIDE = 1.0, 0.15
 _MOST_COUNTED_SECONDS = 10
 
 
 def proof_for(shop: Instance, method: Method, run: Run) -> "Proof | None":
-    settings, seconds = method.settings, _counted_seconds(method) or method.expected_seconds()
+    settings = method.settings
     if settings.algorithm != "hybrid" or not settings.hybrid.proof:
         return None
-    seconds = min(seconds, settings.time_limit or math.inf)
-    if not can_prove(shop, max(_ALWAYS_STATED, _STATING_SHARE * seconds)):
+    counted = max(_counted_seconds(method), _SHORTEST_COUNTED) if settings.counted else math.inf
+    if not can_prove(shop, _STATING_SHARE * min(counted, settings.time_limit or math.inf)):
         return None
     news = "Compiling the prover. That takes some seconds, once."
     with told_of_compiling(lambda: log.warning(news)):
@@ -86,17 +87,20 @@ class Proof:
             run.salvaged = prover.best
         run.bound = max(run.bound, bound)
 
+    @property
+    def goes_first(self) -> bool:
+        return self._is_small and not self._method.settings.counted
+
     def open(self, stopped: Callable[[], bool]) -> None:
         """Most small shops end here, before the islands' kernels are even loaded."""
-        run = self._run
-        if self._method.settings.counted or not self._is_small:
-            return
+        run, prover = self._run, self._prover
         self._work_for(min(_OPENING_SHARE * self._limit, _LONGEST_OPENING), stopped)
-        run.shared.evaluations += self._prover.plans
-        run.bound = self._prover.bound
-        if best_of(run.best, self._prover.best) is not run.best:
-            run.shared.best = self._prover.best
+        run.shared.evaluations += prover.plans
+        # Short of the bound, the islands do better from their own start, and get their first epoch.
+        if prover.best is not None and prover.best.cost <= prover.bound:
+            run.shared.best = prover.best
             run.note_best()
+        self._hand_in()
 
     @contextmanager
     def beside(self, workers: int, stopped: Callable[[], bool]) -> Iterator[Callable[[], None]]:

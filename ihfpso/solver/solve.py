@@ -160,10 +160,10 @@ class Solve:
             method = self._method(workers)
             run = resumed or self._fresh_run(method)
             proof = proof_for(shop, method, run)
-            if proof is not None and where is not Where.RAY:
+            if proof is not None and proof.goes_first and where is not Where.RAY:
                 stop.listen()
                 proof.open(stop)
-            if stop() or (proof is not None and proof.is_settled and not method.settings.counted):
+            if stop() or (proof is not None and proof.goes_first and proof.is_settled):
                 executor: Executor = LocalExecutor(shop, method)  # it has no epoch to run
             else:
                 get_ready(method, shop, stop)

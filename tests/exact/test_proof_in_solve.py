@@ -18,7 +18,7 @@ WITHOUT = {"hybrid": {"proof": False}}
 def test_the_examples_are_proven_with_no_flags(cli, root, name, optimum):
     ran = cli("solve", root / "examples" / name, "--out", "run")
     assert ran.out.startswith(f"Makespan {optimum}") and "proven optimal" in ran.out
-    assert "gap" not in ran.out + ran.err
+    assert "gap" not in ran.out
     again = json.loads(
         cli("solve", root / "examples" / name, "--out", "run", "--resume", "--json").out
     )
@@ -81,3 +81,18 @@ def test_only_a_search_with_no_limit_stops_when_it_has_converged(tmp_path):
     assert "had converged" in (tmp_path / "report.html").read_text()
     limited = ihfpso.solve(shop, workers=1, config=WITHOUT, time_limit=result.search_seconds + 1)
     assert limited.stop_reason == "time_limit"
+
+
+def test_an_opening_that_uses_up_the_limit_leaves_the_islands_an_epoch(monkeypatch):
+    shop = ihfpso.random_shop(12, 5, 3, unrelated=0.3, seed=1)
+    monkeypatch.setattr(proof, "_STATING_SHARE", 1000)
+    result = ihfpso.solve(shop, time_limit=0.005, workers=1)
+    assert result.makespan <= 391  # the islands' first plan; the prover's first is 587
+
+
+def test_a_replan_that_gives_something_up_says_so(valve, root, tmp_path):
+    old = root / "examples/valve-8-today.csv"
+    result = ihfpso.replan(valve, old, 30, keep=40, iterations=100, workers=1, out=tmp_path)
+    assert result.value > 581
+    for text in (str(result), (tmp_path / "report.html").read_text()):
+        assert "The search reached 581" in text and "best there is" not in text

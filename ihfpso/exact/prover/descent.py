@@ -9,7 +9,7 @@ from ihfpso.kernels.proof.store import NONE, REASON_ROOM
 from ihfpso.shop.instance import Ints
 
 WORK_A_SECOND = 100_000_000  # on a typical core
-# A search first aims this share of the way down to the floor. A miss halves that.
+# A search first aims this share of the way down to the floor. Each try that fails halves it.
 _LONGEST_LEAP = 0.5
 _RESTART = 50  # dead ends
 _GROWTH = 1.08  # of the reward for a part in a dead end, so that old ones fade
@@ -81,8 +81,9 @@ class Descent:
                 self.solution,
             )
             self._unwatched = int(tally["nogoods"])
-            self.is_exhausted = status == IMPOSSIBLE
-            if status == SOLVED:
+            if status == IMPOSSIBLE:
+                self.is_exhausted = True
+            elif status == SOLVED:
                 self._search_near(self.solution)
             elif status == FULL or tally["nogoods"] > self._given + self._most_learned:
                 self._forget(_LASTING_GLUE if status != FULL else 0)

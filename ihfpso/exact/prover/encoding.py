@@ -31,15 +31,12 @@ class Encoding:
             if goal.objective in ("makespan", "max-lateness"):
                 formula.link(completions[job], -due, cost)
             elif goal.objective == "late-jobs":
-                parts.append((weight, late := formula.variable(0, 1)))
+                late = formula.variable(0, 1)
+                parts.append((weight, late))
                 formula.imply(completions[job].at_least(due + 1), late.at_least(1))
             else:
-                parts.append(
-                    (
-                        weight,
-                        late := formula.variable(0, max(0, self._operations.deadlines[job] - due)),
-                    )
-                )
+                late = formula.variable(0, max(0, self._operations.deadlines[job] - due))
+                parts.append((weight, late))
                 formula.link(completions[job], -due, late)
         if parts:
             formula.limit_sum(parts, cost)

@@ -44,7 +44,7 @@ class Prover:
 
     @property
     def is_in_reach(self) -> bool:
-        """Whether more work is likely to end in a proof."""
+        """Whether more work is likely to end in a proof. On a small shop it always may."""
         if self.is_spent or self.best is None:
             return not self.is_spent
         cost = self.best.cost
