@@ -16,7 +16,7 @@ from ihfpso.cli.studies import compare, scale
 from ihfpso.errors import InputError, RunError
 from ihfpso.io.uris import without_credentials
 
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 @click.group(

@@ -1,30 +1,22 @@
-"""The hybrid, as the frame sees it."""
+"""The hybrid, as the frame sees it.
+
+Its operators are imported where they are used, since a small shop is proven without them.
+"""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from ihfpso.hybrid.effort import iteration_seconds
-from ihfpso.hybrid.island import HybridIsland
-from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.programme import shares_for
 from ihfpso.hybrid.rounds import PERMUTATION
-from ihfpso.hybrid.state import HybridState, Task
-from ihfpso.hybrid.toolkit import Toolkit
+from ihfpso.hybrid.state import HybridState
 from ihfpso.hybrid.tuning import Tuning
 from ihfpso.hybrid.view import ShopView
-from ihfpso.hybrid.windows.joining import Joiner
-from ihfpso.hybrid.windows.mending import Mender
 from ihfpso.io.plain import from_plain
-from ihfpso.islands.messages import EpochBudget, EpochRequest
 from ihfpso.islands.method import IslandMaker, Join, Method
-from ihfpso.kernels.warm_up import tiny_twin, warm_up_shared
 from ihfpso.shop.instance import Instance
-from ihfpso.shop.limits import MAX_JOBS
 
 _SECONDS_AN_OPERATION = 1e-9  # of an evaluation, roughly
 _STATE_BYTES_AN_OPERATION = 32  # four plans
@@ -51,6 +43,8 @@ class HybridMethod(Method):
         return self.tuning.team.surviving
 
     def joiner_for(self, shop: Instance) -> Join | None:
+        from ihfpso.hybrid.windows.joining import Joiner
+
         if len(shop.jobs) < self.tuning.team.long_jobs:
             return None
         view = ShopView(shop, shop.horizon // shop.grain)
@@ -65,33 +59,14 @@ class HybridMethod(Method):
         return not experience.joins and experience.stagnation >= self.tuning.rounds.stuck_after
 
     def warm_up_steps(self, shop: Instance) -> list[Callable[[], object]]:
-        tiny, horizon = tiny_twin(shop), shop.horizon // shop.grain
-        # The tiny shop has to count as long where the real one is.
-        is_long = len(shop.jobs) >= self.tuning.team.long_jobs
-        team = replace(self.tuning.team, fewest_jobs=0, long_jobs=0 if is_long else MAX_JOBS)
-        tools = Toolkit(tiny, horizon, self.settings, replace(self.tuning, team=team))
-        request, moment = EpochRequest(EpochBudget((0, 1), 1, None, 1, None), bound=0), 1e-6
+        from ihfpso.hybrid.warm_up import steps_for
 
-        def first_turn() -> Turn:
-            rng = np.random.default_rng(0)
-            return Turn(tools.first_state(0), rng, 0, self.settings, request, moment)
-
-        def operate(name: str) -> None:
-            turn = first_turn()
-            tools.operators[name].step(turn, Task(name, moment))
-            tools.operators[name].finish(turn)
-
-        def mend(mender: Mender) -> None:
-            for task, effort in mender.epoch(first_turn(), lambda: moment):
-                task.used += effort.seconds
-
-        steps: list[Callable[[], object]] = [partial(warm_up_shared, shop)]
-        steps += [partial(operate, name) for name in tools.operators if name != PERMUTATION]
-        if tools.mender is not None:
-            steps.append(partial(mend, tools.mender))
-        return [*steps, partial(operate, PERMUTATION)]
+        return steps_for(shop, self.settings, self.tuning)
 
     def islands_for(self, shop: Instance) -> IslandMaker:
+        from ihfpso.hybrid.island import HybridIsland
+        from ihfpso.hybrid.toolkit import Toolkit
+
         tools = Toolkit(shop, shop.horizon // shop.grain, self.settings, self.tuning)
 
         def make(index: int, state: HybridState | None) -> HybridIsland:

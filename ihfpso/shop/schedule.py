@@ -2,7 +2,6 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from decimal import Decimal
 from enum import IntEnum
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 TIME_COLUMNS = ("setup_start", "start", "end")
+_EPOCH, _SECOND = dt.datetime(1970, 1, 1), dt.timedelta(seconds=1)
 
 
 class Fact(IntEnum):
@@ -119,13 +119,13 @@ class Schedule:
         """
         import pyarrow as pa
 
-        columns = {name: pa.array(values, pa.string()) for name, values in self.names().items()}
+        from ihfpso.shop import arrow_columns as arrow
+
+        columns = {name: arrow.texts(values) for name, values in self.names().items()}
         for name in TIME_COLUMNS:
-            if self.decimals:
-                exact = [Decimal(text) for text in self.texts(name)]
-                columns[name] = pa.array(exact, pa.decimal128(28, self.decimals))
-            else:
-                columns[name] = pa.array(getattr(self, name))
+            ticks, places = getattr(self, name), self.decimals
+            columns[name] = arrow.decimals(ticks, places) if places else arrow.integers(ticks)
         for name, dates in self.dates.items():
-            columns[name] = pa.array(dates, pa.timestamp("s"))
-        return pa.table(columns)
+            seconds = [(date - _EPOCH) // _SECOND for date in dates]
+            columns[name] = arrow.integers(seconds, pa.timestamp("s"))
+        return arrow.table_of(columns)

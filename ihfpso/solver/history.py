@@ -42,6 +42,12 @@ def history_columns(rows: Sequence[HistoryRow], objective: str = "makespan") -> 
 
 
 def history_table(rows: Sequence[HistoryRow], objective: str) -> "pa.Table":
-    import pyarrow as pa
+    from ihfpso.shop import arrow_columns as arrow
 
-    return pa.table(history_columns(rows, objective))
+    counts = ("generation", "evaluations", "phase")
+    return arrow.table_of(
+        {
+            name: arrow.integers(values) if name in counts else arrow.floats(values)
+            for name, values in history_columns(rows, objective).items()
+        }
+    )
