@@ -6,6 +6,7 @@ python benchmarks/proofs.py bounds      gaps where no proof is in reach
 """
 
 import argparse
+import compileall
 import json
 import statistics
 import subprocess
@@ -30,6 +31,8 @@ def timed(*arguments):
 
 
 def commands(shops):
+    # As pip does for both packages, unless the install is editable.
+    compileall.compile_dir(Path(ihfpso.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
 
@@ -116,7 +119,7 @@ def bounds(shops):
 
 
 if __name__ == "__main__":
-    parts = {"commands": (commands, 20), "reach": (reach, 8), "bounds": (bounds, 3)}
+    parts = {"commands": (commands, 40), "reach": (reach, 8), "bounds": (bounds, 3)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )

@@ -120,7 +120,7 @@ def _timed_search(
     def is_over() -> bool:
         return converged or stopped() or (proof is not None and proof.is_settled)
 
-    beside = nullcontext(lambda: None) if proof is None else proof.beside(executor.workers, stopped)
+    beside = nullcontext(lambda: None) if proof is None else proof.beside(stopped)
     with beside as hear_from_prover:
         reason = search(run, executor, method, partial(look_back, hear_from_prover), is_over)
     # The loop knows only that it was told to stop. The caller tells a proof from a signal.

@@ -30,7 +30,7 @@ _IN_EARNEST, _ON_THE_SIDE = 1.0, 0.15
 _MOST_COUNTED_SECONDS = 10
 
 
-def proof_for(shop: Instance, method: Method, run: Run) -> "Proof | None":
+def proof_for(shop: Instance, method: Method, run: Run, workers: int) -> "Proof | None":
     settings = method.settings
     if settings.algorithm != "hybrid" or not settings.hybrid.proof:
         return None
@@ -40,7 +40,7 @@ def proof_for(shop: Instance, method: Method, run: Run) -> "Proof | None":
     news = "Compiling the prover. That takes some seconds, once."
     with told_of_compiling(lambda: log.warning(news)):
         load_kernel()
-    return Proof(shop, method, run)
+    return Proof(shop, method, run, workers)
 
 
 def _counted_seconds(method: Method) -> float:
@@ -49,7 +49,8 @@ def _counted_seconds(method: Method) -> float:
 
 
 class Proof:
-    def __init__(self, shop: Instance, method: Method, run: Run) -> None:
+    def __init__(self, shop: Instance, method: Method, run: Run, workers: int) -> None:
+        self._takes_turns = workers == 1
         self._run, self._method, self._is_small = run, method, is_small(shop)
         self._limit = method.settings.time_limit or math.inf
         self._prover = Prover(shop, run.bound, method.breaks_ties)
@@ -103,7 +104,7 @@ class Proof:
         self._hand_in()
 
     @contextmanager
-    def beside(self, workers: int, stopped: Callable[[], bool]) -> Iterator[Callable[[], None]]:
+    def beside(self, stopped: Callable[[], bool]) -> Iterator[Callable[[], None]]:
         """Gives what to call after each epoch. With one worker, the prover's turn is then."""
         run, turn_ended, is_over = self._run, self._run.seconds, threading.Event()
 
@@ -116,7 +117,7 @@ class Proof:
         def rest() -> bool:
             return is_over.wait(_STEP / WORK_A_SECOND * (1 / self._share() - 1))
 
-        if workers == 1:
+        if self._takes_turns:
             yield take_turn
             return
         with ThreadPoolExecutor(1) as thread:

@@ -159,15 +159,19 @@ class Solve:
             workers = workers or 1
             method = self._method(workers)
             run = resumed or self._fresh_run(method)
-            proof = proof_for(shop, method, run)
-            if proof is not None and proof.goes_first and where is not Where.RAY:
+            proof = proof_for(shop, method, run, workers)
+            opens = proof is not None and proof.goes_first and where is not Where.RAY
+            if proof is not None and opens:
                 stop.listen()
                 proof.open(stop)
-            if stop() or (proof is not None and proof.goes_first and proof.is_settled):
+            if stop() or (proof is not None and opens and proof.is_settled):
                 executor: Executor = LocalExecutor(shop, method)  # it has no epoch to run
             else:
                 get_ready(method, shop, stop)
-                executor = stack.enter_context(executor_for(shop, method, where, workers))
+                # A proof is then likely, and gains more from a core of its own than the islands do.
+                spares_a_core = opens and where is Where.THREADS and asked is None
+                for_islands = workers - 1 if spares_a_core else workers
+                executor = stack.enter_context(executor_for(shop, method, where, for_islands))
                 executor.start(run.islands, run.shared)
             stop.listen()
             return self._search(run, method, executor, proof, workers, stop, watch)
