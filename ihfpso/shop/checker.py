@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import compress
+from operator import attrgetter
 from typing import NamedTuple
 
 from ihfpso.shop.schedule import Schedule
@@ -63,7 +64,7 @@ class _Checker:
 
     def _operation(self, op: _Operation, previous: _Operation | None) -> Iterator[str]:
         shop = self.shop
-        if shop.machine_stage[op.machine] != op.stage:
+        if shop.machine_stage.item(op.machine) != op.stage:
             yield f"wrong stage: {self._name(op)}: that machine is not in {shop.stages[op.stage]}"
             return
         if self.is_fact[op.row]:
@@ -130,7 +131,7 @@ class _Checker:
     def _routes(self) -> Iterator[str]:
         shop = self.shop
         routes: list[list[_Operation]] = [[] for _ in shop.jobs]
-        for op in sorted(self.operations, key=lambda op: op.stage):
+        for op in sorted(self.operations, key=attrgetter("stage")):
             routes[op.job].append(op)
         for job, (route, visits) in enumerate(zip(routes, shop.visits.tolist(), strict=True)):
             needed = set(compress(range(len(visits)), visits))

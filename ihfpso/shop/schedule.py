@@ -121,7 +121,12 @@ class Schedule:
 
         from ihfpso.shop import arrow_columns as arrow
 
-        columns = {name: arrow.texts(values) for name, values in self.names().items()}
+        shop = self.instance
+        names = {"job": shop.jobs, "stage": shop.stages, "machine": shop.machines}
+        columns = {
+            name: arrow.texts(own).take(arrow.integers(getattr(self, name)))
+            for name, own in names.items()
+        }
         for name in TIME_COLUMNS:
             ticks, places = getattr(self, name), self.decimals
             columns[name] = arrow.decimals(ticks, places) if places else arrow.integers(ticks)

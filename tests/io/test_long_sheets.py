@@ -1,11 +1,14 @@
 import datetime as dt
 import io
+import zipfile
 from decimal import Decimal
 
+import numpy as np
 import openpyxl
 from python_calamine import CalamineWorkbook
 
-from ihfpso.io.tables.writing import workbook_bytes
+from ihfpso.io.tables.columns import Coded, Columns
+from ihfpso.io.tables.writing import csv_text, long_csv_text, workbook_bytes
 
 
 def test_late_rows_read_back_like_early_ones():
@@ -29,3 +32,15 @@ def test_late_rows_read_back_like_early_ones():
         [(c.data_type, c.number_format) for c in sheet[at] if c.value] for at in (2, len(rows))
     )
     assert sheet.max_row == len(rows) and late == early
+
+
+def test_columns_are_written_as_their_rows_would_be():
+    names = ["=1+1", 'a "b", c', "two\nlines", "é<&>", None, Decimal("1.50")]
+    numbers = np.arange(45_000) - 7
+    table = Columns(["name, or not", "number"], [Coded(names, numbers % len(names)), numbers])
+    rows = table.first_rows(10**6)
+    assert long_csv_text(table) == csv_text(rows)
+    by_column, by_row = (
+        zipfile.ZipFile(io.BytesIO(workbook_bytes({"S": t}))) for t in (table, rows)
+    )
+    assert by_column.read("xl/worksheets/sheet1.xml") == by_row.read("xl/worksheets/sheet1.xml")

@@ -11,13 +11,14 @@ from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.moments import BadTimeError
 from ihfpso.io.plans.operation_table import OperationTable, Row
+from ihfpso.io.plans.write import name_columns, number_column
 from ihfpso.io.sources import reading
 from ihfpso.io.storage import Location, PathLike
+from ihfpso.io.tables.columns import Coded, Column, Columns, cells_of, coded
 from ihfpso.io.tables.grid import Number
-from ihfpso.io.tables.writing import csv_text, rows_of
-from ihfpso.shop.instance import Instance
+from ihfpso.io.tables.writing import long_csv_text
+from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.schedule import Schedule
-from ihfpso.shop.ticks import to_exact
 
 _TIMES = ("setup_start", "start", "end", "remaining")
 
@@ -41,21 +42,26 @@ def progress_csv(schedule: Schedule) -> str:
     """In the order in which work begins. What is known to have happened is filled in."""
     turn = np.argsort(schedule.setup_start, kind="stable")
 
-    def cells(times: Any) -> list[Any]:
-        if schedule.instance.clock is None:
-            return to_exact(times[turn].tolist(), schedule.decimals)
-        return schedule.dates_at(times[turn].tolist())
+    begins, ends = schedule.setup_start[turn], schedule.end[turn]
+    has_begun = np.zeros(len(turn), bool) if schedule.facts is None else schedule.facts[turn] > 0
 
-    begins, ends, blank = cells(schedule.setup_start), cells(schedule.end), [None] * len(turn)
-    columns: dict[str, list[Any]] = {
-        name: np.array(names, object)[turn].tolist() for name, names in schedule.names().items()
+    def column(times: Ints) -> Column:
+        if schedule.instance.clock is None:
+            return number_column(times, schedule.decimals)
+        return coded(times, schedule.dates_at)
+
+    def blank_unless(known: Any, times: Ints) -> Coded:
+        cells = cells_of(column(times[known]))
+        return Coded([None, *cells], np.where(known, known.cumsum(), 0))
+
+    columns = name_columns(schedule, turn) | {
+        "start": blank_unless(has_begun, begins),
+        "end": blank_unless(has_begun & (ends <= (schedule.now or 0)), ends),
+        "remaining": Coded([None], np.zeros(len(turn), np.int64)),
+        "planned_start": column(begins),
+        "planned_end": column(ends),
     }
-    columns |= {"start": blank.copy(), "end": blank.copy(), "remaining": blank}
-    if schedule.facts is not None and schedule.now is not None:
-        for row in np.flatnonzero(schedule.facts[turn]).tolist():
-            columns["start"][row] = begins[row]
-            columns["end"][row] = ends[row] if schedule.end[turn[row]] <= schedule.now else None
-    return csv_text(rows_of(columns | {"planned_start": begins, "planned_end": ends}))
+    return long_csv_text(Columns.of(columns))
 
 
 def _may_be_a_share(text: str) -> bool:

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from ihfpso.io.tables.writing import Rows, csv_text, rows_of, workbook_bytes
-from ihfpso.shop.instance import NO_DUE
+from ihfpso.io.tables.columns import Coded, Column, Columns, coded
+from ihfpso.io.tables.writing import Rows, csv_text, long_csv_text, rows_of, workbook_bytes
+from ihfpso.shop.instance import NO_DUE, Ints
 from ihfpso.shop.objectives import lateness_of
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
 from ihfpso.shop.ticks import to_exact
@@ -13,11 +14,26 @@ from ihfpso.shop.ticks import to_exact
 JOBS_HEADER = b"job,completion,due,lateness"
 
 
-def _rows(schedule: Schedule) -> Rows:
-    times = {
-        name: to_exact(getattr(schedule, name).tolist(), schedule.decimals) for name in TIME_COLUMNS
+def name_columns(schedule: Schedule, rows: Ints | slice) -> dict[str, Column]:
+    shop = schedule.instance
+    return {
+        "job": Coded(shop.jobs, schedule.job[rows]),
+        "stage": Coded(shop.stages, schedule.stage[rows]),
+        "machine": Coded(shop.machines, schedule.machine[rows]),
     }
-    return rows_of({**schedule.names(), **times, **schedule.dates})
+
+
+def number_column(times: Ints, decimals: int) -> Column:
+    return coded(times, partial(to_exact, decimals=decimals)) if decimals else times
+
+
+def _columns(schedule: Schedule) -> Columns:
+    times = {name: getattr(schedule, name) for name in TIME_COLUMNS}
+    columns = name_columns(schedule, slice(None))
+    columns |= {name: number_column(own, schedule.decimals) for name, own in times.items()}
+    if schedule.instance.clock is not None:
+        columns |= {f"{name}_at": coded(own, schedule.dates_at) for name, own in times.items()}
+    return Columns.of(columns)
 
 
 def _job_rows(schedule: Schedule) -> Rows:
@@ -50,7 +66,7 @@ def _around_gaps(
 
 
 def schedule_csv(schedule: Schedule) -> str:
-    return csv_text(_rows(schedule))
+    return long_csv_text(_columns(schedule))
 
 
 def jobs_csv(schedule: Schedule) -> str:
@@ -58,4 +74,4 @@ def jobs_csv(schedule: Schedule) -> str:
 
 
 def schedule_xlsx(schedule: Schedule) -> bytes:
-    return workbook_bytes({"Schedule": _rows(schedule), "Jobs": _job_rows(schedule)})
+    return workbook_bytes({"Schedule": _columns(schedule), "Jobs": _job_rows(schedule)})

@@ -1,22 +1,80 @@
-"""Writing long tables column by column, which spares Python a call for each cell."""
+"""Long tables by column, so that Arrow can write their text with no Python call for each cell."""
 
-import datetime as dt
 from collections.abc import Callable, Iterable, Sequence
-from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ihfpso.shop.instance import Ints
+
+_ROWS_AT_ONCE = 20_000
 
 
-def columns_of(rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
-    """Short rows are filled up with None."""
-    widths = set(map(len, rows))
-    width = max(widths, default=0)
-    if len(widths) > 1:
-        rows = [[*row, *[None] * (width - len(row))] for row in rows]
-    return [list(map(itemgetter(across), rows)) for across in range(width)]
+class Coded(NamedTuple):
+    """A column in which values recur."""
+
+    values: Sequence[Any]
+    codes: Ints  # by row: its place in `values`
 
 
-def each_written(cells: Sequence[Any], write: Callable[[Any], Any]) -> Iterable[Any]:
-    """Names and dates recur, and are written once. Equal numbers may be written differently."""
-    if set(map(type, cells)) <= {str, dt.datetime}:
-        return map({cell: write(cell) for cell in set(cells)}.__getitem__, cells)
-    return map(write, cells)
+Column = Coded | Ints
+
+
+class Columns(NamedTuple):
+    header: list[str]
+    columns: list[Column]
+
+    @classmethod
+    def of(cls, columns: dict[str, Column]) -> "Columns":
+        return cls(list(columns), list(columns.values()))
+
+    @property
+    def height(self) -> int:
+        """Without the header."""
+        return len(_numbers(self.columns[0]))
+
+    def first_rows(self, count: int) -> list[Sequence[Any]]:
+        """The header is one of them."""
+        return [self.header, *zip(*(cells_of(own, count - 1) for own in self.columns), strict=True)]
+
+
+def _numbers(column: Column) -> Ints:
+    return column.codes if isinstance(column, Coded) else column
+
+
+def cells_of(column: Column, count: int | None = None) -> list[Any]:
+    numbers = _numbers(column)[:count].tolist()
+    return [column.values[code] for code in numbers] if isinstance(column, Coded) else numbers
+
+
+def coded(numbers: Ints, convert: Callable[[list[int]], Sequence[Any]]) -> Coded:
+    """Each distinct number is converted once."""
+    distinct, codes = np.unique(numbers, return_inverse=True)
+    return Coded(convert(distinct.tolist()), codes)
+
+
+def as_text(column: Coded, write: Callable[[Any], str]) -> Coded:
+    return Coded(list(map(write, column.values)), column.codes)
+
+
+def joined(pieces: Sequence[str | Column], rows: range) -> Iterable[bytes]:
+    """Row after row: each piece's text for it, in UTF-8. Coded values have to be text."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    from ihfpso.shop import arrow_columns as arrow
+
+    def texts(piece: str | Column) -> Callable[[slice], Any]:
+        if isinstance(piece, str):
+            return lambda _: arrow.texts([piece])[0]
+        if isinstance(piece, Coded):
+            values = arrow.texts(piece.values)
+            return lambda part: values.take(arrow.integers(piece.codes[part]))
+        return lambda part: arrow.integers(piece[part]).cast(pa.string())
+
+    makers = [texts(piece) for piece in (*pieces, "")]  # the last is the separator
+    for first in rows[::_ROWS_AT_ONCE]:
+        part = slice(first, min(first + _ROWS_AT_ONCE, rows.stop))
+        lines = pc.binary_join_element_wise(*(make(part) for make in makers))
+        _, offsets, data = lines.buffers()
+        yield data[: np.frombuffer(offsets, np.int32)[len(lines)]].to_pybytes()

@@ -5,13 +5,16 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from functools import cache
-from itertools import repeat
+from itertools import chain
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
-from ihfpso.io.tables.columns import columns_of, each_written
+import numpy as np
+
+from ihfpso.io.tables.columns import Coded, Column, Columns, as_text, joined
 from ihfpso.io.tables.dates import DAY_ZERO
 
 _DAY = dt.timedelta(days=1)
@@ -19,6 +22,9 @@ _DAY = dt.timedelta(days=1)
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 _LAST_ROW = re.compile(rb'(<dimension ref="A1:[A-Z]+)\d+')
 _FAST = 1  # the level of compression
+
+
+Sheet = Sequence[Sequence[Any]] | Columns
 
 
 class Styles(NamedTuple):
@@ -54,24 +60,42 @@ def _cell_writer(styles: Styles) -> Callable[[Any], str]:
 def _rows_xml(rows: Sequence[Sequence[Any]], written: int, styles: Styles) -> bytes:
     from xlsxwriter.utility import xl_col_to_name
 
-    rest, write = rows[written:], _cell_writer(styles)
-    downs = list(map(str, range(written + 1, len(rows) + 1)))
-    pieces: list[Iterable[str]] = [repeat('<row r="'), downs, repeat('">')]
-    for across, cells in enumerate(columns_of(rest)):
-        pieces += [repeat(f'<c r="{xl_col_to_name(across)}'), downs]
-        if set(map(type, cells)) == {int}:
-            pieces += [repeat('"><v>'), map(str, cells), repeat("</v></c>")]
+    rest, cell = rows[written:], _cell_writer(styles)
+    letters = [xl_col_to_name(across) for across in range(max(map(len, rest)))]
+    parts = []
+    for down, row in enumerate(rest, written + 1):
+        parts.append(f'<row r="{down}">')
+        parts += [
+            f'<c r="{at}{down}"{cell(value)}' for at, value in zip(letters, row, strict=False)
+        ]
+        parts.append("</row>")
+    return "".join(parts).encode()
+
+
+def _columns_xml(table: Columns, written: int, styles: Styles) -> Iterable[bytes]:
+    from xlsxwriter.utility import xl_col_to_name
+
+    downs, cell = np.arange(table.height) + 2, _cell_writer(styles)
+    pieces: list[str | Column] = ['<row r="', downs, '">']
+    for across, column in enumerate(table.columns):
+        pieces += [f'<c r="{xl_col_to_name(across)}', downs]
+        if isinstance(column, Coded):
+            pieces += ['"', as_text(column, cell)]
         else:
-            pieces += [repeat('"'), each_written(cells, write)]
-    return "".join(map("".join, zip(*pieces, repeat("</row>")))).encode()
+            pieces += ['"><v>', column, "</v></c>"]
+    return joined([*pieces, "</row>"], range(written - 1, table.height))
 
 
-def with_the_rest(
-    book: bytes, sheets: Sequence[Sequence[Sequence[Any]]], written: int, styles: Styles
-) -> bytes:
+def count_rows(sheet: Sheet) -> int:
+    return sheet.height + 1 if isinstance(sheet, Columns) else len(sheet)
+
+
+def with_the_rest(book: bytes, sheets: Sequence[Sheet], written: int, styles: Styles) -> bytes:
     """`book` has the first `written` rows of each of `sheets`."""
     long = {
-        f"xl/worksheets/sheet{at}.xml": rows for at, rows in enumerate(sheets, 1) if rows[written:]
+        f"xl/worksheets/sheet{at}.xml": rows
+        for at, rows in enumerate(sheets, 1)
+        if count_rows(rows) > written
     }
     if not long:
         return book
@@ -79,9 +103,17 @@ def with_the_rest(
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=_FAST) as whole:
         for name in short.namelist():
             part = short.read(name)
-            if name in long:
-                part = _LAST_ROW.sub(rb"\g<1>%d" % len(long[name]), part, count=1)
-                head, end, tail = part.partition(b"</sheetData>")
-                part = b"".join((head, _rows_xml(long[name], written, styles), end, tail))
-            whole.writestr(name, part)
+            if name not in long:
+                whole.writestr(name, part)
+                continue
+            sheet = long[name]
+            part = _LAST_ROW.sub(rb"\g<1>%d" % count_rows(sheet), part, count=1)
+            head, end, tail = part.partition(b"</sheetData>")
+            if isinstance(sheet, Columns):
+                body = _columns_xml(sheet, written, styles)
+            else:
+                body = [_rows_xml(sheet, written, styles)]
+            # One thread compresses a stretch of rows while this one makes the next.
+            with whole.open(name, "w") as entry, ThreadPoolExecutor(1) as compressor:
+                list(compressor.map(entry.write, chain([head], body, [end, tail])))
     return file.getvalue()

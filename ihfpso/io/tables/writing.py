@@ -4,23 +4,23 @@ import csv
 import datetime as dt
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import zip_longest
-from types import NoneType
 from typing import Any
 
 from rich.cells import cell_len
 
 from ihfpso.errors import InputError
-from ihfpso.io.tables.columns import columns_of, each_written
-from ihfpso.io.tables.long_sheets import Styles, with_the_rest
+from ihfpso.io.tables.columns import Coded, Column, Columns, as_text, joined
+from ihfpso.io.tables.long_sheets import Sheet, Styles, count_rows, with_the_rest
 from ihfpso.shop.hours import date_text
 
 Rows = list[Sequence[Any]]  # names are str, times int or Decimal, and dates date or datetime
 SHEET_ROWS = 1_048_575
 _NARROWEST, _WIDEST = 10, 50  # characters in a column
 _SAMPLED_ROWS = 1000  # set a column's width. Those after them are written in a faster way
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _RISKY = re.compile(r"'*[=+\-@]")
 
 
@@ -40,18 +40,27 @@ def rows_of(columns: dict[str, list[Any]]) -> Rows:
 def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     """A mark is added only where Excel needs it: for text beyond ASCII."""
     file = io.StringIO()
-    header, *body = rows
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(map(_csv_cell, header))
-    writer.writerows(zip(*map(_csv_column, columns_of(body)), strict=True))
-    text = file.getvalue()
+    cells = ([_csv_cell(cell) for cell in row] for row in rows)
+    csv.writer(file, lineterminator="\n").writerows(cells)
+    return _marked(file.getvalue())
+
+
+def long_csv_text(table: Columns) -> str:
+    """The same, and much faster."""
+    pieces: list[str | Column] = []
+    for column in table.columns:
+        pieces += [as_text(column, _csv_field) if isinstance(column, Coded) else column, ","]
+    body = b"".join(joined([*pieces[:-1], "\n"], range(table.height))).decode()
+    return _marked(",".join(map(_csv_field, table.header)) + "\n" + body)
+
+
+def _csv_field(cell: Any) -> str:
+    text = "" if cell is None else str(_csv_cell(cell))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _marked(text: str) -> str:
     return text if text.isascii() else f"\ufeff{text}"
-
-
-def _csv_column(cells: Sequence[Any]) -> Iterable[Any]:
-    if set(map(type, cells)) <= {int, NoneType}:
-        return cells
-    return each_written(cells, _csv_cell)
 
 
 def _csv_cell(cell: Any) -> Any:
@@ -70,7 +79,7 @@ def _width_for(cells: Iterable[Any]) -> int:
     return min(max(longest + 2, _NARROWEST), _WIDEST)
 
 
-def workbook_bytes(sheets: dict[str, Rows]) -> bytes:
+def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
     import xlsxwriter
 
     file = io.BytesIO()
@@ -81,9 +90,10 @@ def workbook_bytes(sheets: dict[str, Rows]) -> bytes:
             book.add_format({"num_format": f"yyyy-mm-dd{time}"})
             for time in ("", " hh:mm", " hh:mm:ss")
         )
-        for title, rows in sheets.items():
-            if len(rows) > SHEET_ROWS:
-                raise InputError(f"{len(rows):,} rows do not fit on a sheet: use CSV or JSON")
+        for title, table in sheets.items():
+            if (count := count_rows(table)) > SHEET_ROWS:
+                raise InputError(f"{count:,} rows do not fit on a sheet: use CSV or JSON")
+            rows = table.first_rows(_SAMPLED_ROWS) if isinstance(table, Columns) else table
             sheet = book.add_worksheet(title)
             sheet.freeze_panes(1, 0)
             for across, cells in enumerate(zip_longest(*rows[:_SAMPLED_ROWS])):
