@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from unittest import mock
 
-from ihfpso.errors import RunError
+from ihfpso.errors import RunError, counted
 from ihfpso.runtime.cluster import join, workers_on_offer
 from ihfpso.runtime.embedded import UnfamiliarRayError, start_embedded
 from ihfpso.runtime.machine import usable_cores
@@ -81,7 +81,7 @@ def _our_connection() -> ExitStack:
 def own_ray(workers: int) -> Iterator[None]:
     if workers > usable_cores():
         log.warning("%d workers will share %d cores.", workers, usable_cores())
-    log.info("Starting Ray with %d worker%s.", workers, "" if workers == 1 else "s")
+    log.info("Starting Ray with %s.", counted(workers, "worker"))
     with _our_connection() as stack:
         try:
             start_embedded(workers, stack)
