@@ -10,7 +10,7 @@ from ihfpso.kernels.general.evaluator import Evaluator
 from ihfpso.kernels.general.schedules import schedule_of
 from ihfpso.kernels.plans import INFEASIBLE, Plan
 from ihfpso.replanning.old_order import as_things_stand, carrying_on, nearest_to, old_times
-from ihfpso.replanning.whole.freezing import feasible_schedule, with_all_that_they_need
+from ihfpso.replanning.whole.freezing import feasible_schedule, freezable
 from ihfpso.shop.bookings import Booking, Numbers, bookings_of
 from ihfpso.shop.features import Feature
 from ihfpso.shop.instance import UNPINNED, Instance
@@ -48,7 +48,7 @@ def frozen(
     if evaluator.is_whole_shop:
         plan = nearest_to(evaluator, old).plan
         is_near &= plan.machine == times.machine
-        is_near = with_all_that_they_need(shop, plan, is_near, times.begin >= until)
+        is_near = freezable(shop, plan, is_near, times.begin >= until)
     else:
         plan = carrying_on(evaluator, old)
         _thaw_behind_the_unfrozen(shop, plan, is_near)

@@ -117,7 +117,7 @@ def _what_has_begun(
     """In a whole shop, also those of them whose processing has yet to start."""
     is_whole_shop, set_up = floor.shop.has_whole_shop_rules, list[SetUp]()
     if (job := newer_work_in_progress(plan, planned, floor)) is not None:
-        return as_exported(job, planned, reports is not None, floor), []
+        return as_exported(job, planned, floor, has_progress=reports is not None), []
     planned = with_new_returns(plan, planned, floor)
     if reports is not None and is_whole_shop:
         return facts_of(occupations_as_reported(reports, planned, floor), floor)

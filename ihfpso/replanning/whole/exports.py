@@ -4,6 +4,7 @@ Its `current step`, `done` and `on machine` then say where things stand, and the
 """
 
 import logging
+from typing import NamedTuple
 
 from ihfpso.errors import InputError
 from ihfpso.io.tables.grid import listed
@@ -16,75 +17,92 @@ from ihfpso.shop.schedule import Fact
 log = logging.getLogger("ihfpso")
 
 
+class _Place(NamedTuple):
+    """Where a job is. It leaves out the step, which two exports of a shop may name differently."""
+
+    job: str
+    stage: str
+    machine: str
+
+    @classmethod
+    def of(cls, booking: Booking) -> "_Place":
+        return cls(booking.job, booking.stage, booking.machine)
+
+
 def _under_way(shop: Instance) -> list[Booking]:
-    """With no times yet."""
+    """The operations that are on their machines from the start, with no times yet."""
     if shop.under_way is None:
         return []
-    own, keys = shop.operations, keys_of(shop)
-    return [
-        Booking(
-            *keys[at][:2],
-            shop.machines[own.machine[own.first_choice[at]]],
-            0,
-            0,
-            0,
-            step=keys[at].step,
-        )
-        for at in shop.is_under_way.nonzero()[0].tolist()
-    ]
+    own, keys, found = shop.operations, keys_of(shop), []
+    for operation in shop.is_under_way.nonzero()[0].tolist():
+        job, stage, step = keys[operation]
+        machine = shop.machines[own.machine[own.first_choice[operation]]]
+        found.append(Booking(job, stage, machine, setup_start=0, start=0, end=0, step=step))
+    return found
 
 
-def _work_under_way_then(plan: OldPlan, shop: Instance) -> dict[tuple[str, ...], int] | None:
-    """By job, stage and machine: its processing in the old shop, in the ticks of the new."""
+def _work_under_way_then(plan: OldPlan, shop: Instance) -> dict[_Place, int] | None:
+    """The processing that each had left in the old shop, in the ticks of the new.
+
+    None if the old shop is not known, as with a planner's own plan.
+    """
     if (then := plan.shop) is None:
         return None
-    own, size = then.operations, plan.tick_in(shop) * plan.schedule.scale
+    own, tick = then.operations, plan.tick_in(shop) * plan.schedule.scale
     work = own.processing[own.first_choice[:-1][then.is_under_way]].tolist()
-    return {each[:3]: int(time * size) for each, time in zip(_under_way(then), work, strict=True)}
+    places = map(_Place.of, _under_way(then))
+    return {place: int(time * tick) for place, time in zip(places, work, strict=True)}
 
 
 def newer_work_in_progress(plan: OldPlan, planned: list[Planned], floor: Floor) -> str | None:
     """A job that the shop has on another machine than the old plan began with, or further on."""
     shop, old = floor.shop, {each.booking.key: each.booking for each in planned}
-    were, under_way = _work_under_way_then(plan, shop), _under_way(shop)
+    work_then, under_way = _work_under_way_then(plan, shop), _under_way(shop)
     for booking in under_way:
         if (was := old.get(booking.key)) is None or was.machine != booking.machine:
             return booking.job
-        if were is None:
+        if work_then is None:
             at = floor.number.machine[booking.machine]
             free = 0 if shop.available is None else shop.available[at]
             is_newer = was.setup_start > free and not was.fact
+        elif (work := work_then.get(_Place.of(booking))) is None:
+            is_newer = True
         else:  # more pieces are done if less work is left
-            has_less_left = floor.processing(booking) < were.get(booking[:3], 0)
             is_away = floor.rules(booking.machine).is_unlimited
-            is_newer = booking[:3] not in were or (has_less_left and not is_away)
+            is_newer = floor.processing(booking) < work and not is_away
         if is_newer:
             return booking.job
     staying = {booking.job for booking in under_way}
-    moved_on = (job for job, *_ in were or () if job in floor.number.job and job not in staying)
-    return next(moved_on, None)
+    jobs_then = (place.job for place in work_then or ())
+    return next((job for job in jobs_then if job in floor.number.job and job not in staying), None)
 
 
 def with_new_returns(plan: OldPlan, planned: list[Planned], floor: Floor) -> list[Planned]:
     """What was away at the start comes back when the shop now says, if that has changed."""
-    were = _work_under_way_then(plan, floor.shop) or {}
+    if not (work_then := _work_under_way_then(plan, floor.shop)):
+        return planned
 
     def updated(old: Planned) -> Planned:
         booking, work = old.booking, floor.processing(old.booking)
         is_away = floor.is_under_way(booking.key) and floor.rules(booking.machine).is_unlimited
-        if not is_away or were.get(booking[:3], work) == work or booking.fact == Fact.REPORTED:
+        has_changed = work_then.get(_Place.of(booking), work) != work
+        if not is_away or not has_changed or booking.fact == Fact.REPORTED:
             return old
+        setup, processing = old.tasks
         end = max(booking.start, floor.after(booking.machine, 0, work))
-        processing = old.tasks[1]._replace(ends=end, since=min(end, old.tasks[1].since), work=None)
-        return old._replace(tasks=(old.tasks[0], processing))
+        processing = processing._replace(ends=end, since=min(end, processing.since), work=None)
+        return old._replace(tasks=(setup, processing))
 
-    return list(map(updated, planned)) if were else planned
+    return [updated(each) for each in planned]
 
 
 def as_exported(
-    job: str, planned: list[Planned], has_progress: bool, floor: Floor
+    job: str, planned: list[Planned], floor: Floor, *, has_progress: bool
 ) -> list[Booking]:
-    """Only what is due back from an unlimited stage is a fact: its time counts from the start."""
+    """What has begun, where `job` shows that the shop is newer than the plan.
+
+    Only what is due back from an unlimited stage is a fact, since its time counts from the start.
+    """
     cause = f"the shop's work in progress is newer than the old plan, as job {job!r} shows"
     if has_progress:
         raise InputError(
@@ -108,7 +126,7 @@ def as_exported(
 
 
 def doubt_current_steps(planned: list[Planned], begun: list[Booking], floor: Floor) -> None:
-    """A job that has lost its first steps may have come further than the plan says, or less far."""
+    """Warn of jobs whose first steps the shop has dropped, if the plan has them elsewhere."""
     shop, operation_of = floor.shop, floor.number.operation
     ended = {each.key for each in begun if each.end <= floor.now}
     first = {key.job: key for key, at in operation_of.items() if shop.operations.is_first[at]}
@@ -117,13 +135,12 @@ def doubt_current_steps(planned: list[Planned], begun: list[Booking], floor: Flo
         for each in planned
         if each.booking.key == first.get(each.booking.job)
     }
-    doubtful = [
-        booking.job
-        for booking in (each.booking for each in planned)
-        if booking.key not in operation_of
-        and booking.start < starts.get(booking.job, 0)
-        and (booking.key not in ended or first[booking.job] in ended)
-    ]
+    doubtful = []
+    for booking in (each.booking for each in planned):
+        is_dropped = booking.key not in operation_of and booking.start < starts.get(booking.job, 0)
+        # The plan agrees if it has ended the dropped step, and not yet the current one.
+        if is_dropped and (booking.key not in ended or first[booking.job] in ended):
+            doubtful.append(booking.job)
     if doubtful:
         log.warning(
             "Warning: the shop has these orders at another step than the plan has them by now, "

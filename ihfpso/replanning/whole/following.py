@@ -4,7 +4,10 @@ Every machine, person and tool keeps the plan's order, and only delays are passe
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
+from operator import attrgetter
+from typing import NamedTuple
 
 from ihfpso.replanning.floor import Floor
 from ihfpso.replanning.old_plan import Planned, Task
@@ -14,6 +17,17 @@ from ihfpso.shop.choice_rules import UNSET
 
 # Jobs that swap machines delay each other in turn, so the plan is gone through until it settles.
 _MOST_PASSES = 100
+_SETUP, _PROCESSING = range(2)  # an occupation's tasks
+_TimeOf = Callable[[Occupation], int]
+_BEGIN_OF: dict[int, _TimeOf] = {_SETUP: attrgetter("begin"), _PROCESSING: attrgetter("start")}
+_END_OF: dict[int, _TimeOf] = {_SETUP: attrgetter("set_up"), _PROCESSING: attrgetter("end")}
+
+
+class _Holder(NamedTuple):
+    """An earlier load that has a person or a tool until one of its tasks ends."""
+
+    load: "_Followed"
+    task: int
 
 
 def _meets_downtime(task: Task, machine: str, floor: Floor) -> bool:
@@ -27,7 +41,10 @@ def _meets_downtime(task: Task, machine: str, floor: Floor) -> bool:
 
 
 class _Followed:
-    """An occupation as it was planned and as it went, with those that it has to wait for."""
+    """An occupation as it was planned and as it went, with those that it has to wait for.
+
+    `was` has the old plan's times, and `went` the same with the delays so far.
+    """
 
     def __init__(self, load: list[Planned], floor: Floor) -> None:
         self.floor, members = floor, [each.booking for each in load]
@@ -37,48 +54,53 @@ class _Followed:
         self.went, self.machine = replace(self.was), members[0].machine
         self.is_fact = any(each.fact for each in members)
         longest = max(map(floor.processing, members))
-        self.setup = self._with_work(setup, max(floor.standard(e) or 0 for e in members) - longest)
+        longest_with_setup = max(floor.standard(each) or 0 for each in members)
+        self.setup = self._with_work(setup, longest_with_setup - longest)
         self.processing = self._with_work(processing, longest)
-        self.on_machine: _Followed | None = None  # the one before it there
-        self.previous_steps: list[tuple[Booking, _Followed, Booking]] = []  # its own, and theirs
+        self.before_on_machine: _Followed | None = None
+        # Each is one of its members, the load of a step before that one, and that step.
+        self.previous_steps: list[tuple[Booking, _Followed, Booking]] = []
         self.next_steps: list[_Followed] = []
-        # By task: who has its person or its tool before, and which of their times frees that.
-        self.waits_for: tuple[list[tuple[_Followed, str]], ...] = ([], [])
+        self.waits_for: dict[int, list[_Holder]] = {_SETUP: [], _PROCESSING: []}
 
     def _with_work(self, task: Task, standard: int) -> Task:
-        """Of a planner's own plan, what meets any downtime takes at least its standard time."""
+        """A planner's own plan does not say how much work a task is, so that is its open time.
+
+        Downtime may have come since, so a task that meets any takes at least its standard time.
+        """
         if task.work is not None:
             return task
         work = self.floor.open_time(self.machine, task.since, task.ends, task.person)
         is_stopped = not self.is_fact and _meets_downtime(task, self.machine, self.floor)
         return task._replace(work=max(work, standard) if is_stopped else work)
 
-    def _resources_free(self, task: int, planned: int) -> int:
+    def _resources_free(self, task: int) -> int:
         """A planner's own plan may give a person two tasks at once, which then stays so."""
-        return max(
-            (
-                getattr(other.went, time) - max(0, getattr(other.was, time) - planned)
-                for other, time in self.waits_for[task]
-            ),
-            default=0,
-        )
+        free = []
+        for holder in self.waits_for[task]:
+            end_of = _END_OF[holder.task]
+            overlap = max(0, end_of(holder.load.was) - _BEGIN_OF[task](self.was))
+            free.append(end_of(holder.load.went) - overlap)
+        return max(free, default=0)
+
+    def _takes_job(self, own: Occupation) -> int:
+        return own.start if self.floor.shop.early_setups else own.begin
 
     def _machine_free(self) -> int:
-        if (before := self.on_machine) is None:
+        if (before := self.before_on_machine) is None:
             return 0
-        taken = "start" if self.floor.shop.early_setups else "begin"
-        blockers = before.next_steps if self.floor.rules(self.machine).is_blocking else []
+        takers = before.next_steps if self.floor.rules(self.machine).is_blocking else []
         # Where the plan did not wait for the job to leave, it had left or was not thought to block.
         leaving = [
-            getattr(other.went, taken)
-            for other in blockers
-            if other is not self and getattr(other.was, taken) <= self.was.begin
+            self._takes_job(other.went)
+            for other in takers
+            if other is not self and self._takes_job(other.was) <= self.was.begin
         ]
         return max([before.went.end, *leaving])
 
     def _arrival(self) -> int:
-        floor, was = self.floor, self.was
-        needs_job = was.start if floor.shop.early_setups else was.begin
+        """When its jobs are there. Where the plan left less than a lag, so much is enough."""
+        floor, was, needs_job = self.floor, self.was, self._takes_job(self.was)
         firsts = [each for each in was.members if not floor.earlier_steps(each) and not each.fact]
         arrivals = [floor.release(each.job) for each in firsts]
         for _, other, theirs in self.previous_steps:
@@ -87,6 +109,7 @@ class _Followed:
         return max(arrivals, default=0)
 
     def _first_start(self, task: Task, earliest: int, is_first_work: bool) -> int:
+        """In open hours, and on one of the machine's begin days if this is its first work."""
         floor, calendar = self.floor, self.floor.calendar(self.machine, task.person)
         at = floor.number.machine.get(self.machine)
         days = floor.shop.crews.begin_days[at] if is_first_work and at is not None else None
@@ -101,36 +124,43 @@ class _Followed:
                 break
         return earliest
 
-    def _timed(self, task: Task, earliest: int, has_begun: bool, is_first: bool) -> tuple[int, int]:
+    def _timed(
+        self, task: Task, earliest: int, *, has_begun: bool, is_first_work: bool
+    ) -> tuple[int, int]:
+        """Its begin and its end, which are the plan's unless something has delayed it."""
         floor, machine, (person, begins, ends, since, work) = self.floor, self.machine, task
         assert work is not None
         is_held_up = floor.open_time(machine, since, ends, person) < work
         if not has_begun and (earliest > begins or is_held_up):
-            begins = since = self._first_start(task, max(since, earliest), is_first)
+            begins = since = self._first_start(task, max(since, earliest), is_first_work)
         if since != task.since or is_held_up:
             ends = max(ends, floor.after(machine, since, work, person))
         was_back, back = max(floor.now, task.since if has_begun else 0), floor.back_at(machine)
         if begins < floor.now < ends and back != was_back:
-            ends = floor.after(
-                machine, back, floor.open_time(machine, was_back, ends, person), person
-            )
+            left = floor.open_time(machine, was_back, ends, person)
+            ends = floor.after(machine, back, left, person)
         return begins, ends
 
-    def set_up(self) -> None:
+    def time_setup(self) -> None:
         floor, was, went = self.floor, self.was, self.went
         has_begun = self.is_fact or floor.is_under_way(was.members[0].key)
         arrival = 0 if floor.shop.early_setups else self._arrival()
-        earliest = max(self._machine_free(), arrival, self._resources_free(0, was.begin))
-        went.begin, went.set_up = self._timed(self.setup, earliest, has_begun, True)
+        earliest = max(self._machine_free(), arrival, self._resources_free(_SETUP))
+        went.begin, went.set_up = self._timed(
+            self.setup, earliest, has_begun=has_begun, is_first_work=True
+        )
 
-    def process(self) -> None:
+    def time_processing(self) -> None:
         floor, was, went = self.floor, self.was, self.went
-        has_begun = self.is_fact or floor.is_under_way(was.members[0].key)
-        has_started = self.is_fact and self.processing.since > was.start
-        earliest = max(went.set_up, self._resources_free(1, was.start))
-        earliest = max(earliest, self._arrival() if floor.shop.early_setups else 0)
-        is_first_work = was.begin == was.set_up and not floor.is_under_way(was.members[0].key)
-        went.start, went.end = self._timed(self.processing, earliest, has_started, is_first_work)
+        is_under_way = floor.is_under_way(was.members[0].key)
+        has_begun = self.is_fact or is_under_way
+        arrival = self._arrival() if floor.shop.early_setups else 0
+        went.start, went.end = self._timed(
+            self.processing,
+            max(went.set_up, arrival, self._resources_free(_PROCESSING)),
+            has_begun=self.is_fact and self.processing.since > was.start,
+            is_first_work=was.begin == was.set_up and not is_under_way,
+        )
         if not has_begun and was.begin == was.start:  # with no setup, nothing begins before this
             went.begin = went.set_up = went.start
         for own, other, theirs in self.previous_steps:
@@ -146,73 +176,83 @@ def _in_loads(planned: list[Planned], floor: Floor) -> list[_Followed]:
     for each in sorted(planned, key=lambda own: own.booking.span):
         booking = each.booking
         is_shared = floor.rules(booking.machine).load and booking.setup_start < booking.end
-        loads[(booking.machine, booking.start, booking.span) if is_shared else booking.key] += [
-            each
-        ]
+        name = (booking.machine, booking.start, booking.span) if is_shared else booking.key
+        loads[name].append(each)
     return [_Followed(load, floor) for load in loads.values()]
 
 
 def _link_routes(loads: list[_Followed], floor: Floor) -> None:
     places = {each.key: (load, each) for load in loads for each in load.was.members}
     last: dict[str, Key] = {}  # by job. The plan's own order counts where the shop has no route
-    for key, (load, own) in sorted(places.items(), key=lambda item: item[1][1][4:6]):
-        is_known = key in floor.number.operation
+    for load, own in sorted(places.values(), key=lambda place: (place[1].start, place[1].end)):
+        is_known = own.key in floor.number.operation
         earlier = floor.earlier_steps(own) if is_known else [last.get(own.job)]
         for other, theirs in (places[each] for each in earlier if each in places):
             if other is not load:
                 load.previous_steps.append((own, other, theirs))
-                other.next_steps += [load] if theirs.job == own.job else []
-        last[own.job] = key
+                if theirs.job == own.job:
+                    other.next_steps.append(load)
+        last[own.job] = own.key
 
 
-def _link_resources(
-    loads: list[_Followed], tasks: list[tuple[_Followed, int]], floor: Floor
-) -> None:
-    on_machine: dict[str, _Followed] = {}
-    holders: dict[int, list[_Followed]] = defaultdict(list)  # by tool: the last of each copy
+def _link_machines(loads: list[_Followed], floor: Floor) -> None:
+    last: dict[str, _Followed] = {}  # by machine
     for load in loads:
         if not floor.rules(load.machine).is_unlimited:
-            load.on_machine, on_machine[load.machine] = on_machine.get(load.machine), load
+            load.before_on_machine = last.get(load.machine)
+            last[load.machine] = load
+
+
+def _link_tools(loads: list[_Followed], floor: Floor) -> None:
+    """Once all copies of a tool are out, a load waits for the one that was to come back first."""
+    holders: dict[int, list[_Followed]] = defaultdict(list)  # by tool: the last of each copy
+    for load in loads:
         for tool in (floor.rule("tool", each) for each in load.was.members):
             if tool == UNSET or load.was.begin == load.was.end:
                 continue
             if len(holders[tool]) >= floor.shop.tools[tool].copies:
                 first = min(holders[tool], key=lambda other: other.was.end)
                 holders[tool].remove(first)
-                load.waits_for[0].extend([] if first is load else [(first, "end")])
+                if first is not load:
+                    load.waits_for[_SETUP].append(_Holder(first, _PROCESSING))
             holders[tool].append(load)
-    last_task: dict[str, tuple[_Followed, str]] = {}
+
+
+def _link_people(tasks: list[tuple[_Followed, int]]) -> None:
+    last: dict[str, _Holder] = {}  # by person
     for load, kind in tasks:
-        task = (load.setup, load.processing)[kind]
+        task = load.setup if kind == _SETUP else load.processing
         if task.person and task.begins < task.ends:
-            load.waits_for[kind].extend(filter(None, [last_task.get(task.person)]))
-            last_task[task.person] = (load, ("set_up", "end")[kind])
+            if task.person in last:
+                load.waits_for[kind].append(last[task.person])
+            last[task.person] = _Holder(load, kind)
+
+
+def _times_that_matter(own: Occupation, now: int) -> tuple[int, ...]:
+    """Processing that has not started will be timed by the new plan, so it need not settle."""
+    processing = (own.start, own.end) if own.start < now else ()
+    return own.begin, own.set_up, *processing
 
 
 def occupations_as_followed(planned: list[Planned], floor: Floor) -> list[Occupation]:
     loads = _in_loads(planned, floor)
     _link_routes(loads, floor)
     loads = [load for load in loads if load.is_fact or load.was.begin < floor.now]
-    tasks = [(load, kind) for load in loads for kind in (0, 1)]
-    tasks.sort(key=lambda task: task[0].was.start if task[1] else task[0].was.begin)
-    _link_resources(loads, tasks, floor)
-    state = None
+    tasks = [(load, kind) for load in loads for kind in (_SETUP, _PROCESSING)]
+    tasks.sort(key=lambda task: _BEGIN_OF[task[1]](task[0].was))
+    _link_machines(loads, floor)
+    _link_tools(loads, floor)
+    _link_people(tasks)
+    times_before = None
     for _ in range(_MOST_PASSES):
         for load, kind in tasks:
-            (load.process if kind else load.set_up)()
+            if kind == _SETUP:
+                load.time_setup()
+            else:
+                load.time_processing()
         begun = [load.went for load in loads if load.is_fact or load.went.begin < floor.now]
-        before, state = (
-            state,
-            [
-                (
-                    own.begin,
-                    own.set_up,
-                    min(own.start, floor.now),
-                    own.end * (own.start < floor.now),
-                )
-                for own in begun
-            ],
-        )
-        if state == before:
+        times = [_times_that_matter(own, floor.now) for own in begun]
+        if times == times_before:
             break
+        times_before = times
     return begun

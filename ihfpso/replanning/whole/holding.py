@@ -22,11 +22,12 @@ from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.stage_tables import Flags
 
 _MOST_TIMED = 100_000  # operations, over all tries of one kind: some tenths of a second
+_FEWEST_TRIES = 2
 
 
-def _as_many_as_possible(wishes: Ints, grant: Callable[[Ints], bool], tries: int) -> None:
-    """All at once, or else half by half."""
-    groups = [wishes] if len(wishes) else []
+def _as_many_as_possible(operations: Ints, grant: Callable[[Ints], bool], tries: int) -> None:
+    """Try to grant the wishes of all operations at once, or else half by half."""
+    groups = [operations] if len(operations) else []
     for _ in range(tries):
         if not groups:
             return
@@ -39,7 +40,8 @@ def with_old_people_and_times(
 ) -> Schedule:
     """`stays` says which operations are on their old machines. `deadlines` are by job."""
     assert plan.details is not None
-    was, tables = OldDetails(shop, old, plan.machine.astype(np.int64), stays), tables_for(shop, 1)
+    was = OldDetails(shop, old, plan.machine.astype(np.int64), stays)
+    tables = tables_for(shop, grain=1)
     count, own, details = len(plan.sequence), shop.operations, plan.details.copy()
     details[[BEGIN_NOT_BEFORE, END_NOT_BEFORE]] *= shop.grain
     early = settled(tables, plan._replace(details=details)).times.placements[:count]
@@ -47,6 +49,7 @@ def with_old_people_and_times(
     latest_end = np.where(stays & (early["end"] <= was.end), was.end, MAX_TICKS)
 
     def grant(group: Ints, wishes: dict[int, Ints]) -> bool:
+        """`wishes` are rows of the details. The group gets them, unless that does harm."""
         tried = details.copy()
         for row, values in wishes.items():
             tried[row, group] = values[group]
@@ -57,13 +60,14 @@ def with_old_people_and_times(
         details[:] = tried
         return True
 
-    latest_first, tries = (-was.begin).argsort(kind="stable"), max(2, _MOST_TIMED // count)
+    latest_first = (-was.begin).argsort(kind="stable")
+    tries = max(_FEWEST_TRIES, _MOST_TIMED // count)
     people = {row: np.where(who == NONE, details[row], who) for row, who in was.people.items()}
-    has_others = (people[SETTER] != details[SETTER]) & (details[SETTER] != NONE)
-    has_others |= people[OPERATOR] != details[OPERATOR]
+    has_other_people = (people[SETTER] != details[SETTER]) & (details[SETTER] != NONE)
+    has_other_people |= people[OPERATOR] != details[OPERATOR]
     begins = {BEGIN_NOT_BEFORE: np.maximum(was.begin, details[BEGIN_NOT_BEFORE])}
     can_wait = stays & ~has_fixed_begin(shop) & (early["begin"] < was.begin)
-    for wanted, wishes in ((can_wait, begins), (has_others, people)):
+    for wanted, wishes in ((can_wait, begins), (has_other_people, people)):
         chosen = latest_first[wanted[latest_first]]
         _as_many_as_possible(chosen, partial(grant, wishes=wishes), tries)
     held = plan.details.copy()

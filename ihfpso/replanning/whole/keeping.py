@@ -1,6 +1,7 @@
 """What the past has bound a new plan to, as far as any plan can still keep it.
 
-A wait that runs is given up if no plan is found for it. A setup is done again for the same reason.
+A maximum wait is running once the step before it has begun. It is given up if no plan is found that
+keeps it. Likewise, a setup is done again if its machine cannot wait for the job.
 """
 
 import logging
@@ -29,11 +30,12 @@ def overdue(schedule: Schedule, waiting_since: int = 0) -> dict[Key, int]:
 
     Those that started before `waiting_since` are left out.
     """
-    shop, row_of = schedule.instance, np.full(len(schedule.instance.operations) + 1, NONE)
-    known = np.flatnonzero(schedule.operation != NONE)
-    row_of[schedule.operation[known]] = known
+    shop = schedule.instance
     if schedule.facts is None or shop.operations.rules is None:
         return {}
+    row_of = np.full(len(shop.operations), NONE)
+    known = np.flatnonzero(schedule.operation != NONE)
+    row_of[schedule.operation[known]] = known
     wait, keys = schedule.work.rules.max_wait, keys_of(shop)
     rows = known[(wait[known] != UNSET) & (schedule.facts[known] > 0)]
     rows = rows[~shop.operations.is_last[schedule.operation[rows]]]
@@ -64,6 +66,8 @@ def _running_waits(remainder: Remainder) -> list[Key]:
 
 
 class _Trials:
+    """Tries the plan that is nearest to the old one, with some waits given up."""
+
     def __init__(self, old: Sequence[Booking], pins: Sequence[ResolvedPin]) -> None:
         self._old, self._pins = old, pins
 
@@ -102,7 +106,10 @@ def _without_setups_in_vain(remainder: Remainder, trials: _Trials, waits: list[K
         for own in remainder.set_up
         if any(keys[at] not in fixed for at in whole.predecessors(number[own.booking.key]))
     )
-    for machines in [*([machine] for machine in ahead), list(ahead)] if ahead else []:
+    if not ahead:
+        return remainder
+    each_alone = [[machine] for machine in ahead]
+    for machines in (*each_alone, list(ahead)):
         kept = [own for own in remainder.set_up if own.booking.machine not in machines]
         if trials.has_a_plan(fewer := remainder.but(set_up=kept), waits):
             for lost in (own.booking for own in remainder.set_up if own not in kept):
@@ -118,13 +125,16 @@ def _without_setups_in_vain(remainder: Remainder, trials: _Trials, waits: list[K
 def with_what_can_be_kept(
     remainder: Remainder, old: Sequence[Booking], pins: Sequence[ResolvedPin]
 ) -> Remainder:
-    """A pin comes before a wait that runs. The result has no pins."""
+    """The remainder without the waits and setups that no plan keeps, and without the pins.
+
+    Where a pin and a running wait clash, the wait is given up.
+    """
     waits, trials = _running_waits(remainder), _Trials(old, pins)
     may_fail = waits or (remainder.set_up and remainder.whole.early_setups)
-    if not may_fail or trials.has_a_plan(remainder, []):
+    if not may_fail or trials.has_a_plan(remainder, given_up=[]):
         return remainder
-    if not trials.has_a_plan(remainder, waits):
+    if not trials.has_a_plan(remainder, given_up=waits):
         trials = _Trials(old, ())  # the search may yet find a plan for the pins, or name the cause
-        if not trials.has_a_plan(remainder, waits):
+        if not trials.has_a_plan(remainder, given_up=waits):
             remainder = _without_setups_in_vain(remainder, trials, waits)
     return remainder.but(given_up=frozenset(trials.waits_to_give_up(remainder, waits)))

@@ -26,9 +26,16 @@ from ihfpso.shop.operations import NONE
 from ihfpso.shop.stage_tables import Flags
 
 
-class OldDetails:
-    """The arrays are by operation. `is_kept` says which stay on their old `machine`.
+def tools_on(shop: Instance, machine: Ints | Indices) -> Ints:
+    """[operation]: its tool on the machine that is given for it, or UNSET."""
+    own = shop.operations
+    return own.all_rules.tool[own.choice_of(np.arange(len(own)), machine.astype(np.int64))]
 
+
+class OldDetails:
+    """The old plan's times and people, by operation of the new shop.
+
+    `is_kept` says which operations stay on their old `machine`.
     An `old` booking that is marked as a fact has taken its machine already.
     """
 
@@ -69,21 +76,23 @@ class OldDetails:
         """The operations as they shared loads. Each load stands where its first one does."""
         loads: dict[object, list[int]] = defaultdict(list)
         for at in in_turn.tolist():
-            machine, name = int(self.machine[at]), object()
-            if self.shop.rules_of_machines[machine].load and self.has_begun[at]:
-                name = machine
-            elif self.shop.rules_of_machines[machine].load and self.is_kept[at]:
-                name = (machine, self.begin[at], self.start[at], self.end[at])
-                name = name if self.begin[at] < self.end[at] else object()
+            machine = int(self.machine[at])
+            takes_loads = self.shop.rules_of_machines[machine].load
+            if takes_loads and self.has_begun[at]:
+                name: object = ("begun", machine)
+            elif takes_loads and self.is_kept[at] and self.begin[at] < self.end[at]:
+                name = ("planned", machine, self.begin[at], self.start[at], self.end[at])
+            else:
+                name = ("alone", at)
             loads[name].append(at)
         return list(loads.values())
 
-    def _orders(self, loads: list[list[int]]) -> Iterator[tuple[int, int]]:
+    def _neighbours(self, loads: list[list[int]]) -> Iterator[tuple[int, int]]:
         """Pairs of loads that follow each other on a machine, with a tool, or with a person."""
-        shop, own = self.shop, self.shop.operations
-        tool = own.all_rules.tool[own.choice_of(np.arange(len(own)), self.machine)]
+        shop, tool = self.shop, tools_on(self.shop, self.machine)
+        # By machine or person: a time to sort by, and the number of a load.
         queues: dict[object, list[tuple[int, int]]] = defaultdict(list)
-        holders: dict[int, list[int]] = defaultdict(list)
+        holders: dict[int, list[int]] = defaultdict(list)  # by tool: the last load of each copy
         for number, load in enumerate(loads):
             first, machine = load[0], int(self.machine[load[0]])
             if not shop.rules_of_machines[machine].is_unlimited:
@@ -91,7 +100,7 @@ class OldDetails:
             for role, begins in ((SETTER, self.begin), (OPERATOR, self.start)):
                 person = self.people[role][first]
                 if person != NONE and not (role == SETTER and self.has_begun[first]):
-                    queues[person].append((begins[first], number))
+                    queues["person", person].append((begins[first], number))
             for used in tool[load][tool[load] != UNSET].tolist():
                 if len(holders[used]) >= shop.tools[used].copies:
                     before = min(holders[used], key=lambda other: self.end[loads[other][0]])
@@ -102,20 +111,20 @@ class OldDetails:
             yield from pairwise(number for _, number in sorted(queue))
 
     def _listed(self, loads: list[list[int]]) -> Indices:
-        """As the loads stand, but for those that have to wait for others.
+        """The operations in the order of their loads, with each load behind those it waits for.
 
         Where the orders contradict each other, the first load that is left goes ahead.
         """
         load_of = {at: number for number, load in enumerate(loads) for at in load}
-        pairs = set(self._orders(loads))
+        pairs = set(self._neighbours(loads))
         pairs |= {
             (load_of[other], load_of[at]) for at in load_of for other in self.shop.predecessors(at)
         }
-        followers, waits = defaultdict(list), [0] * len(loads)
+        followers, waits_for = defaultdict(list), [0] * len(loads)
         for before, after in (pair for pair in pairs if pair[0] != pair[1]):
             followers[before].append(after)
-            waits[after] += 1
-        ready = [number for number, count in enumerate(waits) if not count]
+            waits_for[after] += 1
+        ready = [number for number, count in enumerate(waits_for) if not count]
         listed, unlisted = dict[int, None](), iter(range(len(loads)))
         while len(listed) < len(loads):
             number = heapq.heappop(ready) if ready else next(unlisted)
@@ -123,7 +132,7 @@ class OldDetails:
                 continue
             listed[number] = None
             for after in followers[number]:
-                waits[after] -= 1
-                if not waits[after]:
+                waits_for[after] -= 1
+                if not waits_for[after]:
                     heapq.heappush(ready, after)
         return np.array([at for number in listed for at in loads[number]], np.int32)

@@ -15,7 +15,7 @@ from ihfpso.replanning.floor import Floor
 from ihfpso.replanning.old_plan import Planned
 from ihfpso.replanning.reported import machine_of, refusal, require_possible
 from ihfpso.replanning.whole.following import occupations_as_followed
-from ihfpso.replanning.whole.occupations import Occupation
+from ihfpso.replanning.whole.occupations import Occupation, bookings_in
 from ihfpso.shop.bookings import Booking, Key
 from ihfpso.shop.choice_rules import UNSET
 from ihfpso.shop.schedule import Fact
@@ -30,10 +30,11 @@ class _Running:
     own: Occupation
     report: Reported
     work: int  # of its processing, from its start
-    has_started: bool  # for sure, so that its start does not wait for anything
-    may_choose: bool  # its operator, whom nothing names
+    may_choose_operator: bool  # since the report names none
+    has_started: bool = False  # for sure, so that its start does not wait for anything
 
     def start_at(self, earliest: int, floor: Floor) -> None:
+        """Time its processing from then or later, unless it has started."""
         own, back = self.own, floor.back_at(self.own.machine)
         if self.has_started:
             return
@@ -45,14 +46,19 @@ class _Running:
 
 
 class _Reading:
+    """Takes the reports load by load, and then makes the times that it guessed fit together."""
+
     def __init__(self, planned: list[Planned], by_key: dict[Key, Reported], floor: Floor) -> None:
         self.floor, self.old = floor, {each.booking.key: each for each in planned}
         facts = occupations_as_followed([each for each in planned if each.booking.fact], floor)
+        # By key: the facts of an earlier replan, as they have gone on since.
         self._went = {each.key: replace(own) for own in facts for each in own.members}
         # What an earlier replan was told still holds, unless it is reported anew.
         for own in facts:
             own.members = [
-                e for e in own.members if e.fact == Fact.REPORTED and e.key not in by_key
+                each
+                for each in own.members
+                if each.fact == Fact.REPORTED and each.key not in by_key
             ]
         self.earlier = [own for own in facts if own.members]
         self.occupations, self.running = list(self.earlier), list[_Running]()
@@ -75,21 +81,23 @@ class _Reading:
         floor, begin = self.floor, in_ticks(reports[0].begin, self.floor.shop)
         olds = [self.old[each.row.key] for each in reports if each.row.key in self.old]
         old = next((each for each in olds if each.booking.machine == machine), None)
-        setter = max(each.setter for each in reports)
-        operator = named = max(each.operator for each in reports)
-        operator = operator or (old.booking.operator if old else "")
-        setter = setter or (old.booking.setter if old else "")
+        # Of a load's reports, any one may name its people. The greatest name is not the blank.
+        named_setter = max(each.setter for each in reports)
+        named_operator = max(each.operator for each in reports)
+        setter = named_setter or (old.booking.setter if old else "")
+        operator = named_operator or (old.booking.operator if old else "")
         members = [
-            Booking(*row.key[:2], machine, begin, begin, begin, Fact.REPORTED, row.step, setter)
-            for row in (each.row for each in reports)
+            Booking(job, stage, machine, begin, begin, begin, Fact.REPORTED, step, setter)
+            for job, stage, step in (each.row.key for each in reports)
         ]
         setup, processing = self._standards(members, before)
         crew = floor.crew(machine, for_setups=True)
         if setup and setter not in floor.person:
             setter = operator if operator in crew else min(crew, key=self._free, default="")
         is_setting_up = floor.after(machine, begin, setup, setter) > floor.now
-        if is_setting_up and self._free(setter) > floor.now and not any(e.setter for e in reports):
-            setter = setter if setter == named else self._at_hand(crew, setter)
+        is_guessed = not named_setter and setter != named_operator
+        if is_setting_up and is_guessed and self._free(setter) > floor.now:
+            setter = self._at_hand(crew, setter)
         set_up = floor.after(machine, begin, setup, setter)
         if set_up > floor.now:
             left = floor.open_time(machine, floor.now, set_up, setter)
@@ -106,8 +114,8 @@ class _Reading:
             own.end = in_ticks(reports[0].end, floor.shop)
             own.start = min(own.start, own.end)
         else:
-            running = _Running(own, reports[0], processing, False, not named)
-            self._go_on(running, reports, old, setup)
+            running = _Running(own, reports[0], processing, may_choose_operator=not named_operator)
+            self._estimate_end(running, reports, old, setup)
             self.running.append(running)
         own.set_up = min(own.set_up, own.start)
         self.occupations.append(own)
@@ -115,20 +123,22 @@ class _Reading:
 
     def _free(self, person: str) -> int:
         """When the last of their tasks that has begun ends."""
-        others = self.occupations
+        others, now = self.occupations, self.floor.now
         ends = [own.set_up for own in others if own.setter == person]
-        ends += [o.end for o in others if o.operator == person and o.start < self.floor.now]
+        ends += [own.end for own in others if own.operator == person and own.start < now]
         return max(ends, default=0)
 
-    def _go_on(
+    def _estimate_end(
         self, running: _Running, reports: list[Reported], old: Planned | None, setup: int
     ) -> None:
+        """From what is said to remain, else from an earlier replan, else from the standard time."""
         floor, own, machine = self.floor, running.own, running.own.machine
         is_untimed = all(floor.standard(each) is None for each in own.members)
         if old is None and is_untimed and all(each.remaining is None for each in reports):
             cause = f"the shop has no time for it on {machine!r}: give what is remaining"
             raise refusal(running.report, cause)
-        told = [in_ticks(e.remaining, floor.shop) for e in reports if e.remaining is not None]
+        remaining = [each.remaining for each in reports if each.remaining is not None]
+        told = [in_ticks(time, floor.shop) for time in remaining]
         shares = [each.share_left for each in reports if each.share_left is not None]
         told += [round((setup + running.work) * share) for share in shares]
         went = self._went.get(old.booking.key) if old else None
@@ -144,6 +154,7 @@ class _Reading:
         running.start_at(own.start, floor)
 
     def _with_work_left(self, running: _Running, left: int) -> None:
+        """`left` is what remains of its setup and its processing together."""
         floor, own, machine = self.floor, running.own, running.own.machine
         back = floor.back_at(machine)
         if own.start >= floor.now and left >= running.work:
@@ -154,7 +165,7 @@ class _Reading:
             return
         # With so little left, or so long after its setup, its processing has started.
         own.start, running.has_started = max(own.begin, min(own.start, floor.now - 1)), True
-        if running.may_choose:
+        if running.may_choose_operator:
             own.operator = self._at_hand(floor.crew(machine, for_setups=False), own.operator)
         own.end = floor.after(machine, back, left, own.operator) if left else floor.now
         running.work = left
@@ -170,13 +181,14 @@ class _Reading:
     def wait_for_operators(self) -> None:
         """An operator does one thing at a time, so what may not have started waits its turn."""
         floor, waiting = self.floor, [each for each in self.running if not each.has_started]
-        self.occupations = [o for o in self.occupations if all(o is not e.own for e in waiting)]
+        taken_out = {each.own for each in waiting}
+        self.occupations = [own for own in self.occupations if own not in taken_out]
         for running in sorted(waiting, key=lambda each: each.own.start):
             own, crew = running.own, floor.crew(running.own.machine, for_setups=False)
             if crew and running.work:
                 free = {who: max(own.start, self._free(who)) for who in [*crew, own.operator]}
                 is_as_planned = own.operator in crew and own.start >= floor.now
-                if running.may_choose and not is_as_planned:
+                if running.may_choose_operator and not is_as_planned:
                     own.operator = min(crew, key=lambda who: (free[who], who != own.operator))
                 running.start_at(free[own.operator], floor)
             self.occupations.append(own)
@@ -185,25 +197,25 @@ class _Reading:
         """Processing needs its first pieces to start, and its last to end."""
         floor = self.floor
         places = {each.key: (own, each) for own in self.occupations for each in own.members}
-        running = {each.key: own for own in self.running for each in own.own.members}
+        unended = {member.key: each for each in self.running for member in each.own.members}
         for booking in floor.in_route_order(each for _, each in places.values()):
-            own, goes_on = places[booking.key][0], running.get(booking.key)
+            own, running = places[booking.key][0], unended.get(booking.key)
             for key in floor.earlier_steps(booking):
-                if key not in places:
-                    if goes_on and floor.shop.early_setups:
-                        goes_on.has_started = False
-                        goes_on.start_at(floor.now, floor)
+                if key not in places:  # the step before has not begun, so this is only set up
+                    if running and floor.shop.early_setups:
+                        running.has_started = False
+                        running.start_at(floor.now, floor)
                     continue
                 other, theirs = places[key]
                 lag, sends_ahead = floor.lag(theirs), floor.rule("first_pieces", theirs) != UNSET
                 if sends_ahead and not floor.shop.early_setups and other.start > own.begin:
                     self._has_started_by(other, max(other.begin, min(own.begin, floor.now - 1)))
-                if goes_on and floor.shop.early_setups:
-                    goes_on.start_at(other.first_pieces_done(theirs, floor) + lag, floor)
-                    if not sends_ahead and other.end > floor.now and goes_on.has_started:
-                        goes_on.has_started = False
-                        goes_on.start_at(other.end + lag, floor)
-                if goes_on and sends_ahead and own.start < floor.now:
+                if running and floor.shop.early_setups:
+                    running.start_at(other.first_pieces_done(theirs, floor) + lag, floor)
+                    if not sends_ahead and other.end > floor.now and running.has_started:
+                        running.has_started = False
+                        running.start_at(other.end + lag, floor)
+                if running and sends_ahead and own.start < floor.now:
                     own.end = max(own.end, own.last_pieces_done(booking, other.end + lag, floor))
 
     def _has_started_by(self, own: Occupation, start: int) -> None:
@@ -228,7 +240,9 @@ def _require_room_for_work_under_way(begun: list[Booking], floor: Floor) -> None
         if not shop.is_under_way[operation] or key in keys:
             continue
         machine = shop.machines[shop.operations.machine[shop.operations.first_choice[operation]]]
-        for other in () if floor.rules(machine).is_unlimited else begun:
+        if floor.rules(machine).is_unlimited:
+            continue
+        for other in begun:
             if other.machine == machine and other.end > floor.now:
                 raise InputError(
                     f"{key} is on machine {machine!r} from the start, but the progress has job "
@@ -251,7 +265,7 @@ def occupations_as_reported(
     reading.wait_for_operators()
     reading.wait_for_pieces()
     reading.end_what_is_overdue()
-    begun = [each for own in reading.occupations for each in own.bookings()]
+    begun = bookings_in(reading.occupations)
     require_possible(reports, begun, floor)
     _require_room_for_work_under_way(begun, floor)
     return reading.occupations
