@@ -315,3 +315,13 @@ def test_a_current_step_that_the_plan_has_passed_is_doubted(replanned, shop_of, 
         "at another step than the plan has them by now, and the plan is believed: 'A'"
         in caplog.text
     )
+
+
+def test_a_later_visit_to_the_same_machine_makes_an_export_newer(replanned, shop_of, caplog):
+    """The second visit is the longer, so it does not look like the first with more pieces done."""
+    steps = "job,step,stage,machine,time per piece\nA,10,mill,M,1\nA,20,wash,W,1\nA,30,mill,M,3\n"
+    orders = "job,quantity,current step,done,on machine\nA,10,{},0,M\n"
+    old = ihfpso.solve(shop_of({"times": steps, "orders": orders.format(10)}), **QUICK)
+    result = replanned({"times": steps, "orders": orders.format(30)}, old, 5)
+    assert [op[2:6] for op in bookings_of(result.schedule)] == [("M", 5, 5, 35)]
+    assert "newer than the old plan, as job 'A' shows" in caplog.text

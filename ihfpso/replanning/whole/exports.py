@@ -4,29 +4,17 @@ Its `current step`, `done` and `on machine` then say where things stand, and the
 """
 
 import logging
-from typing import NamedTuple
 
 from ihfpso.errors import InputError
+from ihfpso.io.plans.steps import matched
 from ihfpso.io.tables.grid import listed
 from ihfpso.replanning.floor import Floor
 from ihfpso.replanning.old_plan import OldPlan, Planned
-from ihfpso.shop.bookings import Booking, keys_of
+from ihfpso.shop.bookings import Booking, Key, keys_of
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Fact
 
 log = logging.getLogger("ihfpso")
-
-
-class _Place(NamedTuple):
-    """Where a job is. It leaves out the step, which two exports of a shop may name differently."""
-
-    job: str
-    stage: str
-    machine: str
-
-    @classmethod
-    def of(cls, booking: Booking) -> "_Place":
-        return cls(booking.job, booking.stage, booking.machine)
 
 
 def _under_way(shop: Instance) -> list[Booking]:
@@ -41,17 +29,20 @@ def _under_way(shop: Instance) -> list[Booking]:
     return found
 
 
-def _work_under_way_then(plan: OldPlan, shop: Instance) -> dict[_Place, int] | None:
-    """The processing that each had left in the old shop, in the ticks of the new.
+def _work_under_way_then(plan: OldPlan, shop: Instance) -> dict[tuple[Key, str], int] | None:
+    """By key and machine: the processing that was left in the old shop, in the ticks of the new.
 
     None if the old shop is not known, as with a planner's own plan.
     """
     if (then := plan.shop) is None:
         return None
     own, tick = then.operations, plan.tick_in(shop) * plan.schedule.scale
-    work = own.processing[own.first_choice[:-1][then.is_under_way]].tolist()
-    places = map(_Place.of, _under_way(then))
-    return {place: int(time * tick) for place, time in zip(places, work, strict=True)}
+    keys, found = matched(keys_of(then), keys_of(shop)), {}
+    for operation in then.is_under_way.nonzero()[0].tolist():
+        choice = own.first_choice[operation]
+        machine = then.machines[own.machine[choice]]
+        found[keys[operation], machine] = int(int(own.processing[choice]) * tick)
+    return found
 
 
 def newer_work_in_progress(plan: OldPlan, planned: list[Planned], floor: Floor) -> str | None:
@@ -65,7 +56,7 @@ def newer_work_in_progress(plan: OldPlan, planned: list[Planned], floor: Floor) 
             at = floor.number.machine[booking.machine]
             free = 0 if shop.available is None else shop.available[at]
             is_newer = was.setup_start > free and not was.fact
-        elif (work := work_then.get(_Place.of(booking))) is None:
+        elif (work := work_then.get((booking.key, booking.machine))) is None:
             is_newer = True
         else:  # more pieces are done if less work is left
             is_away = floor.rules(booking.machine).is_unlimited
@@ -73,7 +64,7 @@ def newer_work_in_progress(plan: OldPlan, planned: list[Planned], floor: Floor) 
         if is_newer:
             return booking.job
     staying = {booking.job for booking in under_way}
-    jobs_then = (place.job for place in work_then or ())
+    jobs_then = (key.job for key, _ in work_then or ())
     return next((job for job in jobs_then if job in floor.number.job and job not in staying), None)
 
 
@@ -85,7 +76,7 @@ def with_new_returns(plan: OldPlan, planned: list[Planned], floor: Floor) -> lis
     def updated(old: Planned) -> Planned:
         booking, work = old.booking, floor.processing(old.booking)
         is_away = floor.is_under_way(booking.key) and floor.rules(booking.machine).is_unlimited
-        has_changed = work_then.get(_Place.of(booking), work) != work
+        has_changed = work_then.get((booking.key, booking.machine), work) != work
         if not is_away or not has_changed or booking.fact == Fact.REPORTED:
             return old
         setup, processing = old.tasks
