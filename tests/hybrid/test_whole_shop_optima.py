@@ -60,3 +60,20 @@ def test_the_hybrid_nearly_always_reaches_the_optimum():
 
 def test_a_paper_algorithm_gets_sound_plans():
     assert sum(reaches_the_optimum(seed, "ihfpso", 5) for seed in SEEDS) > len(SEEDS) / 2
+
+
+@pytest.mark.parametrize(
+    ("seed", "optimum"),
+    [
+        pytest.param(840, 27, id="work under way of no length needs no tool"),
+        pytest.param(1004, 25, id="nor does it in a load"),
+        pytest.param(1104, 15, id="nor does pinned work"),
+        pytest.param(
+            1128, 90, id="a setup is pinned in closed hours of a day that it may begin on"
+        ),
+        pytest.param(876, 0, id="a wait is running"),
+    ],
+)
+def test_the_timing_rule_allows_what_the_checker_does(seed, optimum):
+    assert solved(seed)[1] == optimum
+    assert reaches_the_optimum(seed, "hybrid", 50)

@@ -22,7 +22,8 @@ from ihfpso.shop.operations import NONE
 class Needs(NamedTuple):
     """What the operations of a load ask for together."""
 
-    ready: int  # for the setup, but for its setter
+    ready: int  # for the setup, but for its setter and its tools
+    tools_free: int
     arrival: int
     setup: int
     processing: int
@@ -119,13 +120,13 @@ def _first_free_copy(shop: ShopTables, times: Timetable, leader: int, operation:
 def _needs_of(shop: ShopTables, times: Timetable, leader: int, machine: int) -> Needs:
     """It also chooses the copies of the tools."""
     ready, arrival, setup, processing = machine_free(shop, times, machine), 0, 0, 0
-    pinned, is_under_way, frees_a_machine, member = UNPINNED, True, False, leader
+    tools_free, pinned, is_under_way, frees_a_machine, member = 0, UNPINNED, True, False, leader
     while member != NONE:
         own, placement = shop.operations[member], times.placements[member]
         option = shop.choices[placement.choice]
         placement.tool_copy = _first_free_copy(shop, times, leader, member)
         if placement.tool_copy != NONE:
-            ready = max(ready, times.free[placement.tool_copy])
+            tools_free = max(tools_free, times.free[placement.tool_copy])
         ready = max(ready, placement.begin_not_before)
         arrival = max(arrival, arrival_of(shop, times, member))
         if not own.is_under_way:
@@ -136,7 +137,9 @@ def _needs_of(shop: ShopTables, times: Timetable, leader: int, machine: int) -> 
         frees_a_machine |= blocks_a_machine(shop, times, member) and not shop.early_setups
         member = placement.next_in_load
     ready = ready if shop.early_setups else max(ready, arrival)
-    return Needs(ready, arrival, setup, processing, pinned, is_under_way, frees_a_machine)
+    return Needs(
+        ready, tools_free, arrival, setup, processing, pinned, is_under_way, frees_a_machine
+    )
 
 
 @helper
@@ -234,9 +237,12 @@ def work_out(shop: ShopTables, times: Timetable, leader: int) -> None:
     machine = first.machine = shop.choices[first.choice].machine
     own, needs = shop.machines[machine], _needs_of(shop, times, leader, machine)
     is_pinned, may_pause = needs.pinned != UNPINNED, shop.calendars[machine].may_pause
-    ready = needs.pinned if is_pinned else needs.ready
+    # Work of no length holds no tool, so it waits for none.
+    takes_time = needs.setup + needs.processing > 0
+    all_free = max(needs.ready, needs.tools_free) if takes_time else needs.ready
+    ready = needs.pinned if is_pinned else all_free
     while True:
-        missed = max(0, needs.ready - ready)
+        missed = max(0, all_free - ready)
         setting = work = Task(NONE, int64(machine), ready, ready)
         for is_setup in (True, False):
             usual, is_bound = (
@@ -256,7 +262,10 @@ def work_out(shop: ShopTables, times: Timetable, leader: int) -> None:
         if is_pinned:
             if setting.person != NONE:
                 missed += max(0, times.free[setting.person] - ready)
-            missed += begin - ready if is_tied_to_a_day or not may_pause else 0
+            if not may_pause:
+                missed += begin - ready
+            elif is_tied_to_a_day:  # the day that counts is that of its first open hour
+                missed += begin - (earliest_end(shop, times, setting.calendar, ready, 1) - 1)
             begin = ready
         elif setting.person == NONE and not needs.frees_a_machine and not is_tied_to_a_day:
             # A setup that needs nobody might as well wait until it is needed.
@@ -265,6 +274,11 @@ def work_out(shop: ShopTables, times: Timetable, leader: int) -> None:
                 work.begins,
             )
 
+        if begin < work.ends and all_free < needs.tools_free:
+            # It has no work, but has to wait on its machine, and meanwhile it does hold its tool.
+            all_free = needs.tools_free
+            ready = ready if is_pinned else max(ready, all_free)
+            continue
         if may_pause or needs.is_under_way or begin == work.ends:
             break
         opens = opening_before(shop, times, machine, work.ends)
@@ -283,6 +297,8 @@ def work_out(shop: ShopTables, times: Timetable, leader: int) -> None:
         placement.begin, placement.set_up = begin, set_up
         placement.start, placement.end = work.begins, work.ends
         placement.setter, placement.operator = setting.person, work.person
+        if begin == work.ends:
+            placement.tool_copy = NONE
         placement.missed = missed if shop.operations[member].pinned != UNPINNED else 0
         onward = placement.first_pieces_come = placement.last_pieces_come = work.ends + option.lag
         if option.first_pieces != UNSET:
