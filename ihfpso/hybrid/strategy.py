@@ -17,6 +17,7 @@ from ihfpso.hybrid.flow.sweep import PolishOperator, SweepOperator
 from ihfpso.hybrid.flow.windows.mending import Mender
 from ihfpso.hybrid.general.annealing import AnnealingOperator, AnnealingPolish
 from ihfpso.hybrid.general.dispatching import Dispatcher
+from ihfpso.hybrid.general.justifying import JustifyingOperator
 from ihfpso.hybrid.general.tabu import TabuOperator
 from ihfpso.hybrid.operators.protocol import Construction, Operator
 from ihfpso.hybrid.tuning import ALONE, RoundTuning, Shares, Tuning
@@ -121,6 +122,15 @@ def strategies(tuning: Tuning) -> tuple[Strategy, ...]:
             on_plans=TabuOperator,
             polish=TabuOperator,
             rounds=tuning.tabu_rounds,
+        ),
+        Strategy(
+            name="job shop with like operators",
+            construction=Dispatcher,
+            on_plans=JustifyingOperator,
+            polish=JustifyingOperator,
+            rounds=tuning.justifying_rounds,
+            # A flow shop gains more from moves of whole jobs.
+            applies=lambda view: Feature.ANY_ROUTE in view.features,
         ),
         Strategy(
             name="whole shop",

@@ -12,6 +12,7 @@ from ihfpso.hybrid.general.tuning import (
     AnnealingTuning,
     DispatchTuning,
     FewestChangesTuning,
+    JustifyingTuning,
     TabuTuning,
 )
 from ihfpso.shop.instance import Instance
@@ -278,6 +279,10 @@ class Tuning:
         late_swarm_share=0.1,
     )
     tabu: TabuTuning = field(default_factory=TabuTuning)
+    justifying: JustifyingTuning = field(default_factory=JustifyingTuning)
+    justifying_rounds: RoundTuning = RoundTuning(
+        first_swarm_share=0.1, swarm_share=0.01, late_swarm_share=0.003, most_of_spent=4
+    )
     fewest_changes: FewestChangesTuning = field(default_factory=FewestChangesTuning)
 
     def annealing_for(self, shop: Instance) -> AnnealingTuning:

@@ -44,7 +44,8 @@ SHOPS = [
     ("flow shop with dates", WEEK),
     ("job shop", CROSSING),
     ("job shop", replace(ihfpso.valve_shop(3), after=np.array([[0, 1]]))),
-    ("whole shop", replace(CROSSING, people=(Person("Operator", operates=(0, 1)),))),
+    ("job shop with like operators", replace(CROSSING, people=(Person("Both", operates=(0, 1)),))),
+    ("whole shop", replace(CROSSING, people=(Person("One", operates=(0,)),))),
     ("any shop", replace(CROSSING, objective="flow-time")),
 ]
 

@@ -125,6 +125,21 @@ class TabuTuning:
 
 
 @dataclass(frozen=True)
+class JustifyingTuning:
+    """Annealing in both directions, with like operators."""
+
+    temperature: float = 0.1  # at the start, in typical operations
+    cooling: float = 5  # that over the last
+    thorough: float = 2000  # moves for each operation; a search with fewer is colder
+    haste_power: float = 0.5  # by this power of its share of them
+    reach: float = 7  # places in the list that a move may go, for each operator
+    moves_a_direction: int = 12
+    other_machine: float = 0.4  # the share of moves that try any of the operation's machines
+    evenness: float = 0.5  # more favours plans that leave a few operators working on alone
+    utilisation_power: float = 20  # it fades by this power of the share of time that they work
+
+
+@dataclass(frozen=True)
 class FewestChangesTuning:
     """Taking needless changes out of a replan. A change's price is in the unit of temperatures."""
 
