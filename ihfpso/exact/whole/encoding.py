@@ -10,7 +10,7 @@ from ihfpso.exact.goals import CostRange, deadlines_of
 from ihfpso.exact.whole.problem import WholeProblem
 from ihfpso.exact.whole.resources import ResourceRules
 from ihfpso.exact.whole.routes import RouteRules
-from ihfpso.exact.whole.times import last_needed, last_stated
+from ihfpso.exact.whole.times import end_of_stated_breaks, latest_time_needed
 from ihfpso.exact.whole.variables import WholeVariables
 from ihfpso.exact.whole.work import WorkRules
 from ihfpso.kernels.general.schedules import plan_of
@@ -33,15 +33,16 @@ class WholeShopFormula:
         """It fills in the formula. `cost` is that of the first goal."""
         problem, deadlines = WholeProblem(shop), deadlines_of(shop, goals)
         makespan = 0 if known is None else known.makespan_ticks
-        until = min(last_stated(problem, makespan, most_breaks), max(deadlines))
-        latest = max(last_needed(problem, until), problem.time(makespan))
+        until = min(end_of_stated_breaks(problem, makespan, most_breaks), max(deadlines))
+        latest = max(latest_time_needed(problem, until), problem.time(makespan))
         deadlines = [min(deadline, latest) for deadline in deadlines]
         variables = WholeVariables(problem, formula, deadlines, until, check_time)
         for rules in (WorkRules, RouteRules, ResourceRules):
             rules(variables).add_all()
         formula.has_circles = True
         self._shop, self.formula, self._variables = shop, formula, variables
-        self.cost, *_ = [cost_in(formula, shop, goal, variables.completion) for goal in goals]
+        costs = [cost_in(formula, shop, goal, variables.completion) for goal in goals]
+        self.cost = costs[0]
 
     def hints(self, known: Schedule) -> tuple[dict[Variable, int], list[Literal]]:
         """A schedule's times, and its machines and teams. The rest follows from those."""
@@ -49,16 +50,16 @@ class WholeShopFormula:
         team_of = {who: team for team, people in problem.teams.items() for who in people}
         for row, operation in enumerate(known.operation.tolist()):
             step, machine = self._variables.steps[operation], int(known.machine[row])
-            machine = machine if machine in step.on else min(step.on)
+            if machine not in step.on:  # it is in a pool, whose first machine stands for all
+                machine = min(step.on)
             times[step.begin] = problem.time(known.setup_start[row])
             times[step.start] = problem.time(known.start[row])
             times[step.end] = problem.time(known.end[row])
             literals.append(step.on[machine])
             people = known.work.setter[row], known.work.operator[row]
             for task, who in zip((step.setup, step.processing), people, strict=True):
-                literals += [
-                    way.taken for way in task.ways if way[:2] == (machine, team_of.get(who))
-                ]
+                wanted = (machine, team_of.get(who))
+                literals += [way.taken for way in task.ways if (way.machine, way.team) == wanted]
         return times, literals
 
     def plan(self, solution: Ints) -> Plan:
@@ -77,6 +78,7 @@ class WholeShopFormula:
         )
 
     def _machines(self, solution: Ints) -> Ints:
+        """[operation]. In a pool, each goes in turn to the machine that is free first."""
         steps, leaves = self._variables.steps, self._variables.leaves
         machine = np.array(
             [next(at for at, taken in step.on.items() if _holds(taken, solution)) for step in steps]
@@ -101,12 +103,8 @@ class WholeShopFormula:
             if way.team != NONE and _holds(way.taken, solution)
         ]
         for begin, end, role, operation, team in sorted(tasks):
-            loads = (
-                pair
-                for own in variables.sequences.loads[operation].values()
-                for pair in own.items()
-            )
-            leader = next(at for at, is_in in loads if _holds(is_in, solution))
+            loads = variables.sequences.loads_of(operation)
+            leader = next(leader for leader, is_in in loads if _holds(is_in, solution))
             if people[role, leader] == NONE:
                 idle = (who for who in variables.problem.teams[team] if free[who] <= begin)
                 people[role, leader] = max(idle, key=free.__getitem__, default=team)

@@ -38,9 +38,8 @@ class WholeProblem(Problem):
         self.machine_rules = shop.rules_of_machines
         self.rules: list[dict[int, StepRules]] = [{} for _ in self.operations]  # by machine
         rules = own.all_rules.with_times(lambda times: times // shop.grain)  # which keeps UNSET
-        for operation, machine, *values in np.column_stack(
-            [own.owner, own.machine, *rules]
-        ).tolist():
+        rows = np.column_stack([own.owner, own.machine, *rules]).tolist()
+        for operation, machine, *values in rows:
             if machine in self.choices[operation]:
                 self.rules[operation][machine] = StepRules(*values)
 
@@ -69,13 +68,14 @@ class WholeProblem(Problem):
 
     @cached_property
     def earlier_steps(self) -> dict[int, EarlierStep]:
-        """By the first operation of each job."""
+        """In a replan: what the past asks of each job, by its first operation that is left."""
         if self.shop.earlier_steps is None:
             return {}
         rows = np.column_stack(self.shop.earlier_steps).tolist()
+        first, in_grains = self.shop.first_operation.tolist(), self.time  # which keeps UNSET
         return {
-            int(self.shop.first_operation[job]): EarlierStep(self.time(come), self.time(latest), at)
-            for job, (come, latest, at) in enumerate(rows)
+            first[job]: EarlierStep(in_grains(come), in_grains(latest), machine)
+            for job, (come, latest, machine) in enumerate(rows)
             if self.shop.has_work[job]
         }
 
@@ -88,16 +88,17 @@ class WholeProblem(Problem):
             alike[person._replace(name="")].append(number)
         return {people[0]: people for people in alike.values()}
 
-    def teams_for(self, machine: int, is_setup: bool) -> list[int]:
-        crews = self.shop.crews
-        able = crews.for_setups(machine) if is_setup else crews.operators[machine]
-        return [person for person in able if person in self.teams]
+    def setup_teams(self, machine: int) -> list[int]:
+        return [person for person in self.shop.crews.for_setups(machine) if person in self.teams]
+
+    def operating_teams(self, machine: int) -> list[int]:
+        return [person for person in self.shop.crews.operators[machine] if person in self.teams]
 
     def calendars_of(self, operation: int) -> set[Calendar]:
         """All in whose hours its setup or its processing may run."""
         shop, calendars = self.shop, set()
         for machine in self.choices[operation]:
-            teams = (*self.teams_for(machine, True), *self.teams_for(machine, False))
+            teams = (*self.setup_teams(machine), *self.operating_teams(machine))
             calendars |= {shop.crews.calendar(machine, team) for team in teams}
             calendars.add(shop.calendars[machine])
         return set(filter(None, calendars))
@@ -105,9 +106,13 @@ class WholeProblem(Problem):
     def _is_interchangeable(self, pool: MachinePool) -> bool:
         shop, crews, own = self.shop, self.shop.crews, self.machine_rules[pool.machines[0]]
         kinds = {
-            (self.machine_rules[at], self.may_pause(at), *map(tuple, (setters, operators)))
+            (
+                self.machine_rules[at],
+                self.may_pause(at),
+                tuple(crews.setters[at]),
+                tuple(crews.operators[at]),
+            )
             for at in pool.machines
-            for setters, operators in [(crews.setters[at], crews.operators[at])]
         }
         blocked = {step.blocked_machine for step in self.earlier_steps.values()}
         # With early setups, it matters whether a job stays on its blocking machine for a next step.

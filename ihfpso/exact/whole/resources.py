@@ -24,17 +24,15 @@ class ResourceRules:
     def _add_one_load_at_a_time(self) -> None:
         problem, intervals = self._problem, defaultdict(list)
         for operation, step in self._variables.every_step():
+            leaves = self._variables.leaves[operation]
             for machine in step.on:
-                leaves, work = (
-                    self._variables.leaves[operation],
-                    problem.least_work(operation, machine),
-                )
+                work = problem.least_work(operation, machine)
                 leads = self._sequences.leads(operation, machine)
                 intervals[machine].append(Interval(step.begin, leaves, work, leads))
-        in_pool = {pool.machines[0]: len(pool.machines) for pool in problem.pools}
+        pool_sizes = {pool.machines[0]: len(pool.machines) for pool in problem.pools}
         for machine, own in intervals.items():
             if not problem.machine_rules[machine].is_unlimited:
-                self._formula.limit_overlap(own, in_pool.get(machine, 1))
+                self._formula.limit_overlap(own, pool_sizes.get(machine, 1))
 
     def _add_shared_times(self) -> None:
         """The jobs of a load begin and end together. It stays until the last of them has left."""
@@ -53,6 +51,7 @@ class ResourceRules:
                     link(leaves[member], 0, leaves[leader], joins)
 
     def _add_shared_people(self) -> None:
+        """The jobs of a load have their leader's teams."""
         for leader, own in self._variables.every_step():
             for (machine, member), joins in self._sequences.members[leader].items():
                 other = self._steps[member]
@@ -63,7 +62,10 @@ class ResourceRules:
                             self._formula.forbid((joins, way.taken, ~by_team[way.team]))
 
     def _add_changeovers(self) -> None:
-        """Loads that take no time could follow each other in a circle, so they also have turns."""
+        """A load begins after the one that it follows has left.
+
+        Loads that take no time could follow each other in a circle, so they also have turns.
+        """
         formula, problem = self._formula, self._problem
         for machine, follows in self._sequences.follows.items():
             self._variables.check_time()
@@ -100,8 +102,10 @@ class ResourceRules:
                     holders[number].append(Interval(step.begin, step.end, least, holds))
         for number, intervals in holders.items():
             tool = problem.shop.tools[number]
+            # In a replan, work that has begun keeps some copies until it ends.
             for until in map(problem.time, sorted(tool.in_use_until)[-tool.copies :]):
-                intervals += [Interval(ZERO, formula.constant(until), until)] if until > 0 else []
+                if until > 0:
+                    intervals.append(Interval(ZERO, formula.constant(until), until))
             formula.limit_overlap(intervals, tool.copies)
 
     def _tools_of(self, operation: int) -> list[tuple[int, Literal]]:

@@ -57,9 +57,9 @@ class RouteRules:
                 self._formula.link(step.onward, 0, takes_job, holds)
 
     def _add_first_pieces(self, operation: int, step: Step, takes_job: Variable) -> None:
-        """On a machine that sends none ahead, all are done."""
+        """The next step waits for them. Where a machine sends none ahead, they are the lot."""
         variables, choices = self._variables, self._problem.choices[operation]
-        done, work = variables.time(operation), {at: choices[at].processing for at in step.on}
+        done, work = variables.new_time(operation), {at: choices[at].processing for at in step.on}
         for machine in step.on:
             if (first := self._problem.rules[operation][machine].first_pieces) != UNSET:
                 work[machine] = min(first, work[machine])
@@ -72,6 +72,7 @@ class RouteRules:
         self._link_by_machine(step, done, {at: choices[at].lag for at in step.on}, takes_job)
 
     def _add_last_pieces(self, operation: int, come: Variable, condition: Literal) -> None:
+        """Once they have `come`, it needs the time for them before it can end."""
         variables, rules = self._variables, self._problem.rules[operation]
         task = self._steps[operation].processing
         cases = variables.cases(task, lambda way: (rules[way.machine].last_pieces, way.calendar))
@@ -80,6 +81,7 @@ class RouteRules:
             self._formula.link(come, max(0, work), task.end, holds, variables.calendar(calendar))
 
     def _add_max_wait(self, operation: int, step: Step) -> None:
+        """It ends no sooner than its wait and its lag before the next start: a backward link."""
         problem = self._problem
         lengths = {
             machine: -wait - problem.choices[operation][machine].lag
@@ -94,12 +96,13 @@ class RouteRules:
         formula, variables, task = self._formula, self._variables, self._steps[operation].processing
         if not any(way.calendar for way in task.ways):
             return task.begin
-        real_start, has_begun = variables.time(operation), variables.time(operation)
+        # The real start is one grain before the first grain of work is done.
+        real_start, first_grain_done = variables.new_time(operation), variables.new_time(operation)
         formula.link(task.begin, 0, real_start)
-        formula.link(has_begun, -1, real_start)
+        formula.link(first_grain_done, -1, real_start)
         for calendar, is_used in variables.cases(task, lambda way: way.calendar):
             holds = formula.all_of(is_used, task.takes_time)
-            formula.link(task.begin, 1, has_begun, holds, variables.calendar(calendar))
+            formula.link(task.begin, 1, first_grain_done, holds, variables.calendar(calendar))
         return real_start
 
     def _add_blocking(self, operation: int, step: Step) -> None:
@@ -107,9 +110,9 @@ class RouteRules:
         formula, variables = self._formula, self._variables
         leaves, blocking = variables.leaves[operation], self._problem.blocking_machines(operation)
         if leaves == step.end or (blocking and leaves == self._steps[operation + 1].begin):
-            return
+            return  # the shared variable says it all
         formula.link(step.end, 0, leaves)
-        for machine in filter(step.on.__contains__, blocking):
+        for machine in (machine for machine in blocking if machine in step.on):
             following, taken = self._steps[operation + 1], step.on[machine]
             formula.link(following.begin, 0, leaves, taken)
             if self._shop.early_setups:

@@ -24,25 +24,30 @@ def breaks_of(calendar: Calendar, until: int, grain: int) -> Breaks:
     return Breaks([closes for closes, _ in closed], [opens for _, opens in closed], pauses=True)
 
 
-def last_stated(problem: WholeProblem, known_makespan: int, most_breaks: int) -> int:
-    """Where the line is drawn: well past the end of any good plan, if there is room for that."""
+def end_of_stated_breaks(problem: WholeProblem, known_makespan: int, most_breaks: int) -> int:
+    """Well past the end of any good plan, unless that takes more than `most_breaks` of a calendar.
+
+    `known_makespan` is in ticks, and is 0 if no plan is known.
+    """
     shop = problem.shop
     calendars = shop.all_calendars.union(*map(problem.calendars_of, problem.operations))
     if not calendars:
         return 0
-    ready, work = (shop.grain * own(problem) for own in (_last_given_time, _all_work))
-    in_turn = (
-        own.end_of_work(own.worked_by(ready) + work) for own in calendars if own.longest_span
-    )
-    wanted = max(in_turn, default=0) + int(_SPARE_SECONDS * shop.ticks_a_second)
-    wanted = _PAST_A_KNOWN_PLAN * known_makespan or wanted
+    if known_makespan:
+        wanted = _PAST_A_KNOWN_PLAN * known_makespan
+    else:
+        ready, work = shop.grain * _last_given_time(problem), shop.grain * _all_work(problem)
+        ever_open = (own for own in calendars if own.longest_span)
+        all_in_turn = (own.end_of_work(own.worked_by(ready) + work) for own in ever_open)
+        wanted = max(all_in_turn, default=0) + int(_SPARE_SECONDS * shop.ticks_a_second)
     room = min(own.opens[min(most_breaks, len(own.opens) - 1)] for own in calendars)
     return problem.time(min(wanted, room))
 
 
-def last_needed(problem: WholeProblem, stated_until: int) -> int:
+def latest_time_needed(problem: WholeProblem, stated_until: int) -> int:
     """With all choices made, the earliest times that keep the formula lie before this. Each is
     reached from a given time by a chain of links, and no chain has a link twice."""
+    # A step's further links are for its first and last pieces, and one grain to its real start.
     links = sum(
         max(own.processing + own.lag + max(0, rules[at].last_pieces) for at, own in choices.items())
         + 1
@@ -52,6 +57,7 @@ def last_needed(problem: WholeProblem, stated_until: int) -> int:
 
 
 def _all_work(problem: WholeProblem) -> int:
+    """Every operation in turn, each at its longest."""
     shop = problem.shop
     changeover = 0 if shop.changeover is None else problem.time(shop.changeover.max())
     return sum(
@@ -61,6 +67,7 @@ def _all_work(problem: WholeProblem) -> int:
 
 
 def _last_given_time(problem: WholeProblem) -> int:
+    """The latest release, pin, or other time that something has to wait for."""
     shop = problem.shop
     ticks = [
         int(own.max()) for own in (shop.release, shop.available, shop.begins) if own is not None

@@ -12,7 +12,7 @@ from ihfpso.shop.calendar import Calendar
 from ihfpso.shop.features import Feature
 from ihfpso.shop.operations import NONE
 
-Key = TypeVar("Key", bound=Hashable)
+_Value = TypeVar("_Value", bound=Hashable)
 # Without these, a job that has come to its machine has no cause to wait there.
 _WAITS_ON_ITS_MACHINE = (
     Feature.PEOPLE | Feature.CALENDARS | Feature.BEGIN_DAYS | Feature.MAX_WAITS | Feature.SEND_AHEAD
@@ -20,7 +20,7 @@ _WAITS_ON_ITS_MACHINE = (
 
 
 class Way(NamedTuple):
-    """One way to do a task."""
+    """One way to do a task: on a machine, by a team, in the hours that the two share."""
 
     machine: int
     team: int  # NONE where the machine has no people, or the task takes no time
@@ -47,7 +47,7 @@ class Step(NamedTuple):
     on: dict[int, Literal]  # by machine. In a pool, the first stands for all
     setup: Task
     processing: Task
-    onward: Variable  # after the lag
+    onward: Variable  # its end and its lag, after which the job can go on
 
     @property
     def begin(self) -> Variable:
@@ -63,6 +63,7 @@ class Step(NamedTuple):
 
 
 def _takes_time(lengths: Lengths) -> Literal:
+    """That the work is at least as long as the least of its lengths above 0."""
     return next((literal for length, literal in lengths.items() if length), NEVER)
 
 
@@ -94,13 +95,14 @@ class WholeVariables:
     def deadline(self, operation: int) -> int:
         return self._deadlines[self.problem.job[operation]]
 
-    def time(self, operation: int) -> Variable:
+    def new_time(self, operation: int) -> Variable:
         return self.formula.variable(0, self.deadline(operation))
 
     def completion(self, job: int) -> Variable:
         return self.steps[self.problem.last_operation[job]].onward
 
     def takes_job(self, operation: int) -> Variable:
+        """When it needs its job, and takes that off the machine before."""
         step = self.steps[operation]
         return step.start if self.shop.early_setups else step.begin
 
@@ -113,7 +115,7 @@ class WholeVariables:
             self._calendars[calendar] = self.formula.calendar(breaks)
         return self._calendars[calendar]
 
-    def cases(self, task: Task, key: Callable[[Way], Key]) -> list[tuple[Key, Literal]]:
+    def cases(self, task: Task, key: Callable[[Way], _Value]) -> list[tuple[_Value, Literal]]:
         """Each value that `key` has for the task's ways, and that such a way is taken."""
         taken = defaultdict(list)
         for way in task.ways:
@@ -140,16 +142,19 @@ class WholeVariables:
 
     def _add_step(self, operation: int, on: dict[int, Literal]) -> Step:
         self.check_time()
-        setups, lengths = self.sequences.setups[operation], self.sequences.processing[operation]
-        setting, running = self._ways(on, setups, True), self._ways(on, lengths, False)
-        begin = set_up = start = self.time(operation)
+        problem, setups = self.problem, self.sequences.setups[operation]
+        lengths = self.sequences.processing[operation]
+        setting = self._ways(on, setups, problem.setup_teams)
+        running = self._ways(on, lengths, problem.operating_teams)
+        # Times share a variable where they can. A setup that needs nobody lasts until the start.
+        begin = set_up = start = self.new_time(operation)
         if max(setups) or self._may_wait_on_its_machine(operation):
-            set_up = start = self.time(operation)
+            set_up = start = self.new_time(operation)
         if any(way.team != NONE for way in setting):
-            set_up = self.time(operation)
-        end = onward = self.time(operation)
-        if any(own.lag for own in self.problem.choices[operation].values()):
-            onward = self.time(operation)
+            set_up = self.new_time(operation)
+        end = onward = self.new_time(operation)
+        if any(own.lag for own in problem.choices[operation].values()):
+            onward = self.new_time(operation)
         return Step(
             on, Task(begin, set_up, setups, setting), Task(start, end, lengths, running), onward
         )
@@ -164,10 +169,12 @@ class WholeVariables:
         frees_a_machine = operation > 0 and problem.blocking_machines(operation - 1)
         return bool(frees_a_machine and shop.features & _WAITS_ON_ITS_MACHINE)
 
-    def _ways(self, on: dict[int, Literal], lengths: Lengths, is_setup: bool) -> list[Way]:
+    def _ways(
+        self, on: dict[int, Literal], lengths: Lengths, teams_at: Callable[[int], list[int]]
+    ) -> list[Way]:
         formula, calendar, ways = self.formula, self.shop.crews.calendar, []
         for machine, is_there in on.items():
-            teams = self.problem.teams_for(machine, is_setup)
+            teams = teams_at(machine)
             needs_someone = _takes_time(lengths) if teams else NEVER
             options = [formula.all_of(is_there, ~needs_someone)]
             options += formula.one_of_if(formula.all_of(is_there, needs_someone), len(teams))
@@ -181,10 +188,8 @@ class WholeVariables:
     def _add_leaving_time(self, operation: int) -> Variable:
         """When the machine is free again. `routes.py` ties a new variable to the next step."""
         problem, step = self.problem, self.steps[operation]
-        if any(
-            problem.machine_rules[at].load and problem.machine_rules[at].is_blocking
-            for at in step.on
-        ):
+        machines = [problem.machine_rules[machine] for machine in step.on]
+        if any(rules.load and rules.is_blocking for rules in machines):
             return self.formula.variable(0, max(self._deadlines))  # any job of its load may stay
         blocking = problem.blocking_machines(operation)
         if not blocking:
@@ -192,4 +197,4 @@ class WholeVariables:
         always_stays = len(blocking) == len(problem.choices[operation])
         if always_stays and not self.shop.early_setups and not problem.sends_ahead(operation):
             return self.steps[operation + 1].begin
-        return self.time(operation)
+        return self.new_time(operation)

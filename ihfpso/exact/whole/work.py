@@ -30,7 +30,9 @@ class WorkRules:
         if step.setup.end != step.start:
             formula.link(step.setup.end, 0, step.start)
         for task in (step.setup, step.processing):
-            for length, lasts in task.lengths.items() if task.begin != task.end else ():
+            if task.begin == task.end:  # one variable, so there is no setup to time
+                continue
+            for length, lasts in task.lengths.items():
                 formula.link(task.begin, length, task.end, lasts)
                 for calendar, is_used in variables.cases(task, lambda way: way.calendar):
                     if calendar is None or not length:
@@ -44,8 +46,9 @@ class WorkRules:
         """Processing cannot be drawn out. To end later, it has to start later."""
         formula, variables = self._formula, self._variables
         cases = variables.cases(task, lambda way: way.calendar)
-        is_stated = ALWAYS
-        if any(own for own, _ in cases) and variables.deadline(operation) > variables.stated_until:
+        has_hours = any(calendar for calendar, _ in cases)
+        is_stated = ALWAYS  # that it ends before the stated breaks do
+        if has_hours and variables.deadline(operation) > variables.stated_until:
             is_stated = formula.choice(at_first=True)
             formula.imply(is_stated, task.end.at_most(variables.stated_until))
             formula.imply(~is_stated, task.end.at_least(variables.stated_until + 1))
@@ -66,6 +69,7 @@ class WorkRules:
                 for length, lasts in task.lengths.items():
                     if length > self._problem.time(calendar.longest_span):
                         formula.forbid((taken, lasts))
+                # A setup that needs nobody has no end of its own: it lasts until the start.
                 if task is step.processing or team != NONE:
                     for length, is_no_longer in _upper_limits(task):
                         formula.link(
@@ -125,11 +129,12 @@ class WorkRules:
         if (pin := self._problem.pinned.get(operation)) is not None:
             self._formula.imply(ALWAYS, step.begin.at_least(pin))
             self._formula.imply(ALWAYS, step.begin.at_most(pin))
-        for machine, taken in step.on.items() if self._shop.is_under_way[operation] else ():
-            self._formula.imply(taken, step.begin.at_most(self._problem.available(machine)))
+        if self._shop.is_under_way[operation]:
+            for machine, taken in step.on.items():
+                self._formula.imply(taken, step.begin.at_most(self._problem.available(machine)))
 
 
 def _upper_limits(task: Task) -> Iterator[tuple[int, Literal]]:
-    """Each length, and that the task takes no longer."""
+    """Each length, and that the task takes no longer, which is that it falls short of the next."""
     _, *longer = task.lengths.values()
     return zip(task.lengths, [*(~literal for literal in longer), ALWAYS], strict=True)
