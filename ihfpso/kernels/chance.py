@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ihfpso.kernels.jit import helper
 
 Stream = NDArray[np.uint64]  # one word
+_THOUSAND = 1000
 
 
 def stream_from(rng: np.random.Generator) -> Stream:
@@ -31,6 +32,12 @@ def bits(stream: Stream) -> int:
 @helper
 def below(stream: Stream, count: int) -> int:
     return ((bits(stream) >> 31) * count) >> 31
+
+
+@helper
+def happens(stream: Stream, probability: float) -> bool:
+    """The probability counts in whole thousandths."""
+    return below(stream, _THOUSAND) < _THOUSAND * probability
 
 
 @helper

@@ -9,7 +9,7 @@ import pytest
 from lone_operators import carry_out, prepared
 
 import ihfpso
-from ihfpso.hybrid.flow.rigid.orders import Orders
+from ihfpso.hybrid.flow.rigid.orders import JobOrders
 from ihfpso.hybrid.rounds import PLAN, SWARM, WIDE
 from ihfpso.hybrid.state import HybridState, Task
 from ihfpso.hybrid.strategy import strategy_for
@@ -122,7 +122,7 @@ def test_an_operator_alone_improves_a_line_at_the_cost_that_plain_timing_gives(r
 @pytest.mark.parametrize("jobs", [8, 150])
 def test_a_plan_keeps_its_machines_when_it_is_taken_up_again(rule, jobs):
     rng = np.random.default_rng(0)
-    orders = Orders(ShopView(rigid(rule, rng.integers(1, 100, (jobs, 6)), [3, 3])))
+    orders = JobOrders(ShopView(rigid(rule, rng.integers(1, 100, (jobs, 6)), [3, 3])))
     listing = orders.unpinned(rng.permutation(jobs).astype(np.int32))
     listing.pins[:] = rng.integers(0, 3, (jobs, 2)) + np.array([0, 3])
     first = orders.solution(listing)

@@ -4,7 +4,7 @@ from abc import abstractmethod
 
 from ihfpso.hybrid.cooling import Stretch
 from ihfpso.hybrid.effort import NANOSECOND, Effort
-from ihfpso.hybrid.flow.rigid.orders import LINE, Orders, is_rigid
+from ihfpso.hybrid.flow.rigid.orders import LINE, JobOrders, is_rigid
 from ihfpso.hybrid.flow.rigid.tuning import Cooling
 from ihfpso.hybrid.operators.protocol import Operator, Pace, Turn
 from ihfpso.hybrid.rounds import POLISH, reheating
@@ -18,16 +18,17 @@ from ihfpso.kernels.flow.rigid.lists import Listing, anneal_list, candidates_for
 from ihfpso.kernels.flow.rigid.segments import WORK_A_TEMPERATURE, anneal_segments, line_of
 from ihfpso.kernels.plans import INFEASIBLE, Floats
 
-_NANOSECONDS_TO_TIME = 250  # each operation of a better plan
 _NANOSECONDS_A_STAGE = 0.6  # for each unit of work on segments
-_NANOSECONDS_A_MOVE, _NANOSECONDS_A_MACHINE = 700, 3  # on lists; the latter for each job
+_STAGES_OF_OVERHEAD = 2  # what such a unit costs besides its stages
+_NANOSECONDS_A_MOVE = 700  # on lists
+_NANOSECONDS_A_MACHINE = 3  # more, for each job
 _MAKESPANS_IN_A_PRICE = 3  # of a move of segments, which has to fit into a lane
 
 
 class _OrderAnnealing(Operator):
     """The cooling that both share. `move` is what one temperature takes."""
 
-    def _prepare(self, orders: Orders, tuning: Tuning, cooling: Cooling, move: Effort) -> None:
+    def _prepare(self, orders: JobOrders, tuning: Tuning, cooling: Cooling, move: Effort) -> None:
         self._orders, self._cooling, self._move = orders, cooling, move
         self._tuning, self._rounds = tuning.rigid, tuning.rigid_rounds
         self.pace = Pace(move, cooling.settling * orders.jobs**2 * len(orders.flow.available))
@@ -37,14 +38,14 @@ class _OrderAnnealing(Operator):
         """Change its two listings in place, and give the makespan of the best."""
 
     def least_seconds(self, turn: Turn) -> float:
-        return NANOSECOND * _NANOSECONDS_TO_TIME * self._orders.jobs * self._orders.stages
+        return NANOSECOND * self._orders.nanoseconds_to_time
 
     def _begin(self, turn: Turn, task: Task) -> Annealing:
         state, tuning, temperature = turn.state, self._tuning, self._cooling.temperature
         start, state.built = state.built or state.best, None
         temperature *= min(1.0, task.seconds / self.pace.settling_seconds) ** tuning.haste_power
         if task.operator == POLISH:
-            start, temperature = state.best, temperature / self._cooling.cooling
+            start, temperature = state.best, temperature / self._cooling.fall
         else:
             temperature *= 2 ** turn.rng.uniform(-tuning.spread, tuning.spread)
             temperature *= reheating(
@@ -58,7 +59,7 @@ class _OrderAnnealing(Operator):
         state, cooling, move = turn.state, self._cooling, self._move
         annealing = state.annealing = state.annealing or self._begin(turn, task)
         stretch, before = Stretch.next_of(task, turn.price(move)), annealing.best_cost
-        fall = cooling.cooling * max(1.0, annealing.temperature / cooling.temperature)
+        fall = cooling.fall * max(1.0, annealing.temperature / cooling.temperature)
         temperatures = self._orders.unit * stretch.temperatures(annealing.temperature, fall)
         annealing.best_cost = self._anneal(annealing, temperatures, stream_from(turn.rng))
         seconds = stretch.moves * move.seconds
@@ -80,17 +81,21 @@ class SegmentOperator(_OrderAnnealing):
         return view.features in LINE and not is_too_long and is_rigid(view)
 
     def __init__(self, view: ShopView, tuning: Tuning) -> None:
-        orders, own = Orders(view), tuning.rigid
+        orders, own = JobOrders(view), tuning.rigid
         is_no_wait = orders.flow.is_no_wait
         self._line = line_of(orders.tables, is_no_wait)
-        self._singles = 0.0 if is_no_wait else own.single_share
-        seconds = NANOSECOND * _NANOSECONDS_A_STAGE * (orders.stages + 2) * WORK_A_TEMPERATURE
+        self._single_share = 0.0 if is_no_wait else own.single_share
+        stages = orders.stages + _STAGES_OF_OVERHEAD
+        seconds = NANOSECOND * _NANOSECONDS_A_STAGE * stages * WORK_A_TEMPERATURE
         move = Effort(seconds, max(1, WORK_A_TEMPERATURE * LANES // orders.jobs))
         self._prepare(orders, tuning, own.no_wait_line if is_no_wait else own.blocking_line, move)
 
     def _anneal(self, annealing: Annealing, temperatures: Floats, stream: Stream) -> int:
-        here, best, record = annealing.here[0], annealing.best[0], annealing.best_cost
-        return anneal_segments(self._line, here, best, record, self._singles, temperatures, stream)
+        here, best = Listing(*annealing.here).order, Listing(*annealing.best).order
+        record = annealing.best_cost
+        return anneal_segments(
+            self._line, here, best, record, self._single_share, temperatures, stream
+        )
 
 
 class ListOperator(_OrderAnnealing):
@@ -101,11 +106,12 @@ class ListOperator(_OrderAnnealing):
         return is_rigid(view)
 
     def __init__(self, view: ShopView, tuning: Tuning) -> None:
-        orders, own = Orders(view), tuning.rigid
+        orders, own = JobOrders(view), tuning.rigid
         machines, self._candidates = len(orders.flow.available), candidates_for(orders.flow)
-        self._shares = (own.pinning if machines > orders.stages else 0.0, own.evenness)
+        self._pinning = own.pinning if machines > orders.stages else 0.0
         nanoseconds = _NANOSECONDS_A_MOVE + _NANOSECONDS_A_MACHINE * machines * orders.jobs
-        self._prepare(orders, tuning, own.lists, Effort(NANOSECOND * nanoseconds, LANES // 2))
+        evaluations = LANES // 2  # each lane times half of the plan, on average
+        self._prepare(orders, tuning, own.lists, Effort(NANOSECOND * nanoseconds, evaluations))
 
     def _anneal(self, annealing: Annealing, temperatures: Floats, stream: Stream) -> int:
         record = anneal_list(
@@ -115,7 +121,8 @@ class ListOperator(_OrderAnnealing):
             Listing(*annealing.here),
             Listing(*annealing.best),
             float(annealing.best_cost),
-            self._shares,
+            self._pinning,
+            self._tuning.evenness,
             temperatures,
             stream,
         )

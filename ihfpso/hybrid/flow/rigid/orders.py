@@ -15,7 +15,7 @@ from ihfpso.kernels.general.whole.plans import blank_details
 from ihfpso.kernels.plans import BEGIN_NOT_BEFORE, Indices, Plan, Solution
 from ihfpso.shop.features import Feature
 
-# Due dates and weights are among these, since they only break ties between makespans.
+# What a line may have. Due dates and weights only break ties between makespans.
 LINE = (
     Feature.MAKESPAN
     | Feature.BLOCKING
@@ -27,6 +27,7 @@ LINE = (
 )
 _SUPPORTS = LINE | Feature.PARALLEL_MACHINES | Feature.UNRELATED_MACHINES | Feature.RELEASES
 _MOST_TRIES = 40  # at pinning one more job, before all the rest are pinned
+_NANOSECONDS_TO_TIME = 250  # each operation of a plan
 
 
 def is_rigid(view: ShopView) -> bool:
@@ -40,13 +41,16 @@ def is_rigid(view: ShopView) -> bool:
     return Feature.BLOCKING in view.features and bool(shop.is_blocking[own.machine[goes_on]].all())
 
 
-class Orders:
+class JobOrders:
+    """A rigid shop's arrays, and the conversions between a `Listing` and a `Plan`."""
+
     def __init__(self, view: ShopView) -> None:
         self.tables, self._evaluator = view.tables, view.evaluator
         self.stages, self.jobs = self.tables.visits.shape
         self.unit = typical_time(self.tables)
         self.flow = flow_of(self.tables, Feature.MAX_WAITS in view.features)
         self.bench = bench_for(self.flow)
+        self.nanoseconds_to_time = _NANOSECONDS_TO_TIME * self.jobs * self.stages  # one plan
 
     def unpinned(self, order: Indices) -> Listing:
         return Listing(order, np.full((self.jobs, self.stages), NO_PIN, np.int32))

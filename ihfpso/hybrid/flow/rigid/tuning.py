@@ -9,23 +9,23 @@ class RigidDials(NamedTuple):
 
     ramp: float  # how far the weight moves from the first stages to the last, as the plan grows
     long_first: float  # a bonus for placing long jobs while there is a choice
-    uneven_first: float  # and jobs whose times differ from one stage to the next
-    lean: float  # and jobs whose work lies in the late stages
+    uneven_first: float  # a bonus for jobs whose times differ from one stage to the next
+    lean: float  # a bonus for jobs whose work lies in the late stages
     patience: float  # how long before a job's begin a machine's idle time is written off
     ending: float  # how many of the last jobs are chosen first, in the mirror
 
 
 class Cooling(NamedTuple):
     temperature: float  # at the start
-    cooling: float  # that over the last
-    settling: float  # seconds, over the square of the jobs and over the machines
+    fall: float  # the first temperature divided by the last
+    settling: float  # times jobs * jobs * machines, it is the seconds that a full cooling needs
 
 
 _MIDDLE = RigidDials(ramp=0.2, long_first=-0.05, uneven_first=0.1, lean=0.0, patience=0.0, ending=8)
 _SPAN = RigidDials(ramp=1.0, long_first=0.7, uneven_first=0.4, lean=0.4, patience=1.6, ending=24)
-_BLOCKING_LINE = Cooling(temperature=0.058, cooling=1.8, settling=1e-4)
-_NO_WAIT_LINE = Cooling(temperature=0.055, cooling=3, settling=3e-6)
-_LISTS = Cooling(temperature=0.035, cooling=3, settling=1e-4)
+_BLOCKING_LINE = Cooling(temperature=0.058, fall=1.8, settling=1e-4)
+_NO_WAIT_LINE = Cooling(temperature=0.055, fall=3, settling=3e-6)
+_LISTS = Cooling(temperature=0.035, fall=3, settling=1e-4)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,8 @@ class RigidTuning:
     most_reheating: float = 4  # more turns a stuck search into a restart sooner
     single_share: float = 0.8  # of the moves on a blocking line: those that shift or swap one job
     fewest_jobs: int = 15  # in a shorter line, most moves are too near to be priced joint by joint
-    small_jobs: int = 20  # with up to so many on parallel machines, the whole plan is annealed too,
-    sweep_gain: float = 0.1  # and more gives that more of the time
+    # With up to so many jobs on parallel machines, each round also anneals the whole plan.
+    small_jobs: int = 20
+    sweep_gain: float = 0.1  # more gives that annealing more of the time
     pinning: float = 0.2  # the share of moves that pin a job to a machine, or free it
     evenness: float = 0.2  # the share of the machines' mean end in the energy

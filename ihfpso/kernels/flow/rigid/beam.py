@@ -26,9 +26,12 @@ from ihfpso.kernels.plans import Indices
 
 FREE = -1  # in place of a job: the beam may choose
 MOST_BLOCKS = 32  # of LANES jobs, that are tried after one node
+_SLOTS_A_NODE = 4  # at least, in the table of those seen
 
 
 class Guide(NamedTuple):
+    """How partial orders are scored. A level is a number of jobs that have been placed."""
+
     weight: Times  # [level, machine]
     price: Times  # [job], for whole blocks of LANES jobs
     fixed: Indices  # [level]: its job, or FREE
@@ -47,8 +50,8 @@ class Nodes(NamedTuple):
     job: Indices  # [level, node]
     # The best children so far: a heap, with the worst at 1.
     heap_score: Times
-    heap_child: NDArray[np.int64]
-    seen: NDArray[np.uint64]  # a hash table, which forgets where two meet
+    heap_child: NDArray[np.int64]  # its parent times the length of `Guide.price`, plus its job
+    seen: NDArray[np.uint64]  # a hash table of children. On a collision, the older is forgotten
     blocks: Times  # [block, entry, lane]: the jobs' columns
     spread_front: Times  # [machine, lane]
     scores: Times  # [lane]
@@ -70,7 +73,7 @@ def nodes_for(flow: Flow, guide: Guide, widest: int) -> Nodes:
         job=np.zeros((levels, room), np.int32),
         heap_score=np.zeros(room, np.float32),
         heap_child=np.zeros(room, np.int64),
-        seen=np.zeros(4 << widest.bit_length(), np.uint64),
+        seen=np.zeros(_SLOTS_A_NODE << widest.bit_length(), np.uint64),
         blocks=aligned((blocks, columns.shape[2], LANES), np.float32),
         spread_front=aligned((columns.shape[2], LANES), np.float32),
         scores=np.zeros(LANES, np.float32),
@@ -141,7 +144,7 @@ def _select(guide: Guide, nodes: Nodes, level: int, width: int) -> None:
     """Make nodes of the children, best first. Of those with the same jobs and the same last job,
     only the best is kept."""
     scores, children, side, count = nodes.heap_score, nodes.heap_child, level % 2, 0
-    for size in range(width, 1, -1):
+    for size in range(width, 1, -1):  # a heapsort
         score, child = scores[size], children[size]
         scores[size], children[size] = scores[1], children[1]
         _replace_worst(nodes, size - 1, score, child)
@@ -149,9 +152,9 @@ def _select(guide: Guide, nodes: Nodes, level: int, width: int) -> None:
         if scores[at] == NEVER:
             break
         parent, job = divmod(children[at], len(guide.price))
-        own = scramble(np.uint64(job + 1))
-        jobs_hash = nodes.jobs_hash[side, parent] + own
-        key = jobs_hash + scramble(own)
+        job_hash = scramble(np.uint64(job + 1))
+        jobs_hash = nodes.jobs_hash[side, parent] + job_hash  # a sum, so in any order
+        key = jobs_hash + scramble(job_hash)
         slot = key & np.uint64(len(nodes.seen) - 1)
         if nodes.seen[slot] == key and guide.fixed[level] == FREE:
             continue
@@ -167,6 +170,7 @@ def _select(guide: Guide, nodes: Nodes, level: int, width: int) -> None:
 
 @helper
 def _advance_fronts(flow: Flow, bench: Bench, nodes: Nodes, level: int) -> None:
+    """Give the new nodes their fronts, LANES at a time."""
     side, machines = level % 2, len(flow.available)
     for first in range(0, nodes.size[level + 1], LANES):
         for lane in range(LANES):

@@ -26,11 +26,14 @@ Times = NDArray[np.float32]
 NEVER = np.float32(np.inf)
 # In choosing a machine, a later begin counts for more than the idle time that it adds there, since
 # it also holds the stages before.
-_HASTE = np.float32(2)
+_BEGIN_WEIGHT = np.float32(2)
 
 
 class Flow(NamedTuple):
-    """A shop in its grain. A job's column has its time on each machine, and then its release."""
+    """A shop in its grain. A job's column has its time on each machine, and then its release.
+
+    Columns are cut into pieces of ROW entries, so that those of LANES jobs are quick to fetch.
+    """
 
     first_machine: Ints  # [stage + 1]
     columns: Times  # [entry // ROW, job, entry % ROW], with LANES spare jobs
@@ -39,7 +42,7 @@ class Flow(NamedTuple):
 
 
 class Bench(NamedTuple):
-    """Room for LANES jobs that each follow a front of their own."""
+    """Working arrays for LANES jobs that each follow a front of their own."""
 
     column: Times  # [entry, lane]
     front: Times  # [machine, lane]
@@ -63,10 +66,10 @@ def bench_for(flow: Flow) -> Bench:
 @helper
 def fetch(columns: Times, jobs: Indices, at: int, column: Times) -> None:
     """The columns of the LANES jobs from `at` on."""
-    for block in range(len(columns)):
-        entries = pick_rows(columns, block * columns.shape[1] * ROW, jobs, at)
+    for piece in range(len(columns)):
+        entries = pick_rows(columns, piece * columns.shape[1] * ROW, jobs, at)
         for entry in range(ROW):
-            store(column, (block * ROW + entry) * LANES, entries[entry])
+            store(column, (piece * ROW + entry) * LANES, entries[entry])
 
 
 @helper
@@ -76,6 +79,7 @@ def follow(flow: Flow, bench: Bench, column: Times, front: Times) -> None:
     The job is complete as soon as it can be. Going back from there, it takes at each stage the
     machine that it leaves idle least, of those on which it is done in time.
     """
+    # Forwards: the soonest that the job can be at each stage, and be complete.
     stages, ready = len(flow.first_machine) - 1, load(column, len(flow.available) * LANES)
     for stage in range(stages):
         store(bench.begin, stage * LANES, ready)
@@ -85,6 +89,7 @@ def follow(flow: Flow, bench: Bench, column: Times, front: Times) -> None:
             soonest = minimum(soonest, maximum(ready, load(front, at)) + load(column, at))
         ready = soonest
 
+    # Backwards: it leaves each machine as it begins on the next.
     leaves = ready
     for stage in range(stages - 1, -1, -1):
         first, beyond = flow.first_machine[stage], flow.first_machine[stage + 1]
@@ -97,7 +102,7 @@ def follow(flow: Flow, bench: Bench, column: Times, front: Times) -> None:
             if beyond - first == 1:
                 begins = begin
                 break
-            waste = begin * _HASTE - free
+            waste = begin * _BEGIN_WEIGHT - free
             is_better = (earliest + time <= leaves) & (waste < least)
             least, chosen = where(is_better, waste, least), where(is_better, machine, chosen)
             begins = where(is_better, begin, begins)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.kernels.chance import Stream, below, exponential
+from ihfpso.kernels.chance import Stream, below, exponential, happens
 from ihfpso.kernels.flow.lanes import LANES, ROW, aligned, load, maximum, spread, store, where
 from ihfpso.kernels.flow.rigid.fronts import NEVER, Bench, Flow, Times, fetch, follow
 from ihfpso.kernels.jit import helper, kernel
@@ -18,9 +18,13 @@ from ihfpso.kernels.plans import Floats, Indices
 NO_PIN = -1
 _PIN_PRICE = 2  # temperatures. Pins that are free pile up, and keep jobs from being moved
 _NEAR = 4  # places, within which half of the moves stay
+_SWAPS, _KINDS = 2, 4  # of so many kinds of move, the first are swaps. Two shifts follow
+_SHIFT_TO_LATER = _SWAPS
 
 
 class Candidates(NamedTuple):
+    """A move in each lane. To try other pins for a job, a lane lists its spare job instead."""
+
     columns: Times  # the shop's, with the pins. Each lane has one of the spare jobs
     order: Indices  # [position, lane]
     pins: Indices  # [lane, stage]: of its spare job
@@ -31,6 +35,8 @@ class Candidates(NamedTuple):
 
 
 class Listing(NamedTuple):
+    """An order of the jobs. Its pins are the search's own, and not a planner's."""
+
     order: Indices
     pins: Indices  # [job, stage]: a machine, or NO_PIN
 
@@ -62,8 +68,8 @@ def _pin(flow: Flow, columns: Times, job: int, pins: Indices, into: int) -> None
             time = flow.columns[machine // ROW, job, machine % ROW]
             is_allowed = pins[stage] == NO_PIN or pins[stage] == machine
             columns[machine // ROW, into, machine % ROW] = time if is_allowed else NEVER
-    block, entry = divmod(len(flow.available), ROW)
-    columns[block, into, entry] = flow.columns[block, job, entry]
+    piece, entry = divmod(len(flow.available), ROW)  # of the release
+    columns[piece, into, entry] = flow.columns[piece, job, entry]
 
 
 @helper
@@ -72,7 +78,7 @@ def _propose(
 ) -> None:
     """Change the lane from position `at` on: a new pin there, a swap, or a shift either way."""
     order, jobs = here.order, len(here.order)
-    if below(stream, 1000) < 1000 * pinning:
+    if happens(stream, pinning):
         job, stage = order[at], below(stream, own.pins.shape[1])
         for other in range(own.pins.shape[1]):
             own.pins[lane, other] = here.pins[job, other]
@@ -84,12 +90,12 @@ def _propose(
         own.order[at, lane] = jobs + lane
         return
     reach = min(_NEAR, jobs - at - 1) if below(stream, 2) else jobs - at - 1
-    to, kind = min(at + 1 + below(stream, reach), jobs - 1), below(stream, 4)
-    if kind < 2:
+    to, kind = min(at + 1 + below(stream, reach), jobs - 1), below(stream, _KINDS)
+    if kind < _SWAPS:
         own.order[at, lane], own.order[to, lane] = order[to], order[at]
         return
     length = to + 1 - at
-    turn = 1 if kind == 2 else length - 1
+    turn = 1 if kind == _SHIFT_TO_LATER else length - 1  # a shift rotates the jobs in between
     for place in range(length):
         source = place + turn if place + turn < length else place + turn - length
         own.order[at + place, lane] = order[at + source]
@@ -125,13 +131,18 @@ def anneal_list(
     here: Listing,
     best: Listing,
     record: float,
-    shares: tuple[float, float],
+    pinning: float,
+    evenness: float,
     temperatures: Floats,
     stream: Stream,
 ) -> float:
     """For each temperature, try LANES moves at one position, and go on to the next position. The
-    first lane has no move. `shares` are of pins among the moves, and of the mean in the energy."""
-    (pinning, evenness), jobs = shares, len(here.order)
+    first lane has no move. A listing that beats `record` is copied to `best`. Gives the new record.
+
+    `pinning` is the share of the moves that change a pin, and `evenness` that of the front's mean
+    in the energy.
+    """
+    jobs = len(here.order)
     for job in range(jobs):
         _pin(flow, own.columns, job, here.pins[job], job)
     at, known = below(stream, jobs), jobs  # `own.front` is that of the first `known` jobs
@@ -158,7 +169,7 @@ def anneal_list(
             energy = own.energy[lane] + temperature * (noise + _PIN_PRICE * own.more_pins[lane])
             if energy < least:
                 chosen, least = lane, energy
-        if own.order[at, chosen] >= jobs:
+        if own.order[at, chosen] >= jobs:  # a spare job, so the move is a change of pins
             job = here.order[at]
             for stage in range(own.pins.shape[1]):
                 here.pins[job, stage] = own.pins[chosen, stage]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.kernels.chance import Stream, below, exponential
+from ihfpso.kernels.chance import Stream, below, exponential, happens
 from ihfpso.kernels.flow.lanes import LANES, aligned, any_lane, load, maximum, spread, store
 from ihfpso.kernels.flow.tables import Tables
 from ihfpso.kernels.jit import helper, kernel
@@ -20,9 +20,12 @@ from ihfpso.kernels.plans import Floats, Indices
 
 # The unit of work is a pass through the stages, for LANES cuts.
 WORK_A_TEMPERATURE = 2000
-_WORK_A_JOB, _WORK_TO_BEGIN = 2, 8
+_WORK_A_JOB = 2  # to time it
+_WORK_TO_BEGIN = 8  # each move
+_WORK_TO_OPEN = 4  # for each block of cuts: a move's first and last joints
+_WORK_FOR_ONE_JOB = 2  # for each block of cuts
 _JOINTS = 3  # that two neighbouring segments make
-_SWAPS_A_SHIFT = 2
+_SWAPS_A_SHIFT = 2  # among the moves of one job
 _NO_CUT = -1
 
 
@@ -33,10 +36,10 @@ class Line(NamedTuple):
     head: Indices  # [stage, cut]
     tail: Indices  # [stage, cut]
     next_time: Indices  # [stage, cut]: of the job after it
-    left: Indices  # [cut]: the tail's mean over the stages
-    opening: Indices  # [cut]: the price of a move's first joint,
-    closing: Indices  # of its last,
-    price: Indices  # and of all of it
+    mean_tail: Indices  # [cut]: over the stages
+    opening: Indices  # [cut]: the price of a move's first joint
+    closing: Indices  # [cut]: the price of its last joint
+    price: Indices  # [cut]: the price of the whole move
     moved: Indices  # [position]
     front: Indices  # [stage]
 
@@ -46,7 +49,7 @@ def line_of(shop: Tables, is_no_wait: bool) -> Line:
     cuts, time = (jobs // LANES + 1) * LANES, shop.duration.T.astype(np.int32, order="C")
     # A load may run one entry past the tails, so the other two lie behind them.
     tail, next_time, head = aligned((3, stages, cuts), np.int32)
-    left, opening, closing, price, moved = aligned((5, cuts), np.int32)
+    mean_tail, opening, closing, price, moved = aligned((5, cuts), np.int32)
     head[:, 0] = shop.available
     return Line(
         time=time,
@@ -55,7 +58,7 @@ def line_of(shop: Tables, is_no_wait: bool) -> Line:
         head=head,
         tail=tail,
         next_time=next_time,
-        left=left,
+        mean_tail=mean_tail,
         opening=opening,
         closing=closing,
         price=price,
@@ -88,10 +91,8 @@ def _retime(line: Line, order: Indices, first: int, beyond: int) -> None:
         job = order[at]
         _advance(front, line.time, job, line.is_no_wait)
         for stage in range(last + 1):
-            line.head[stage, at + 1], line.next_time[stage, at] = (
-                front[stage],
-                line.time[job, stage],
-            )
+            line.head[stage, at + 1] = front[stage]
+            line.next_time[stage, at] = line.time[job, stage]
     for stage in range(last + 1):
         front[last - stage] = line.tail[stage, beyond]
     for at in range(beyond - 1, -1, -1):
@@ -100,13 +101,15 @@ def _retime(line: Line, order: Indices, first: int, beyond: int) -> None:
         for stage in range(last + 1):
             line.tail[stage, at] = front[last - stage]
             total += front[last - stage]
-        line.left[at] = total / (last + 1)
+        line.mean_tail[at] = total / (last + 1)
 
 
 @partial(helper, forceinline=False)
-def _trade(line: Line, order: Indices, cuts: tuple[int, int, int, int], most: int) -> int:
+def _trade(
+    line: Line, order: Indices, cuts: tuple[int, int, int, int], most: int
+) -> tuple[bool, int]:
     """Let the jobs between the first two cuts change places with those between the last two, if
-    the makespan is then `most` or less. Gives the work that it took, which is negative if not."""
+    the makespan is then `most` or less. Gives whether they have, and the work that it took."""
     (first, second, third, beyond), front, makespan, to = cuts, line.front, 0, cuts[0]
     for stage in range(len(front)):
         front[stage] = line.head[stage, first]
@@ -117,18 +120,21 @@ def _trade(line: Line, order: Indices, cuts: tuple[int, int, int, int], most: in
     for stage in range(len(front)):
         makespan = max(makespan, front[stage] + line.tail[stage, beyond])
     if makespan > most:
-        return -_WORK_A_JOB * (beyond - first)
+        return False, _WORK_A_JOB * (beyond - first)
     for at in range(first, beyond):
         order[at] = line.moved[at]
     _retime(line, order, first, beyond)
-    return _WORK_A_JOB * (len(order) + 2 * (beyond - first))
+    return True, _WORK_A_JOB * (len(order) + 2 * (beyond - first))
 
 
 @helper
 def _any_within(
     prices: Indices, most: int, after: int, before: int, last: int, stream: Stream
 ) -> int:
-    """A random cut up to `last`, at that price or less. After the last cut comes the first."""
+    """A random cut between `after` and `before` whose price is `most` or less, or else _NO_CUT.
+
+    The cuts form a ring, in which the first comes after the `last`.
+    """
     chosen, count = _NO_CUT, 0
     for block in range(0, last + 1, LANES):
         if any_lane(load(prices, block) <= most):
@@ -141,13 +147,13 @@ def _any_within(
 
 
 @helper
-def _joints(one: Indices, cut: int, every: Indices, plus: Indices, times: int, to: Indices) -> None:
-    """Join one cut's head to every tail, or its tail to every head. Add `times` times `plus`."""
+def _joints(one: Indices, cut: int, every: Indices, plus: Indices, sign: int, to: Indices) -> None:
+    """Join one cut's head to every tail, or its tail to every head. Add `sign` times `plus`."""
     for first in range(0, len(to), LANES):
         longest = spread(to, 0)
         for stage in range(len(one)):
             longest = maximum(longest, load(every, stage * len(to) + first) + one[stage, cut])
-        store(to, first, longest + load(plus, first) * times)
+        store(to, first, longest + load(plus, first) * sign)
 
 
 @helper
@@ -157,23 +163,27 @@ def _try_neighbours(line: Line, order: Indices, rise: int, stream: Stream) -> in
     Makes the first move that adds at most `rise`, and gives the work that it took.
     """
     jobs, blocks = len(order), len(line.price) // LANES
-    one, makespan, work = below(stream, jobs + 1), line.head[-1, jobs], 4 * blocks
-    _joints(line.head, one, line.tail, line.left, -1, line.opening)
-    _joints(line.tail, one, line.head, line.left, 0, line.closing)
+    one, makespan, work = below(stream, jobs + 1), line.head[-1, jobs], _WORK_TO_OPEN * blocks
+    _joints(line.head, one, line.tail, line.mean_tail, -1, line.opening)
+    _joints(line.tail, one, line.head, line.mean_tail, 0, line.closing)
+    # Less its mean tail, a joint's price can be compared with that of a joint at any other cut.
     too_dear = line.opening[one] + rise // _JOINTS
     for two in range(jobs + 1):
         if line.opening[two] >= too_dear or two == one:
             continue
         _joints(line.head, two, line.tail, line.closing, 1, line.price)
-        most, work = _JOINTS * makespan + rise - line.opening[two] - line.left[two], work + blocks
+        most, work = (
+            _JOINTS * makespan + rise - line.opening[two] - line.mean_tail[two],
+            work + blocks,
+        )
         three = _any_within(line.price, most, two, one, jobs, stream)
         if three != _NO_CUT:
             first, beyond = min(one, two, three), max(one, two, three)
             middle = one + two + three - first - beyond
-            spent = _trade(line, order, (first, middle, middle, beyond), makespan + rise)
-            if spent > 0:
-                return work + spent
-            work -= spent
+            is_made, spent = _trade(line, order, (first, middle, middle, beyond), makespan + rise)
+            work += spent
+            if is_made:
+                return work
     return work
 
 
@@ -202,19 +212,17 @@ def _price_one_job(line: Line, one: int, traded: int) -> None:
 @helper
 def _try_one_job(line: Line, order: Indices, rise: int, stream: Stream) -> int:
     """Shift it to another place, or swap it with another job. Gives the work that it took."""
-    jobs, work = len(order), 2 * len(line.price) // LANES
-    one, traded, makespan = (
-        below(stream, jobs),
-        int(below(stream, _SWAPS_A_SHIFT + 1) > 0),
-        line.head[-1, jobs],
-    )
+    jobs, work = len(order), _WORK_FOR_ONE_JOB * len(line.price) // LANES
+    one, makespan = below(stream, jobs), line.head[-1, jobs]
+    traded = int(below(stream, _SWAPS_A_SHIFT + 1) > 0)  # 1 for a swap, and 0 for a shift
     _price_one_job(line, one, traded)
-    most = 2 * makespan + rise
+    most = 2 * makespan + rise  # since the price is the sum of two makespans
     two = _any_within(line.price, most, one + 1, one - traded, jobs - traded, stream)
     if two == _NO_CUT:
         return work
     cuts = (one, one + 1, two, two + traded) if one < two else (two, two + traded, one, one + 1)
-    return work + abs(_trade(line, order, cuts, makespan + rise))
+    _, spent = _trade(line, order, cuts, makespan + rise)
+    return work + spent
 
 
 @kernel
@@ -229,7 +237,7 @@ def anneal_segments(
 ) -> int:
     """An order that beats `record` is copied to `best`. Gives the new record.
 
-    `single_share` of the moves are of one job, which has to be none unless the line blocks.
+    `single_share` of the moves are of one job, and it has to be 0 unless the line blocks.
     """
     jobs, work = len(order), 0
     _retime(line, order, 0, jobs)
@@ -241,7 +249,7 @@ def anneal_segments(
         if work >= len(temperatures) * WORK_A_TEMPERATURE:
             return record
         rise = int(temperatures[work // WORK_A_TEMPERATURE] * exponential(stream))
-        if below(stream, 1000) < 1000 * single_share:
+        if happens(stream, single_share):
             work += _WORK_TO_BEGIN + _try_one_job(line, order, rise, stream)
         else:
             work += _WORK_TO_BEGIN + _try_neighbours(line, order, rise, stream)
