@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from plain_search import searched
 from week_reference import START, PlainWeek, any_routes, any_week
 
 import ihfpso
@@ -20,17 +21,12 @@ from ihfpso.solver.methods import method_for, settings_for
 pytestmark = pytest.mark.slow
 
 
-def searched(shop, algorithm, iterations, bound):
-    settings = settings_for(algorithm, {}, iterations=iterations)
-    method, run = method_for(settings, shop), Run.fresh(settings, bound)
-    method = replace(method, breaks_ties=False)  # it stops at the bound
-    executor = LocalExecutor(shop, method)
-    executor.start(run.islands, run.shared)
-    search(run, executor, method)
-    schedule = schedule_of(shop, run.best.plan)
+def checked_best(shop, algorithm, iterations, bound):
+    best = searched(shop, algorithm, iterations, bound)
+    schedule = schedule_of(shop, best.plan)
     assert ihfpso.check(shop, schedule) == []
-    assert solution_of(schedule.instance, plan_of(schedule)).rank == run.best.rank
-    return run.best
+    assert solution_of(schedule.instance, plan_of(schedule)).rank == best.rank
+    return best
 
 
 @pytest.mark.parametrize("generator", [any_week, any_routes])
@@ -39,7 +35,7 @@ def test_the_bound_and_the_hybrid_against_brute_force(generator):
         shop = generator(seed, most_jobs=4, most_stages=3, most_machines=2)
         optimum = PlainWeek(shop).optimum() // step_of(shop)
         assert least_cost(shop) <= optimum, seed
-        assert searched(shop, "hybrid", 50, optimum).cost == optimum, seed
+        assert checked_best(shop, "hybrid", 50, optimum).cost == optimum, seed
 
 
 @pytest.mark.parametrize("algorithm", ["hybrid", "ihfpso"])
@@ -47,7 +43,7 @@ def test_the_bound_and_the_hybrid_against_brute_force(generator):
 def test_larger_shops_get_sound_plans(generator, algorithm):
     for seed in range(40):
         shop = generator(seed, most_jobs=40)
-        assert searched(shop, algorithm, 2, -(10**9)).cost >= least_cost(shop)
+        assert checked_best(shop, algorithm, 2, -(10**9)).cost >= least_cost(shop)
 
 
 def test_a_job_is_not_parked_on_a_machine_whose_shifts_it_never_fits():

@@ -1,20 +1,16 @@
 """Searches of tiny shops with people, tools, loads and waits, against brute force."""
 
-from dataclasses import replace
 from functools import cache
 
 import pytest
+from plain_search import searched
 from whole_reference import WholeBruteForce
 from whole_shops import as_a_remainder, tiny_whole_shop
 
-from ihfpso.islands.executor import LocalExecutor
-from ihfpso.islands.run import Run
-from ihfpso.islands.search import search
 from ihfpso.kernels.general.schedules import schedule_of
 from ihfpso.kernels.plans import INFEASIBLE
 from ihfpso.shop.checks.checker import violations
 from ihfpso.shop.objectives import step_of
-from ihfpso.solver.methods import method_for, settings_for
 
 pytestmark = pytest.mark.slow
 SEEDS = range(100)
@@ -26,16 +22,6 @@ def solved(seed):
     shop = tiny_whole_shop(seed)
     plain = WholeBruteForce(as_a_remainder(shop, seed) if seed % 4 == 0 else shop)
     return plain, plain.optimum()
-
-
-def searched(shop, algorithm, iterations, bound):
-    settings = settings_for(algorithm, {}, iterations=iterations)
-    method, run = method_for(settings, shop), Run.fresh(settings, bound)
-    method = replace(method, breaks_ties=False)  # it stops at the bound
-    executor = LocalExecutor(shop, method)
-    executor.start(run.islands, run.shared)
-    search(run, executor, method)
-    return run.best
 
 
 def reaches_the_optimum(seed, algorithm, iterations):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from chart_probes import colour, tip
 from reference import with_tables
 
 import ihfpso
@@ -21,17 +22,6 @@ from ihfpso.shop.reshape import with_cancelled
 from ihfpso.shop.schedule import Fact
 
 PAST_WORK = [0x9F, 0xA8, 0xB5]
-PLACE = "([row, time]) => ({x: chart.frame.x(time), y: chart.frame.rows[row].top + 8})"
-
-
-def colour(page, *where):
-    script = "({x, y}) => [...canvas.getContext('2d').getImageData(2 * x, 2 * y, 1, 1).data]"
-    return page.evaluate(script, page.evaluate(PLACE, where))[:3]
-
-
-def tip(page, *where):
-    page.hover("#gantt", position=page.evaluate(PLACE, where))
-    return page.inner_text("#tip").splitlines()
 
 
 @pytest.fixture

@@ -8,28 +8,13 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
+from chart_probes import colour, tip
 
 import ihfpso
 from ihfpso.io.plans.order import earliest_schedule
 from ihfpso.shop.hours import ShopClock
 
 CLOSED, ALERT = [0xD3, 0xD7, 0xDE], [0xA3, 0x12, 0x12]
-
-
-def place(page, row, time, down=0.5):
-    script = """([row, time, down]) => (
-        {x: chart.frame.x(time), y: chart.frame.rows[row].top + down * chart.frame.rowHeight})"""
-    return page.evaluate(script, [row, time, down])
-
-
-def colour(page, *where):
-    script = "({x, y}) => [...canvas.getContext('2d').getImageData(2 * x, 2 * y, 1, 1).data]"
-    return page.evaluate(script, place(page, *where))[:3]
-
-
-def tip(page, *where):
-    page.hover("#gantt", position=place(page, *where))
-    return page.inner_text("#tip").splitlines()
 
 
 def in_turn(shop):

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from chart_probes import colour, place, tip
 from week_reference import is_open
 from whole_reference import WholeBruteForce
 from whole_shops import tiny_whole_shop
@@ -314,23 +315,6 @@ def test_the_picture_has_the_rows_and_names_the_waits(plan, many_outside):
         *("Set up, waiting", "Blocked by a finished job", "Load 2 \u00b7 cold \u00b7 75% full"),
     } < texts(plan)
     assert {"Number of jobs at once", "(up to 60 at once)"} < texts(many_outside)
-
-
-def place(page, row, time, down=0.5):
-    script = """([at, time, down]) => {
-        const row = chart.frame.rows[at];
-        return {x: chart.frame.x(time), y: row.top + down * row.height}}"""
-    return page.evaluate(script, [row, time, down])
-
-
-def colour(page, *where):
-    script = "({x, y}) => [...canvas.getContext('2d').getImageData(2 * x, 2 * y, 1, 1).data]"
-    return page.evaluate(script, place(page, *where))[:3]
-
-
-def tip(page, *where):
-    page.hover("#gantt", position=place(page, *where))
-    return page.inner_text("#tip").splitlines()
 
 
 def test_the_chart_shows_who_works_when(plan, show):
