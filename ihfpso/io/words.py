@@ -321,6 +321,7 @@ EVERYWHERE = (
     *("", "-", "*", "all", "all machines", "all stages", "any", "everyone", "shop"),
     *("全部", "所有", "全厂", "全廠"),
 )
+NOWHERE = "none"  # as the stage or machine of a person
 UNLIMITED = "unlimited infinite inf ∞ nolimit unbegrenzt ilimitado illimité 无限 無限 不限"
 NOT_BEGUN = "0 new notstarted notbegun released planned 未开始 未開始"
 RECIPE_HINTS = "program programme programm temp temperature temperatur treatment profile 温度 溫度"

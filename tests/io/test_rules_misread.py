@@ -2,7 +2,7 @@
 
 import pytest
 
-from ihfpso import InputError, read, solve
+from ihfpso import InputError, read, solve, write
 
 ROUTE = "product,step,stage,time per piece (min),send ahead\nP,10,saw,2,{}\nP,20,mill,5,"
 TWO_JOBS = "job,stage,time (min)\nA,mill,30\nB,saw,30"
@@ -73,13 +73,30 @@ def test_the_only_step_of_a_route_may_be_the_current_one(folder):
     [
         "Name,Role,mill,saw\nAnn,Operator,x,x\nBob,Operator,,",
         "Name,Role,mill,saw\nAnn,Operator,x,x\nBob,Operator,no,no",
-        "Name,Role,Status\nAnn,Operator,active\nBob,Operator,on leave",
-        "Name,Role,Active\nAnn,Operator,yes\nBob,Operator,no",
+        "Name,Role,mill,saw\nAnn,Operator,x,x\nBob,Operator,-,",
+        "person,task,stage\nAnn,operate,all\nBob,operate,None",
     ],
 )
-def test_someone_who_perhaps_cannot_work_is_named(folder, people):
-    (warning,) = read(folder(times=TWO_JOBS, people=people)).warnings
+def test_someone_with_no_marks_gets_no_work(folder, people, tmp_path):
+    shop = read(folder(times=TWO_JOBS, people=people))
+    assert [(own.name, own.operates) for own in shop.people] == [("Ann", (0, 1)), ("Bob", ())]
+    (warning,) = shop.warnings
     assert "'Bob'" in warning and "Ann" not in warning
+    assert solve(shop, workers=1, iterations=2).makespan == 60
+    write(shop, tmp_path / "copy.xlsx")
+    assert read(tmp_path / "copy.xlsx").people == shop.people
+
+
+@pytest.mark.parametrize(
+    ("title", "here", "away"), [("Status", "active", "on leave"), ("Active", "yes", "no")]
+)
+def test_an_absence_with_no_dates_is_refused_until_it_is_settled(folder, title, here, away):
+    people = f"Name,Role,{title}\nAnn,Operator,{here}\nBob,Operator,{away}"
+    path = folder(times=TWO_JOBS, people=people)
+    with pytest.raises(InputError, match=f"'{away}' of 'Bob', .*--column \"{title}=ignore"):
+        read(path)
+    shop = read(path, columns={title: "ignore"})
+    assert [own.operates for own in shop.people] == [(0, 1), (0, 1)]
 
 
 def test_jobs_that_share_only_a_person_raise_no_doubt(folder):

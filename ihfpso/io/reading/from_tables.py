@@ -57,6 +57,7 @@ class TableReading:
         findings.stop_on_faults()
         shop = shop_of(tables, settings, name, context)
         account = account_for(self.map, self.sheets, self._read, shop, findings)
+        findings.stop_on_faults()
         return replace(shop, account=Account(tuple(account), self._text(account), self._is_guess))
 
     def _table(self, table: TableMap) -> Table:

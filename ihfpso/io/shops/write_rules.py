@@ -8,6 +8,7 @@ import numpy as np
 from ihfpso.io.shops.write_hours import days_text
 from ihfpso.io.shops.write_routes import RouteRows, step_numbers
 from ihfpso.io.tables.writing import Rows
+from ihfpso.io.words import NOWHERE
 from ihfpso.shop.choice_rules import UNSET
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.ticks import to_exact
@@ -80,5 +81,7 @@ def resource_sheets(shop: Instance) -> dict[str, Rows]:
         for task, machines in (("setup", person.sets_up), ("operate", person.operates)):
             if machines:
                 people.append((person.name, task, joint.join(shop.machines[at] for at in machines)))
+        if not person.sets_up and not person.operates:
+            people.append((person.name, "operate", NOWHERE))
     tools: Rows = [("tool", "count"), *((tool.name, tool.copies) for tool in shop.tools)]
     return {"People": people, "Tools": tools}

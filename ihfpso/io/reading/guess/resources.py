@@ -9,7 +9,7 @@ from ihfpso.io.reading.maps.model import IGNORE, TableMap, Use
 from ihfpso.io.shops.sheets.people import tasks_in
 from ihfpso.io.tables.grid import folded, shown
 from ihfpso.io.tables.weekdays import weekdays_in
-from ihfpso.io.words import EVERYWHERE, HEAD_COUNTS, NO, SKILLS, SUPPLIERS, TASK_TITLES
+from ihfpso.io.words import EVERYWHERE, HEAD_COUNTS, NO, NOWHERE, SKILLS, SUPPLIERS, TASK_TITLES
 
 _LIST_MARKS = r"\s*[|;,+&/\uff0c\uff1b\u3001]\s*"
 
@@ -81,8 +81,8 @@ def _take_skills_matrix(proposal: Proposal, known: Known) -> None:
         is_place = folded(column.title) in known.stages | known.machines
         marks = {str(text): folded(text) not in NO.split() for text in column.texts}
         if is_place and column not in proposal.uses and not column.is_chosen:
-            values = {text: column.title if is_on else "" for text, is_on in marks.items()}
-            blanks = {str(text): "" for text in column.cells.filled if text not in marks}
+            values = {text: column.title if is_on else NOWHERE for text, is_on in marks.items()}
+            blanks = {str(own): NOWHERE for own in ("", *column.cells.filled) if own not in marks}
             proposal.take("stage", column, values=values | blanks, why="")
 
 

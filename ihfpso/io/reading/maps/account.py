@@ -87,7 +87,10 @@ def _used_sheet(
             verdict = verdict_on_column(
                 title, sheet.cells(at), kind, findings.forgiving, machines, has_quantities, people
             )
-        if verdict.matters:
+        if verdict.is_a_fault:
+            cause = f"the {what} {shown(title)} cannot be left out, since {verdict.why}"
+            findings.fault(sheet.grid, max(sheet.header, default=0), at, cause)
+        elif verdict.matters:
             findings.warn(f"ignored {what} {shown(title)}, though {verdict.why}", in_account=True)
         elif not roles:
             harmless.append(title)

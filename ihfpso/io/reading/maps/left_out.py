@@ -22,6 +22,7 @@ class Verdict(NamedTuple):
     matters: bool = False  # it may change the plan
     suggestion: str = ""  # a role that it may have
     matters_to_orders: bool = False  # it would, under an objective other than the makespan
+    is_a_fault: bool = False  # no reading of the sheet is safe until the user has settled it
 
 
 class Likeness(NamedTuple):
@@ -133,8 +134,12 @@ def verdict_on_column(
         return _by_likeness(title, str(role), kind, for_makespan)
     if people is not None and (away := [text for text in texts if _says_away(title, text)]):
         names = listed(people.take(cells.where(away.__contains__).nonzero()[0]).filled)
-        why = f"it says {listed(away)} of {names}, and everyone is given work"
-        return Verdict(f"{why}; put absences on a Downtime sheet, or remove the rows", True)
+        return Verdict(
+            f"it says {listed(away)} of {names}, and not for how long: remove those rows, or put "
+            f'the absences on a Downtime sheet and give --column "{title}=ignore"',
+            matters=True,
+            is_a_fault=True,
+        )
     if odd := [text for text in texts if _says_not_to_plan(title, text)]:
         why = f"it says {listed(odd)} of some rows, and all are read"
         return Verdict(f"{why}; `drop` in a map leaves them out", matters=True)

@@ -17,7 +17,7 @@ from ihfpso.io.shops.stage_order import natural_key
 from ihfpso.io.shops.table import Table
 from ihfpso.io.tables.grid import folded, listed, shown
 from ihfpso.io.tables.numbers import whole_number
-from ihfpso.io.words import EVERYWHERE, TASKS
+from ihfpso.io.words import EVERYWHERE, NOWHERE, TASKS
 from ihfpso.shop.calendar import Calendar
 from ihfpso.shop.hours import Hours, ShopClock
 from ihfpso.shop.limits import MAX_JOINT_CALENDARS, MAX_PEOPLE
@@ -52,11 +52,15 @@ class People:
         self.described = Attributes()
         # By task and machine: each person who does it there, with the row that says so.
         self._rows: dict[tuple[str, int], dict[int, tuple[Table, int]]] = defaultdict(dict)
+        self._unmarked: set[int] = set()  # those with a row that says NOWHERE
         for table in filter(None, tables):
             self.described.append(Description(*self.groups.each(table, "person"), self.names))
             unplaced = [at for at in range(len(table)) if not self._take_row(table, at)]
             self._tell_of_unplaced(table, unplaced)
             table.findings.stop_on_faults()
+        working = {person for crew in self._rows.values() for person in crew}
+        if idle := [self.names[person] for person in sorted(self._unmarked - working)]:
+            tables[0].findings.warn(f"a person with no marks gets no work: {listed(idle)}")
 
     def _teams(self, tables: list[Table]) -> dict[str, list[str]]:
         """The people that each name in the table stands for."""
@@ -118,6 +122,12 @@ class People:
         def unknown(names: list[str]) -> list[str]:
             return [name for name in names if not find(name) and folded(name) not in draft.idle]
 
+        if text and not find(text):
+            # The columns of a skills matrix come joined, with NOWHERE for each that has no mark.
+            text = "/".join(part for part in text.split("/") if folded(part) != NOWHERE)
+            if not text:
+                self._unmarked.update(self.groups.find(table.text(record, "person")))
+                return set()
         if folded(text) in EVERYWHERE and not find(text):
             return set(self._in_house) if folded(text).strip("-") else None
         readings = [list(filter(None, map(str.strip, re.split(at, text)))) for at in _SEPARATORS]
