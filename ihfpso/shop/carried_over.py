@@ -163,6 +163,20 @@ def with_machines_set_up(
     )
 
 
+def with_machines_held(shop: Instance, unstarted: Sequence[Booking]) -> Instance:
+    """The remainder in which nothing goes ahead of these operations on their machines.
+
+    Each begins as its machine comes free, which leaves room only for work of no length.
+    """
+    number, own = Numbers(shop), shop.operations
+    holds_machine = np.zeros(len(own), bool)
+    holds_machine[[number.operation[each.key] for each in unstarted]] = True
+    contested = own.machine[(own.duration == 0) & ~holds_machine[own.owner]]
+    machine = own.machine[own.first_choice[:-1]]
+    holds_machine &= np.isin(machine, contested) & ~shop.is_unlimited[machine]
+    return replace(shop, holds_machine=holds_machine) if holds_machine.any() else shop
+
+
 def without_first_changeovers(shop: Instance, machines: Ints) -> dict[str, Any]:
     """For `replace`. The machines get tables of their own, with nothing to change over at first."""
     if shop.changeover is None or shop.changeover_of is None:

@@ -60,7 +60,7 @@ def digest_of(shop: "Instance") -> str:
             digest.update(hashes[table] if table >= 0 and shop.changeover[table].any() else b"-")
     if shop.early_setups:
         digest.update(b"early setups")
-    for name in ("due", "weight", "family", "begins"):
+    for name in ("due", "weight", "family", "begins", "holds_machine"):
         if (values := getattr(shop, name)) is not None:
             digest.update(f"{name} {shop.weight_decimals}".encode() + _bytes(values))
     if shop.clock is not None:

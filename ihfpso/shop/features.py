@@ -54,6 +54,7 @@ class Feature(IntFlag):
     SEND_AHEAD = auto()
     MAX_WAITS = auto()
     BLOCKING = auto()
+    HELD_MACHINES = auto()  # in a replan, a begun setup bars work of no length from going first
 
 
 # These five are spelled out, so that a new objective is not among them either.
@@ -81,6 +82,7 @@ HYBRID_FLOW_SHOP = (
 WHOLE_SHOP = (
     Feature.UNDER_WAY
     | Feature.EARLIER_STEPS
+    | Feature.HELD_MACHINES
     | Feature.PEOPLE
     | Feature.TOOLS
     | Feature.LOADS
@@ -124,6 +126,7 @@ _IS_USED: dict[Feature, Callable[["Instance"], object]] = {
     Feature.PINNED_TIMES: lambda shop: shop.begins is not None,
     Feature.UNDER_WAY: lambda shop: shop.under_way is not None,
     Feature.EARLIER_STEPS: lambda shop: shop.earlier_steps is not None,
+    Feature.HELD_MACHINES: lambda shop: shop.holds_machine is not None,
     Feature.PEOPLE: lambda shop: shop.people,
     Feature.TOOLS: _some_choice_has("tool"),
     Feature.LOADS: _some_machine_has("load"),

@@ -91,6 +91,9 @@ class Instance:
     # up already, needs no changeover, holds its tool, and goes on before any other work there.
     under_way: Flags | None = None
     earlier_steps: EarlierSteps | None = None  # only a remainder has them
+    # [operation]: it has taken its machine already, so that not even work of no length can go
+    # ahead of it there. Only a remainder that has such work has this.
+    holds_machine: Flags | None = None
 
     def __post_init__(self) -> None:
         self._validate_names()
@@ -249,7 +252,7 @@ class Instance:
     def has_whole_shop_rules(self) -> bool:
         """Whether it has any of the features in WHOLE_SHOP."""
         parts = (self.machine_rules, self.operations.rules, self.under_way, self.earlier_steps)
-        is_possible = self.people or any(part is not None for part in parts)
+        is_possible = self.people or any(part is not None for part in (*parts, self.holds_machine))
         return bool(is_possible and self.features & WHOLE_SHOP)
 
     def place_of(self, operation: int) -> str:

@@ -17,6 +17,7 @@ from ihfpso.shop.carried_over import (
     first_pieces_come,
     last_fixed_rows,
     people_and_tools,
+    with_machines_held,
     with_machines_set_up,
     without_first_changeovers,
 )
@@ -76,6 +77,8 @@ class Remainder:
             self.shop = _going_on_with(self.shop, self.begun_setups)
         if self.set_up:
             self.shop = with_machines_set_up(self.shop, self.set_up, given_up)
+        if self.unstarted:
+            self.shop = with_machines_held(self.shop, self.unstarted)
         if self.pins:
             self.shop = with_pins(self.shop, self.pins)
 

@@ -1,6 +1,7 @@
 """A hand-worked replan for each of the whole shop's rules, through the files that a planner has."""
 
 import csv
+import json
 import logging
 
 import pytest
@@ -244,6 +245,34 @@ def test_a_setup_two_steps_ahead_of_a_late_job_is_no_clash(replanned):
     plan = "A,S,0,0,10,,Olga\nA,W,10,10,15,,\nA,M,0,15,20,Sam,Olga\n"
     result = replanned(shop, plan, 8, "A,S,0,,90,\nA,M,0,,5,Olga\n")
     assert times(result)["A", "M"] == (0, 103, 108)
+
+
+@pytest.mark.parametrize("people", [[], [{"name": "Pat", "operates": ["pack"]}]])
+@pytest.mark.parametrize("sawing", [30, 5])
+def test_work_of_no_length_does_not_slip_ahead_of_a_begun_setup(saved, people, sawing):
+    """B would gain by passing the mill the moment that it is set up, but it is set up for A."""
+
+    def step(stage, time, setup=0):
+        return {"stage": stage, "times": {stage: time}, "setups": {stage: setup}}
+
+    jobs = [
+        {"name": "A", "route": [step("saw", sawing), step("wash", 1), step("mill", 5, setup=8)]},
+        {"name": "B", "route": [step("mill", 0), step("pack", 100)]},
+    ]
+    names = ("saw", "wash", "mill", "pack")
+    stages = [{"name": name, "machines": [{"name": name}]} for name in names]
+    data = {"format": "ihfpso-shop", "format_version": 3, "stages": stages, "jobs": jobs}
+    shop = ihfpso.read(saved(json.dumps(data | {"people": people}), "shop.json"), setups="early")
+    starts = max(sawing + 1, 8)
+    ends = starts + 5
+    plan = (
+        f"job,machine,setup_start,start,end\nA,saw,0,0,{sawing}\n"
+        f"A,wash,{sawing},{sawing},{sawing + 1}\nA,mill,0,{starts},{ends}\n"
+        f"B,mill,{ends},{ends},{ends}\nB,pack,{ends},{ends},{ends + 100}\n"
+    )
+    result = ihfpso.replan(shop, saved(plan, "plan.csv"), 7, **QUICK)
+    assert times(result)["A", "mill"] == (0, starts, ends)
+    assert result.lower_bound <= result.value == ends + 100
 
 
 EXPORTED = {

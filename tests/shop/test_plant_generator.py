@@ -32,7 +32,9 @@ def test_the_command_writes_a_plant_with_every_rule(cli, tmp_path):
     shop = ihfpso.read(tmp_path / "p.json")
     assert shop.digest == ihfpso.week_shop(30, rules=",".join(FEATURES)).digest
     assert shop.digest != ihfpso.week_shop(30, rules="all", seed=1).digest
-    assert shop.features & WHOLE_SHOP == WHOLE_SHOP & ~Feature.EARLIER_STEPS
+    assert shop.features & WHOLE_SHOP == WHOLE_SHOP & ~(
+        Feature.EARLIER_STEPS | Feature.HELD_MACHINES
+    )
     assert "did you mean 'loads'" in cli("generate", "--orders", 3, "--rules", "load").err
     assert "--orders" in cli("generate", "--rules", "all").err
 

@@ -20,6 +20,7 @@ SUPPORTED = (
     | Feature.LAGS
     | Feature.PINNED_TIMES
     | Feature.EARLIER_STEPS
+    | Feature.HELD_MACHINES
     | Feature.PEOPLE
     | Feature.TOOLS
     | Feature.BEGIN_DAYS

@@ -30,6 +30,7 @@ SUPPORTED = (
     | Feature.SEND_AHEAD
     # These can only delay one.
     | Feature.EARLIER_STEPS
+    | Feature.HELD_MACHINES
     | Feature.PEOPLE
     | Feature.TOOLS
     | Feature.BEGIN_DAYS

@@ -19,6 +19,7 @@ CHECKS: tuple[Callable[[Rows], Iterator[str]], ...] = (
     machines.loads_fit,
     machines.begins_on_its_days,
     machines.work_under_way_goes_first,
+    machines.held_machines_are_kept,
     resources.right_people,
     resources.one_task_at_a_time,
     resources.one_crew_for_a_load,

@@ -95,6 +95,18 @@ def work_under_way_goes_first(rows: Rows) -> Iterator[str]:
             )
 
 
+def held_machines_are_kept(rows: Rows) -> Iterator[str]:
+    """In a remainder, nothing goes ahead of an operation that has taken its machine already."""
+    shop = rows.shop
+    if shop.holds_machine is None:
+        return
+    holds = (rows.operation != NONE) & shop.holds_machine[rows.operation]
+    is_same_machine = rows.machine[1:] == rows.machine[:-1]
+    for row in where(is_same_machine & holds[1:] & ~holds[:-1]):
+        holder = shop.jobs[rows.job[row + 1]]
+        yield f"overlap: {rows.name(row)} goes ahead of job {holder}, for which it is set up"
+
+
 def right_stage(rows: Rows) -> Iterator[str]:
     for row in where(rows.is_in_wrong_stage):
         stage = rows.shop.stages[rows.stage[row]]

@@ -88,7 +88,8 @@ def tables_for(shop: Instance, grain: int) -> ShopTables:
     by_choice = shop.operations.all_rules.with_times(lambda times: times // grain)
     choices = _widened(simple.choices, **by_choice.take(fits_the_hours(shop))._asdict())
     # Work under way is pinned to the start, so that it has its machine and its tool first.
-    operations = _widened(simple.operations, is_under_way=shop.is_under_way)
+    holds = np.zeros_like(shop.is_under_way) if shop.holds_machine is None else shop.holds_machine
+    operations = _widened(simple.operations, is_under_way=shop.is_under_way, holds_machine=holds)
     under_way = choices["machine"][operations["first_choice"][shop.is_under_way]]
     operations["pinned"][shop.is_under_way] = machines["available"][under_way]
     hours, spans = calendar_tables(calendars, grain)

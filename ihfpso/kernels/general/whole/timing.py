@@ -227,6 +227,15 @@ def _soonest_task(
     return best
 
 
+@helper
+def _is_overtaken(shop: ShopTables, times: Timetable, operation: int, machine: int) -> bool:
+    """Whether other work has gone ahead of it on a machine that it holds from the start."""
+    last = times.last[machine]
+    if not shop.operations[operation].holds_machine or last >= len(shop.operations):
+        return False
+    return not shop.operations[last].holds_machine
+
+
 @routine
 def work_out(shop: ShopTables, times: Timetable, leader: int) -> None:
     """Fill in the times of a load that comes next on its machine. Nothing is taken for it yet.
@@ -266,6 +275,7 @@ def work_out(shop: ShopTables, times: Timetable, leader: int) -> None:
                 missed += begin - ready
             elif is_tied_to_a_day:  # the day that counts is that of its first open hour
                 missed += begin - (earliest_end(shop, times, setting.calendar, ready, 1) - 1)
+            missed += _is_overtaken(shop, times, leader, machine)
             begin = ready
         elif setting.person == NONE and not needs.frees_a_machine and not is_tied_to_a_day:
             # A setup that needs nobody might as well wait until it is needed.
