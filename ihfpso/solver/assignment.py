@@ -14,7 +14,7 @@ from ihfpso.islands.checkpoint import RunIdentity
 from ihfpso.islands.run import Run
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.general.evaluator import Evaluator
-from ihfpso.kernels.general.schedules import plan_of, schedule_of, solution_of
+from ihfpso.kernels.general.schedules import plan_of, solution_of
 from ihfpso.kernels.plans import INFEASIBLE, Solution
 from ihfpso.replanning.old_order import nearest_to
 from ihfpso.shop.bookings import bookings_of
@@ -28,6 +28,7 @@ from ihfpso.shop.remainder import Remainder
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
 from ihfpso.shop.ticks import to_text
 from ihfpso.solver.engine import best_of_run, checked_schedule
+from ihfpso.solver.no_plan import nearest_schedule
 from ihfpso.solver.resume import shop_of
 
 _MOST_FAULTS = 10
@@ -92,7 +93,7 @@ class Assignment:
         may_fail = shop.begins is not None or shop.has_whole_shop_rules
         if not may_fail or (best := best_of_run(shop, run)).cost < INFEASIBLE:
             return checked_schedule(shop, run)
-        nearest = schedule_of(shop, best.plan)
+        nearest = nearest_schedule(shop, best.plan)
         if shop.has_whole_shop_rules and (faults := violations(nearest)):
             if (blamed := pin_at_fault(pins, nearest, faults)) is not None:
                 raise blamed[0].refused(f"{_NOT_KEPT}. In the nearest, {blamed[1]}")

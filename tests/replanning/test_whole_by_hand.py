@@ -143,6 +143,25 @@ def test_two_pins_at_one_time_share_a_load_if_they_can(shop_of):
         ihfpso.solve(shop_of(hotter), pins=pins, **QUICK)
 
 
+@pytest.mark.parametrize("algorithm", ["hybrid", "pso"])
+@pytest.mark.parametrize(
+    ("route", "start"),
+    [
+        ("{job},bake,O,30,0\n{job},press,P,30,\n", 0),
+        ("{job},press,P,30,0\n{job},bake,O,10,\n", 100),
+    ],
+)
+def test_two_pins_in_one_load_are_told_of_the_wait_that_they_break(
+    shop_of, route, start, algorithm
+):
+    """The press takes one job at a time, so one of the two has to wait 30."""
+    steps = "job,stage,machine,time,max wait\n" + route.format(job="A") + route.format(job="B")
+    shop = shop_of({"times": steps, "machines": OVEN["machines"]})
+    pins = [ihfpso.Pin(job, "bake", start=start) for job in "AB"]
+    with pytest.raises(ihfpso.InputError, match=r"In the nearest, max wait: .* may wait only 0"):
+        ihfpso.solve(shop, pins=pins, algorithm=algorithm, **QUICK)
+
+
 def test_an_unlimited_stage_has_no_clash_in_reports_or_pins(replanned):
     shop = OVEN | {"machines": "stage,machine,count\nbake,O,unlimited\n"}
     plan = "A,O,0,0,30,,\nB,O,0,0,20,,\nC,O,0,0,10,,\n"
