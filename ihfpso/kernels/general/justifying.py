@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihfpso.kernels.chance import Stream, below, exponential
+from ihfpso.kernels.chance import Stream, below, exponential, happens
 from ihfpso.kernels.general.evaluation import choice_on
 from ihfpso.kernels.general.jit import helper, int64, kernel, routine
 from ihfpso.kernels.general.tables import ShopTables
@@ -186,7 +186,7 @@ def anneal_both_ways(
             target = source + distance if below(stream, 2) else source - distance
             _copy(kept.sequence, trial.sequence)
             _shift(shop, space, trial.sequence, source, min(max(target, 0), count - 1))
-            if below(stream, 100) < 100 * rules.other_machine:
+            if happens(stream, rules.other_machine):
                 choices = own.beyond_choices - own.first_choice
                 space.choice[operation] = own.first_choice + below(stream, choices)
         makespan, its_energy = _time(shop, rules, space, trial, is_backward)

@@ -12,7 +12,7 @@ from ihfpso.kernels.general.placing import (
     end_of,
     goes_at_once,
     is_blocked,
-    machine_from,
+    machine_free_at,
     may_join,
     suits_the_load,
     takes_loads,
@@ -124,7 +124,9 @@ def _most_urgent(
     after all."""
     queue, now, free = work.queues[machine], work.soonest[machine], times.end[times.last[machine]]
     reserved_from = next_reservation(shop, work, machine)
-    setter_from, operator_from, operator_waits = machine_from(shop, times, machine, max(now, free))
+    setter_from, operator_from, operator_waits = machine_free_at(
+        shop, times, machine, max(now, free)
+    )
     chosen, least, soonest, at = NONE, np.inf, NEVER, int64(queue.first)
     while at < queue.beyond:
         operation, choice = work.queued[at, 0], work.queued[at, 1]

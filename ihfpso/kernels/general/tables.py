@@ -17,6 +17,7 @@ from ihfpso.shop.operations import NONE
 Records = NDArray[Any]
 NEVER = 2 * MAX_TICKS  # later than any time
 SOONEST = -1  # in place of a choice: the machine from which the job moves on first
+NO_LINKS = 0  # the place of the empty list in `ShopTables.links`
 OPERATION = np.dtype(
     [
         ("pinned", np.int64),  # when its setup has to begin, or UNPINNED

@@ -4,7 +4,7 @@ A job's steps then lie far apart, among those of all other jobs that are in the 
 step is given a new time, and goes to where the list has reached that time.
 """
 
-from ihfpso.kernels.chance import Stream, below, bits
+from ihfpso.kernels.chance import Stream, below, happens
 from ihfpso.kernels.general.jit import helper, int64
 from ihfpso.kernels.general.tables import NEVER, SOONEST, ShopTables
 from ihfpso.kernels.general.whole.loads import can_join
@@ -13,6 +13,8 @@ from ihfpso.shop.operations import NONE
 
 _JUST_BEFORE, _JUST_AFTER = -0.5, 0.25  # added to a position, for a place between two others
 _LOADS_TO_LOOK_AT = 3
+# Shares of the moves.
+_ONE_JOB, _WHOLE_ROUTE, _RUSHED, _JOINING = 0.5, 0.5, 0.5, 0.75
 
 
 @helper
@@ -103,17 +105,21 @@ def draw_job_move(
 
     Gives the positions between which `new_sequence` differs. It is the same if they cross.
     """
-    chance, placements = bits(stream), plan.times.placements
+    placements = plan.times.placements
     _read_the_clock(plan)
-    sides, gap = chance & 3, max(1, placements[later].begin - placements[earlier].begin)
+    gap = max(1, placements[later].begin - placements[earlier].begin)
+    stays = NONE
+    if happens(stream, _ONE_JOB):
+        stays = later if below(stream, 2) else earlier
+    is_whole_route, joins = happens(stream, _WHOLE_ROUTE), happens(stream, _JOINING)
     for goes_ahead in (True, False):
         operation = later if goes_ahead else earlier
-        if sides == int(goes_ahead):
+        if operation == stays:
             continue
-        if chance >> 2 & 1:
+        if is_whole_route:
             operation = plan.route_starts[shop.operations[operation].job]
-        is_rushed = goes_ahead and chance >> 3 & 1 != 0
-        _shift(shop, plan, operation, -gap if goes_ahead else gap, is_rushed, chance >> 4 & 3 != 0)
+        is_rushed = goes_ahead and happens(stream, _RUSHED)
+        _shift(shop, plan, operation, -gap if goes_ahead else gap, is_rushed, joins)
     return _sort_the_list(shop, plan)
 
 
@@ -123,6 +129,7 @@ def make_job_move(shop: ShopTables, plan: WorkingPlan, low: int, high: int, stre
     for position in range(low, high + 1):
         plan.old_sequence[position] = plan.sequence[position]
         operation = plan.sequence[position] = plan.new_sequence[position]
+        # One that has moved lies between two positions, and just after a load if it joins that.
         fraction = plan.new_position[operation] % 1
         if fraction:
             plan.times.placements[operation].joins = fraction == _JUST_AFTER

@@ -1,7 +1,7 @@
 """Random changes to a whole shop's plan. Besides those of `general/moves.py`, operations compete
 for people and tools, change their people, and join and leave loads."""
 
-from ihfpso.kernels.chance import Stream, below, bits
+from ihfpso.kernels.chance import Stream, below, happens
 from ihfpso.kernels.general.changes import OldPlaces
 from ihfpso.kernels.general.evaluation import choice_on
 from ihfpso.kernels.general.jit import helper, int64
@@ -24,6 +24,8 @@ from ihfpso.shop.choice_rules import UNSET
 from ihfpso.shop.operations import NONE
 
 _NO_MOVE, _PASSING, _OTHER_PEOPLE, _OTHER_LOAD, _WHOLE_JOBS = range(5)  # the kinds of move
+# Shares of the moves that could be of each sort.
+_FOR_PEOPLE, _FOR_LOADS, _WITH_LOADS, _ANOTHER_PERSON = 0.5, 0.5, 0.5, 0.06
 _FARTHEST_RIVAL = 6  # among those that need one of the same people, or the same tool
 
 
@@ -87,14 +89,12 @@ def _draw(
     operation: int,
     stream: Stream,
 ) -> tuple[int, Move]:
-    """A kind of move, and the move. Each decision has its own bits of one random number."""
-    own, chance = plan.times.placements[operation], bits(stream)
-    is_for_people, is_for_loads = chance & 1 != 0, chance >> 1 & 1 != 0
-    is_one_step, with_loads = (chance >> 2 & 255) < 256 * rules.one_step, chance >> 10 & 1 != 0
-    takes_another_person, is_whole_job = (
-        chance >> 11 & 15 == 0,
-        (chance >> 16 & 255) < 256 * rules.job_moves,
-    )
+    """A kind of move, and the move."""
+    own = plan.times.placements[operation]
+    is_for_people, is_for_loads = happens(stream, _FOR_PEOPLE), happens(stream, _FOR_LOADS)
+    is_one_step, with_loads = happens(stream, rules.one_step), happens(stream, _WITH_LOADS)
+    takes_another_person = happens(stream, _ANOTHER_PERSON)
+    is_whole_job = happens(stream, rules.job_moves)
 
     move = draw_move(shop, plan, old, operation, rules.near, stream)
     has_a_rival = move.machines != ANY_MACHINE and move.machines != OLD_MACHINE
@@ -104,7 +104,14 @@ def _draw(
         earlier, machines = _rival_for_people(shop, plan, operation, stream), OWN_MACHINES
     if takes_another_person and has_a_person and not shop.crews.are_alike:
         return _OTHER_PEOPLE, Move(
-            operation, operation, False, False, False, False, OWN_MACHINES, False
+            earlier=operation,
+            later=operation,
+            goes_ahead=False,
+            falls_back=False,
+            from_first_step=False,
+            to_last_step=False,
+            machines=OWN_MACHINES,
+            with_loads=False,
         )
 
     kind = _PASSING

@@ -7,13 +7,13 @@ from all other work until then.
 from ihfpso.kernels.general.calendars import earliest_end, latest_start
 from ihfpso.kernels.general.jit import helper, int64, routine
 from ihfpso.kernels.general.tables import NEVER, ShopTables, Timetable
-from ihfpso.kernels.general.whole.timing import blocks_a_machine, machine_free
+from ihfpso.kernels.general.whole.timing import blocks_a_machine, is_operation, machine_free
 from ihfpso.shop.choice_rules import UNSET
 from ihfpso.shop.operations import NONE
 
 
 @helper
-def _crew_from(shop: ShopTables, times: Timetable, machine: int, now: int) -> tuple[int, int]:
+def _crew_free_at(shop: ShopTables, times: Timetable, machine: int, now: int) -> tuple[int, int]:
     """When one of the machine's setters could next begin, and one of its operators."""
     own, setter, operator = shop.machines[machine], NEVER, NEVER
     for post in range(own.first_setter, own.beyond_operators):
@@ -28,7 +28,7 @@ def _crew_from(shop: ShopTables, times: Timetable, machine: int, now: int) -> tu
 
 
 @helper
-def _tool_from(shop: ShopTables, times: Timetable, choice: int) -> int:
+def _tool_free_at(shop: ShopTables, times: Timetable, choice: int) -> int:
     tool = shop.choices[choice].tool
     if tool == UNSET:
         return 0
@@ -46,8 +46,10 @@ def _could_begin(
     own, soonest, chosen = shop.operations[operation], NEVER, NONE
     for choice in range(own.first_choice, own.beyond_choices):
         option = shop.choices[choice]
-        free = max(earliest, times.end[times.last[option.machine]], _tool_from(shop, times, choice))
-        setter, operator = _crew_from(shop, times, option.machine, free)
+        free = max(
+            earliest, times.end[times.last[option.machine]], _tool_free_at(shop, times, choice)
+        )
+        setter, operator = _crew_free_at(shop, times, option.machine, free)
         begins = max(setter, operator) if option.duration > option.processing else operator
         if begins < soonest:
             soonest, chosen = begins, choice
@@ -55,13 +57,13 @@ def _could_begin(
 
 
 @helper
-def machine_from(
+def machine_free_at(
     shop: ShopTables, times: Timetable, machine: int, now: int
 ) -> tuple[int, int, bool]:
     """When the machine could next begin a setup, and a processing; and whether an operator has to
     wait there while a setter works."""
     own = shop.machines[machine]
-    setter, operator = _crew_from(
+    setter, operator = _crew_free_at(
         shop, times, machine, max(now, machine_free(shop, times, machine))
     )
     has_operators = shop.crews.posts[own.first_operator].person != NONE
@@ -72,7 +74,7 @@ def machine_from(
 def is_blocked(shop: ShopTables, times: Timetable, machine: int) -> bool:
     """Whether a job stands on it whose next step is yet to be placed, on some other machine."""
     last = times.last[machine]
-    if not shop.machines[machine].is_blocking or last >= len(shop.operations):
+    if not shop.machines[machine].is_blocking or not is_operation(shop, last):
         return False
     member = int64(times.placements[last].leader)
     while member != NONE:
@@ -125,7 +127,7 @@ def worth_beginning(
     shop: ShopTables, times: Timetable, operation: int, choice: int, earliest: int
 ) -> int:
     """Before this, it would lack its tool, or wait for its last pieces or for its next step."""
-    option, worth = shop.choices[choice], max(earliest, _tool_from(shop, times, choice))
+    option, worth = shop.choices[choice], max(earliest, _tool_free_at(shop, times, choice))
     if option.last_pieces != UNSET:
         all_there = times.placements[shop.operations[operation].previous].last_pieces_come
         work = option.duration - option.last_pieces
@@ -161,13 +163,13 @@ def suits_the_load(
         shop.choices[shop.operations[operation + 1].first_choice],
         int64(times.placements[last].leader),
     )
-    room, is_alone = shop.machines[mine.machine].load - mine.size, True
+    room, is_alone, are_alike = shop.machines[mine.machine].load - mine.size, True, True
     while member != NONE:
         if times.placements[member].next_starts_by < NEVER and not shop.operations[member].is_last:
             theirs, is_alone = shop.choices[shop.operations[member + 1].first_choice], False
-            is_alike = theirs.machine == mine.machine and theirs.recipe == mine.recipe
-            room -= theirs.size if is_alike else room + 1
+            are_alike &= theirs.machine == mine.machine and theirs.recipe == mine.recipe
+            room -= theirs.size
         member = times.placements[member].next_in_load
     if is_alone:
         return _too_long_a_wait(shop, times, operation, choice, times.placements[last].end) == 0
-    return room >= 0 or shop.machines[mine.machine].load == 0
+    return (are_alike and room >= 0) or shop.machines[mine.machine].load == 0

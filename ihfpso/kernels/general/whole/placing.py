@@ -13,6 +13,7 @@ from ihfpso.shop.operations import NONE
 def end_of(
     shop: ShopTables, times: Timetable, operation: int, choice: int, not_before: int
 ) -> tuple[int, int]:
+    """It leaves the times in the operation's placement, where `place` finds them."""
     own = times.placements[operation]
     own.choice, own.next_in_load, own.begin_not_before = choice, NONE, not_before
     own.setter = own.operator = NONE

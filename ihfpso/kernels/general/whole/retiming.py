@@ -13,13 +13,12 @@ from ihfpso.kernels.general.objective import Goal, Peaks, energy_of
 from ihfpso.kernels.general.retiming import AnnealingRules, gravity
 from ihfpso.kernels.general.tables import ShopTables
 from ihfpso.kernels.general.whole.settling import go_back, place_next
-from ihfpso.kernels.general.whole.timing import clear, put_in, take_out
+from ihfpso.kernels.general.whole.timing import clear, faults_of, is_operation, put_in, take_out
 from ihfpso.kernels.general.working_plan import WorkingPlan
 from ihfpso.kernels.plans import (
     BEGIN_NOT_BEFORE,
     END_NOT_BEFORE,
     JOINS,
-    MOST_MISSED,
     OPERATOR,
     SETTER,
     Plan,
@@ -27,17 +26,18 @@ from ihfpso.kernels.plans import (
 from ihfpso.shop.operations import NONE
 
 _DEEPENING = 2  # each look at a move that is still running comes so many times further on
+_AS_PLANNED, _HOLDING_BACK = False, True  # whether `place_next` may hold earlier operations back
 _MOST_PASSES = 12  # over the plan, for one move
 
 
 @helper
-def _faults_of(
+def _faults_and_changes(
     shop: ShopTables, plan: WorkingPlan, old: OldPlaces, operation: int
 ) -> tuple[int, int]:
     """The time by which it misses its pin or breaks a rule, and its changes."""
     own = plan.times.placements[operation]
     changes = changes_of(old, operation, own.machine, own.before, own.end)
-    return min(own.missed, MOST_MISSED) + own.broken, changes
+    return faults_of(plan.times, operation), changes
 
 
 @helper
@@ -45,7 +45,7 @@ def _note(shop: ShopTables, plan: WorkingPlan, old: OldPlaces, position: int) ->
     """Bring an operation's entry and the totals up to date with its placement."""
     operation, totals = plan.sequence[position], plan.totals[0]
     entry, own = plan.entries[operation], plan.times.placements[operation]
-    missed, changes = _faults_of(shop, plan, old, operation)
+    missed, changes = _faults_and_changes(shop, plan, old, operation)
     totals.missed += missed - entry.missed
     totals.changes += changes - entry.changes
     entry.missed, entry.changes, entry.position, entry.before = (
@@ -75,7 +75,7 @@ def load_plan(shop: ShopTables, plan: WorkingPlan, old: OldPlaces, start: Plan) 
         plan.entries[operation].missed = plan.entries[operation].changes = 0
     totals.missed = totals.changes = totals.cursor = 0
     while totals.cursor < len(plan.sequence):
-        totals.cursor = place_next(shop, plan.times, plan.sequence, totals.cursor, False)[0]
+        totals.cursor = place_next(shop, plan.times, plan.sequence, totals.cursor, _AS_PLANNED)[0]
     for position in range(len(plan.sequence)):
         _note(shop, plan, old, position)
 
@@ -101,7 +101,7 @@ def _is_held_for(shop: ShopTables, plan: WorkingPlan, operation: int, position: 
         return True
     if not own.begin_not_before:
         return False
-    if own.before >= len(plan.sequence):
+    if not is_operation(shop, own.before):
         return True
     member = int64(placements[own.before].leader)
     while member != NONE:
@@ -129,17 +129,33 @@ def begin_move(shop: ShopTables, plan: WorkingPlan, low: int, high: int) -> int:
         take_out(times, plan.sequence[position])
     totals.cursor = first
     for position in range(first, high + 1):
-        _save(plan, plan.sequence[position], True)
+        _save_and_free(plan, plan.sequence[position])
     return first
 
 
 @helper
-def _save(plan: WorkingPlan, operation: int, is_freed: bool) -> None:
+def _save(plan: WorkingPlan, operation: int) -> None:
     plan.old_placements[operation] = plan.times.placements[operation]
     own, old = plan.times.placements[operation], plan.old_placements[operation]
     own.attempts = old.begin_asked = old.end_asked = 0
-    if is_freed:
-        own.begin_not_before = own.end_not_before = 0
+
+
+@helper
+def _save_and_free(plan: WorkingPlan, operation: int) -> None:
+    """After the move, it may no longer have to be held back."""
+    _save(plan, operation)
+    own = plan.times.placements[operation]
+    own.begin_not_before = own.end_not_before = 0
+
+
+@helper
+def _restore(plan: WorkingPlan, first: int, beyond: int) -> None:
+    """Give the operations between two positions what was saved of them."""
+    for position in range(first, beyond):
+        operation = plan.sequence[position]
+        plan.times.placements[operation] = plan.old_placements[operation]
+        plan.times.placements[operation].is_placed = False
+        plan.entries[operation].wanted = plan.entries[operation].choice
 
 
 @helper
@@ -174,7 +190,7 @@ def _rise_between(
         delay += shift
         if own.is_last and shift:
             rise += energy_of(goal, peaks, own.job, float(onward)) - plan.energy[own.job]
-        missed, changes = _faults_of(shop, plan, old, operation)
+        missed, changes = _faults_and_changes(shop, plan, old, operation)
         rise += (changes - entry.changes) * old.price
         if missed != entry.missed:
             graver = gravity(goal, missed) - gravity(goal, entry.missed)
@@ -196,18 +212,20 @@ def finish_move(
     """Time a move, and keep it if its energy has risen by no more than `allowed`. Gives whether it
     is kept, and how many operations were timed.
 
-    `span` has the position that `begin_move` gave, and the move's first and last.
+    A move drops out of the running when it breaks a wait, looks too costly, or takes too long to
+    settle. `span` has the position that `begin_move` gave,
+    and the move's first and last.
     """
     times, sequence, count = plan.times, plan.sequence, len(plan.sequence)
     first, low, high = span
     position, saved, work = first, high + 1, 0
     # A plan that keeps all waits may not leave them. Until one does, they are priced as pins are.
-    has_to_keep_waits, is_sound, is_same = plan.totals[0].missed == 0, True, True
+    has_to_keep_waits, is_in_the_running, is_same = plan.totals[0].missed == 0, True, True
     looked, depth, rise = first, rules.depth, 0.0
-    while position < count and is_sound:
+    while position < count and is_in_the_running:
         # A load may take in all that follow it and ask to join.
         while saved < count and (saved <= position or _may_be_drawn_in(shop, plan, saved)):
-            _save(plan, sequence[saved], True)
+            _save_and_free(plan, sequence[saved])
             saved += 1
         if is_same and position > high and position == saved - 1:
             break
@@ -218,24 +236,24 @@ def finish_move(
                 rise + plan.pressure[position] * delay * (rules.caution if delay > 0 else 1.0)
                 > allowed
             ):
-                is_sound = False
+                is_in_the_running = False
                 break
-        beyond, again = place_next(shop, times, sequence, position, True)
+        beyond, resume_at = place_next(shop, times, sequence, position, _HOLDING_BACK)
         work += beyond - position
         for at in range(position, beyond):
-            is_same = is_same and again == beyond and _is_unchanged(plan, sequence[at])
-            if again == beyond and has_to_keep_waits and times.placements[sequence[at]].broken:
-                is_sound = False
-        if again < beyond:
-            while first > again:
+            is_same = is_same and resume_at == beyond and _is_unchanged(plan, sequence[at])
+            if resume_at == beyond and has_to_keep_waits and times.placements[sequence[at]].broken:
+                is_in_the_running = False
+        if resume_at < beyond:
+            while first > resume_at:
                 first -= 1
-                _save(plan, sequence[first], False)
-            go_back(times, sequence, position, beyond, again)
-            is_sound = work < _MOST_PASSES * count + depth
-        position = again
+                _save(plan, sequence[first])
+            go_back(times, sequence, position, beyond, resume_at)
+            is_in_the_running = work < _MOST_PASSES * count + depth
+        position = resume_at
 
-    is_kept = is_sound
-    if is_sound:
+    is_kept = is_in_the_running
+    if is_in_the_running:
         is_kept = _rise_between(shop, goal, peaks, plan, old, rules, first, position)[0] <= allowed
     if is_kept:
         for at in range(first, position):
@@ -247,13 +265,10 @@ def finish_move(
         go_back(times, sequence, first, position, first)
         position = first
     plan.totals[0].cursor = position
-    for at in range(position, saved):
-        operation = sequence[at]
-        times.placements[operation] = plan.old_placements[operation]
-        times.placements[operation].is_placed = False
-        plan.entries[operation].wanted = plan.entries[operation].choice
-    for at in range(low, low if is_kept else high + 1):
-        sequence[at] = plan.old_sequence[at]
+    _restore(plan, position, saved)
+    if not is_kept:
+        for at in range(low, high + 1):
+            sequence[at] = plan.old_sequence[at]
     return is_kept, work
 
 

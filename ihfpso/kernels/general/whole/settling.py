@@ -12,6 +12,8 @@ from ihfpso.kernels.general.whole.loads import add_to_load, can_join
 from ihfpso.kernels.general.whole.timing import (
     blocks_a_machine,
     clear,
+    faults_of,
+    is_operation,
     put_in,
     take_out,
     taken_at,
@@ -27,7 +29,7 @@ _ATTEMPTS = 2  # with no closed hours, one for the wait and one for the machine 
 _WORK_FOR_BREAKS = 200
 _FARTHEST_BACK = 300  # positions. A repair is quicker than timing more than these again
 _MOST_PASSES = 100  # over the plan, after which only steps that stand together are held back
-_GIVEN_UP = 2  # repairs for one operation
+_MOST_REPAIRS = 2  # for one operation
 
 
 @helper
@@ -55,7 +57,7 @@ def _follower(shop: ShopTables, times: Timetable, operation: int) -> int:
         return NONE
     previous = times.placements[shop.operations[operation].previous]
     follower, other = NONE, int64(times.last[previous.machine])
-    while other < len(shop.operations) and times.placements[other].leader != previous.leader:
+    while is_operation(shop, other) and times.placements[other].leader != previous.leader:
         follower, other = other, int64(times.placements[other].before)
     if follower == times.placements[operation].leader and _is_only_blocker(shop, times, operation):
         return NONE
@@ -85,22 +87,22 @@ def _hold_back_for(shop: ShopTables, times: Timetable, operation: int, may_hold:
     )
     if follower != NONE:
         too_soon = max(0, taken - times.placements[follower].begin)
-    own.broken, again = min(too_late + too_soon, MOST_MISSED), NEVER
-    if not own.broken or not may_hold or (too_late and previous >= len(shop.operations)):
+    own.broken, resume_at = min(too_late + too_soon, MOST_MISSED), NEVER
+    if not own.broken or not may_hold or (too_late and not is_operation(shop, previous)):
         return NEVER
     if too_late:
-        again = times.placements[times.placements[previous].leader].position
+        resume_at = times.placements[times.placements[previous].leader].position
     if too_soon:
-        again = min(again, times.placements[follower].position)
+        resume_at = min(resume_at, times.placements[follower].position)
     own.attempts += 1
-    work = own.attempts * (own.position - again + 1)
+    work = own.attempts * (own.position - resume_at + 1)
     if own.attempts > _ATTEMPTS and not (shop.crews.has_hours and work <= _WORK_FOR_BREAKS):
         return NEVER
     if too_late:
         times.placements[previous].end_asked = times.placements[previous].end + too_late
     if too_soon:
         times.placements[follower].begin_asked = max(taken, times.placements[follower].begin_asked)
-    return again
+    return resume_at
 
 
 @routine
@@ -124,10 +126,10 @@ def place_next(
     for at in range(position, beyond):
         times.placements[sequence[at]].position, times.placements[sequence[at]].broken = at, 0
         put_in(shop, times, sequence[at])
-    again, at = beyond, position
+    resume_at, at = beyond, position
     while shop.crews.can_hold_back and at < beyond:
-        again, at = min(again, _hold_back_for(shop, times, sequence[at], may_hold)), at + 1
-    return beyond, again
+        resume_at, at = min(resume_at, _hold_back_for(shop, times, sequence[at], may_hold)), at + 1
+    return beyond, resume_at
 
 
 @helper
@@ -147,7 +149,7 @@ def go_back(times: Timetable, sequence: Indices, position: int, beyond: int, tar
 def is_tied(shop: ShopTables, times: Timetable, operation: int) -> bool:
     """Whether it can hold back the step before it, or that step's machine."""
     previous = shop.operations[operation].previous
-    if previous >= len(shop.operations) or not times.placements[previous].is_placed:
+    if not is_operation(shop, previous) or not times.placements[previous].is_placed:
         return False
     has_a_limit = times.placements[previous].next_starts_by < NEVER
     return has_a_limit or blocks_a_machine(shop, times, operation)
@@ -166,17 +168,19 @@ def _draw_together(
     while is_tied(shop, times, head):
         head -= 1
     leader = times.placements[head].leader
-    again = target = int64(times.placements[leader].position)
+    resume_at = target = int64(times.placements[leader].position)
     while target < beyond and times.placements[sequence[target]].leader == leader:
         target += 1
     while target < beyond and shop.operations[sequence[target]].is_under_way:
         target += 1  # it has its machine and its tool before any other
-    go_back(times, sequence, beyond, beyond, again)
-    for step in range(head + 1 - times.placements[operation].repairs, operation + 1):
-        at = again
+    go_back(times, sequence, beyond, beyond, resume_at)
+    leaves_its_load = times.placements[operation].repairs > 0
+    for step in range(head if leaves_its_load else head + 1, operation + 1):
+        at = resume_at
         while sequence[at] != step:
             at += 1
-        target -= step == head
+        if step == head:  # it stands before the target, which moves up as it leaves
+            target -= 1
         while at != target:
             towards = at + 1 if at < target else at - 1
             sequence[at], at = sequence[towards], towards
@@ -184,11 +188,11 @@ def _draw_together(
         own = times.placements[step]
         own.joins, own.keeps_people = False, False
         own.choice = own.choice if step == head else SOONEST
-    for at in range(again, beyond):
+    for at in range(resume_at, beyond):
         own = times.placements[sequence[at]]
         own.begin_not_before = own.end_not_before = own.attempts = 0
     times.placements[operation].repairs += 1
-    return again
+    return resume_at
 
 
 @routine
@@ -202,19 +206,19 @@ def settle_from(
     work_left = _MOST_PASSES * (len(sequence) - position + _FARTHEST_BACK)
     while position < len(sequence):
         may_hold = freedom == REPAIRING or (freedom == HOLDING_BACK and work_left > 0)
-        beyond, again = place_next(shop, times, sequence, position, may_hold)
+        beyond, resume_at = place_next(shop, times, sequence, position, may_hold)
         work_left, faulty = work_left - 1, NONE
-        is_too_far = position - again > (_FARTHEST_BACK if work_left > 0 else 1)
+        is_too_far = position - resume_at > (_FARTHEST_BACK if work_left > 0 else 1)
         for at in range(position, beyond):
             own = times.placements[sequence[at]]
-            may_repair = own.repairs < _GIVEN_UP and is_tied(shop, times, sequence[at])
-            if own.broken and may_repair and (again == beyond or is_too_far):
+            may_repair = own.repairs < _MOST_REPAIRS and is_tied(shop, times, sequence[at])
+            if own.broken and may_repair and (resume_at == beyond or is_too_far):
                 faulty = sequence[at]
         if freedom == REPAIRING and faulty != NONE:
-            again = _draw_together(shop, times, sequence, faulty, beyond)
-        elif again < beyond:
-            go_back(times, sequence, position, beyond, again)
-        position = again
+            resume_at = _draw_together(shop, times, sequence, faulty, beyond)
+        elif resume_at < beyond:
+            go_back(times, sequence, position, beyond, resume_at)
+        position = resume_at
 
 
 @kernel
@@ -224,8 +228,7 @@ def settle(shop: ShopTables, times: Timetable, sequence: Indices, freedom: int) 
     settle_from(shop, times, sequence, 0, freedom)
     all_missed = 0
     for operation in sequence:
-        own = times.placements[operation]
-        all_missed += min(own.missed, MOST_MISSED) + own.broken
+        all_missed += faults_of(times, operation)
     return all_missed
 
 

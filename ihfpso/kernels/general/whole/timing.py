@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from ihfpso.kernels.general.calendars import earliest_end, latest_start, opening_before
 from ihfpso.kernels.general.jit import helper, int64, routine
-from ihfpso.kernels.general.tables import NEVER, ShopTables, Timetable
+from ihfpso.kernels.general.tables import NEVER, NO_LINKS, ShopTables, Timetable
+from ihfpso.kernels.plans import MOST_MISSED
 from ihfpso.shop.choice_rules import UNSET
 from ihfpso.shop.instance import UNPINNED
 from ihfpso.shop.operations import NONE
@@ -39,6 +40,20 @@ class Task(NamedTuple):
     calendar: int
     begins: int
     ends: int
+
+
+@helper
+def is_operation(shop: ShopTables, index: int) -> bool:
+    """Beyond the operations lie stand-ins: for a machine that has done nothing yet, and for the
+    step before a job's first."""
+    return index < len(shop.operations)
+
+
+@helper
+def faults_of(times: Timetable, operation: int) -> int:
+    """The time by which it misses its pin, and breaks a wait or leaves a machine too late."""
+    own = times.placements[operation]
+    return min(own.missed, MOST_MISSED) + own.broken
 
 
 @helper
@@ -74,10 +89,10 @@ def machine_free(shop: ShopTables, times: Timetable, machine: int) -> int:
     free = times.end[last]
     if not shop.machines[machine].is_blocking:
         return free
-    link = int64(shop.machines[machine].first_blocker) if last >= len(shop.operations) else 0
+    link = NO_LINKS if is_operation(shop, last) else int64(shop.machines[machine].first_blocker)
     while shop.links[link] != NONE:
         free, link = max(free, taken_at(shop, times, shop.links[link])), link + 1
-    member = int64(times.placements[last].leader) if last < len(shop.operations) else NONE
+    member = int64(times.placements[last].leader) if is_operation(shop, last) else NONE
     while member != NONE:
         if not shop.operations[member].is_last:
             free = max(free, taken_at(shop, times, member + 1))
@@ -92,7 +107,7 @@ def _changeover(shop: ShopTables, times: Timetable, machine: int, operation: int
     if table == NONE:
         return 0
     longest = shop.changeover[table, shop.kind[last], shop.kind[operation]]
-    member = int64(times.placements[last].leader) if last < len(shop.operations) else NONE
+    member = int64(times.placements[last].leader) if is_operation(shop, last) else NONE
     while member != NONE:
         longest = max(longest, shop.changeover[table, shop.kind[member], shop.kind[operation]])
         member = times.placements[member].next_in_load
@@ -165,17 +180,20 @@ def _first_slot(
     least_end: int,
 ) -> tuple[int, int]:
     """When work first can begin, on one of its `days`, and when it then ends."""
-    is_plain = length == 0 or not shop.calendars[calendar].may_pause
-    is_plain |= shop.calendars[calendar].first_span == NONE
+    # Work that never pauses begins exactly its length before it ends.
+    is_unbroken = length == 0 or not shop.calendars[calendar].may_pause
+    is_unbroken |= shop.calendars[calendar].first_span == NONE
     while True:
         end = earliest_end(shop, times, calendar, earliest, length)
-        if end < least_end and is_plain:
+        if end < least_end and is_unbroken:
             earliest = least_end - length
             continue
         if end < least_end:
             end = earliest_end(shop, times, calendar, least_end - 1, 1)
             earliest = latest_start(shop, times, calendar, end, length)
-        begin = end - length if is_plain else earliest_end(shop, times, calendar, earliest, 1) - 1
+        begin = (
+            end - length if is_unbroken else earliest_end(shop, times, calendar, earliest, 1) - 1
+        )
         earliest = begin if days == NONE else earliest_end(shop, times, days, begin, 1) - 1
         if earliest == begin:
             return begin, end
@@ -189,10 +207,11 @@ def _soonest_task(
     is_setup: bool,
     needs: Needs,
     earliest: int,
-    usual: int,
-    is_bound: bool,
+    planned: int,
+    must_stay: bool,
 ) -> Task:
-    """The person who is done first. It is the `usual` one if no other is sooner, or `is_bound`."""
+    """The person who is done first. The `planned` one wins a tie, and wins outright if they
+    `must_stay`."""
     machine = int64(times.placements[leader].machine)
     own = shop.machines[machine]
     length, post, beyond = needs.processing, int64(own.first_operator), int64(own.beyond_operators)
@@ -214,14 +233,14 @@ def _soonest_task(
         least_end = 0 if is_setup else _least_end(shop, times, leader, calendar)
         since = earliest if is_pinned else max(earliest, free)
         begin, end = _first_slot(shop, times, calendar, days, since, length, least_end)
-        if is_bound and person == usual:
+        if must_stay and person == planned:
             return Task(person, calendar, begin, end)
         done = end
         if is_setup and own.operator_sets_up:  # they stay for the processing
             done = earliest_end(shop, times, calendar, end, needs.processing)
         # Of people who are alike, the one who has been idle least leaves the most room for others.
-        liking = -free if shop.crews.are_alike else int(person != usual)
-        rank = (max(0, free - since), done, liking)
+        tie_break = -free if shop.crews.are_alike else int(person != planned)
+        rank = (max(0, free - since), done, tie_break)
         if rank < least:
             best, least = Task(person, calendar, begin, end), rank
     return best
@@ -231,7 +250,7 @@ def _soonest_task(
 def _is_overtaken(shop: ShopTables, times: Timetable, operation: int, machine: int) -> bool:
     """Whether other work has gone ahead of it on a machine that it holds from the start."""
     last = times.last[machine]
-    if not shop.operations[operation].holds_machine or last >= len(shop.operations):
+    if not shop.operations[operation].holds_machine or not is_operation(shop, last):
         return False
     return not shop.operations[last].holds_machine
 
@@ -253,17 +272,18 @@ def work_out(shop: ShopTables, times: Timetable, leader: int) -> None:
     while True:
         missed = max(0, all_free - ready)
         setting = work = Task(NONE, int64(machine), ready, ready)
+        # The setup, and then the processing. As a loop, the choice of a person compiles only once.
         for is_setup in (True, False):
-            usual, is_bound = (
+            planned, must_stay = (
                 int64(first.setter if is_setup else first.operator),
                 first.keeps_people,
             )
-            if not is_setup and own.operator_sets_up and setting.person != NONE and not is_bound:
-                usual, is_bound = setting.person, True
+            if not is_setup and own.operator_sets_up and setting.person != NONE and not must_stay:
+                planned, must_stay = setting.person, True
             earliest = ready if is_setup else max(setting.ends, needs.arrival)
             if not is_setup and is_pinned and not shop.early_setups:
                 earliest = setting.ends
-            work = _soonest_task(shop, times, leader, is_setup, needs, earliest, usual, is_bound)
+            work = _soonest_task(shop, times, leader, is_setup, needs, earliest, planned, must_stay)
             setting = work if is_setup else setting
 
         begin, set_up = setting.begins, setting.ends
