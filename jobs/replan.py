@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).rereplan().parents[1]))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from ihfpso.cli.main import main
 

@@ -107,6 +107,12 @@ def test_scale_as_a_job(ray_job, cli, tmp_path):
     assert pq.read_table(tmp_path / "s/runs.parquet").to_pydict() == runs
 
 
+@pytest.mark.parametrize("command", ["solve", "replan", "compare", "scale"])
+def test_each_script_runs_its_command(spawn, root, command):
+    out, err = spawn(root / f"jobs/{command}.py", "--help").communicate(timeout=60)
+    assert out.startswith(f"Usage: ihfpso {command} "), err
+
+
 def test_a_failed_job_says_so(ray_job):
     status, log = finished(ray_job("submit", "--", "ihfpso", "solve", "missing.csv"))
     assert (status, "missing.csv: no such file" in log) == (1, True)
