@@ -17,6 +17,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
+from importlib import resources
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -30,9 +32,18 @@ _CHECKSUM_BYTES = 32
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+def _sources(folder: Traversable) -> Iterator[bytes]:
+    """The folder may be inside a zip file, and may have been shipped as bytecode alone."""
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
+        if entry.name.endswith((".py", ".pyc")):
+            yield entry.read_bytes()
+        elif entry.is_dir() and entry.name != "__pycache__":
+            yield from _sources(entry)
+
+
 @cache
 def _source_hash() -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    sources = b"".join(_sources(resources.files(__package__)))
     return hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
 
 
@@ -53,6 +64,11 @@ def cache_folder() -> Path:
 
 
 class _Locator(caching.InTreeCacheLocator):
+    @classmethod
+    def from_function(cls, py_func: Callable[..., Any], py_file: str) -> "_Locator":
+        """Numba would ask for the source as a file on the disk, which a zipped install lacks."""
+        return cls(py_func, py_file)
+
     def get_cache_path(self) -> str:
         return str(cache_folder())
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from ihfpso.errors import InputError, RunError
 from ihfpso.io.uris import without_credentials
 from ihfpso.runtime.machine import in_ray_job, usable_cores
+from ihfpso.runtime.shipping import package_folder
 
 log = logging.getLogger("ihfpso")
 _BUSY_PATIENCE = 30.0
@@ -19,36 +20,41 @@ _CLIENT_ATTEMPTS = 3
 
 
 def join(address: str) -> None:
-    import ray
-
     shown = without_credentials(address)
     if address.startswith(("http://", "https://")):
         raise InputError(
             f"{shown} is a dashboard's address, which is for `ray job submit`: give the head's "
             "HOST:PORT (usually 6379), or unset RAY_ADDRESS"
         )
-    # A job's workers get what the job has. Otherwise they may lack this package, so ship it.
-    package = {"py_modules": [str(Path(__file__).parents[1])], "excludes": ["__pycache__"]}
-    # A busy head can take too long to start a client's server, and is quicker the next time.
-    attempts = _CLIENT_ATTEMPTS if address.startswith("ray://") else 1
     try:
         _require_listener(address)
-        for left in reversed(range(attempts)):
-            try:
-                ray.init(
-                    address=address,
-                    runtime_env=None if in_ray_job() else dict(package),
-                    logging_level=logging.ERROR,
-                    log_to_driver=False,
-                )
-                return
-            except (ConnectionError, RuntimeError):
-                if not left:
-                    raise
-                ray.shutdown()
+        with package_folder() as package:
+            _connect(address, package)
     except Exception as error:
         cause = without_credentials(str(error))
         raise InputError(f"cannot join a Ray cluster at {shown}: {cause}") from None
+
+
+def _connect(address: str, package: Path) -> None:
+    import ray
+
+    # A job's workers get what the job has. Otherwise they may lack this package, so ship it.
+    shipped = {"py_modules": [str(package)], "excludes": ["__pycache__"]}
+    # A busy head can take too long to start a client's server, and is quicker the next time.
+    attempts = _CLIENT_ATTEMPTS if address.startswith("ray://") else 1
+    for left in reversed(range(attempts)):
+        try:
+            ray.init(
+                address=address,
+                runtime_env=None if in_ray_job() else dict(shipped),
+                logging_level=logging.ERROR,
+                log_to_driver=False,
+            )
+            return
+        except (ConnectionError, RuntimeError):
+            if not left:
+                raise
+            ray.shutdown()
 
 
 def _require_listener(address: str) -> None:

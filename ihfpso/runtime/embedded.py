@@ -15,6 +15,8 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
+from ihfpso.runtime.shipping import zipped_import_path
+
 _UNNEEDED = ("start_api_server", "start_monitor", "start_log_monitor")
 _NEEDED_PROCESSES = ("gcs_server", "raylet", "reaper")
 _OBJECT_STORE_BYTES = 2**29
@@ -53,6 +55,10 @@ def _environment() -> dict[str, str]:
         # Under `uv run`, Ray would upload the current folder and have uv start each worker.
         "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
     }
+    if (zipped := zipped_import_path()) is not None:
+        # Ray tells its workers of the script's folder, but not of a zip file on our path.
+        paths = filter(None, (zipped, os.environ.get("PYTHONPATH")))
+        environment["PYTHONPATH"] = os.pathsep.join(paths)
     has_token = {"RAY_AUTH_TOKEN", "RAY_AUTH_TOKEN_PATH"} & set(os.environ)
     if not has_token and not _can_keep_a_token():
         environment["RAY_AUTH_TOKEN"] = secrets.token_hex(32)

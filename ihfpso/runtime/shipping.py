@@ -1,12 +1,41 @@
-"""Sending a user's own code to nodes that may not have it."""
+"""Sending this package, and a user's own code, to workers that may not have them."""
 
 import io
 import sys
 import sysconfig
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
 from ihfpso.errors import InputError
+
+_PACKAGE = Path(__file__).absolute().parents[1]
+
+
+def _archive() -> Path | None:
+    """The zip file that this package is imported from, if it is."""
+    return next((path for path in _PACKAGE.parents if path.is_file()), None)
+
+
+def zipped_import_path() -> str | None:
+    """What another process needs on its path to import a zipped install."""
+    return None if _archive() is None else str(_PACKAGE.parent)
+
+
+@contextmanager
+def package_folder() -> Iterator[Path]:
+    """This package as a folder, which is what Ray can upload."""
+    if (archive := _archive()) is None:
+        yield _PACKAGE
+        return
+    inside = f"{_PACKAGE.relative_to(archive).as_posix()}/"
+    with tempfile.TemporaryDirectory() as unpacked, zipfile.ZipFile(archive) as zipped:
+        zipped.extractall(unpacked, [name for name in zipped.namelist() if name.startswith(inside)])
+        yield Path(unpacked, inside)
 
 
 def _is_the_users(module: ModuleType | None) -> bool:
