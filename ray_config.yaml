@@ -3,6 +3,8 @@
 cluster_name: ihfpso
 max_workers: 4
 idle_timeout_minutes: 10
+# `ray up` ships your token, and makes one if you have none. A file mount of it would turn that off.
+auth_mode: token
 
 provider:
   type: aws
@@ -44,8 +46,6 @@ available_node_types:
 
 file_mounts:
   ~/ihfpso: .
-  # Make it first, with `ray get-auth-token --generate`.
-  ~/.ray/auth_token: ~/.ray/auth_token
 rsync_exclude: ["**/.git", "**/.venv", "**/runs"]
 rsync_filter: [.gitignore]
 

@@ -12,6 +12,7 @@ import ray
 import yaml
 from moto.server import ThreadedMotoServer
 from pyarrow import fs
+from ray.autoscaler._private.commands import _ships_local_auth_token
 from waiting import searched, wait_until
 
 import ihfpso
@@ -137,6 +138,10 @@ def test_the_launcher_file_fits_rays_schema(root):
     assert config["head_node_type"] in config["available_node_types"]
     # With none, Ray would pick an Ubuntu that is past its end of life.
     assert all("ImageId" in kind["node_config"] for kind in config["available_node_types"].values())
+
+
+def test_the_launcher_file_leaves_the_token_to_ray(root):
+    assert _ships_local_auth_token(yaml.safe_load((root / "ray_config.yaml").read_text()))
 
 
 def test_the_kuberay_job_asks_for_what_it_starts(root):
