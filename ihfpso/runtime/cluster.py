@@ -1,15 +1,14 @@
 """Joining a Ray cluster, and finding how many workers it can give."""
 
-import json
 import logging
 import socket
 import time
 from collections import Counter
-from contextlib import suppress
 from pathlib import Path
 
 from ihfpso.errors import InputError, RunError
 from ihfpso.io.uris import without_credentials
+from ihfpso.runtime.autoscaler import can_grow
 from ihfpso.runtime.machine import in_ray_job, usable_cores
 from ihfpso.runtime.shipping import package_folder
 
@@ -76,31 +75,11 @@ def _total_cpus() -> int:
     return int(ray.cluster_resources().get("CPU", 0))
 
 
-def _autoscaler_here() -> bool:
-    """Every head reports on its nodes, but names them by type only if it can start more."""
-    from ray.experimental import internal_kv
-
-    with suppress(Exception):  # this is no stable part of Ray; in doubt, let the run ask for more
-        status = json.loads(internal_kv._internal_kv_get("__autoscaling_status"))
-        return not all(
-            kind.startswith("node_") for kind in status["autoscaler_report"]["active_nodes"]
-        )
-    return True
-
-
-def _can_grow() -> bool:
-    import ray
-
-    if ray.util.client.ray.is_connected():
-        return bool(ray.get(ray.remote(num_cpus=0)(_autoscaler_here).remote()))
-    return _autoscaler_here()
-
-
 def workers_on_offer(wanted: int | None) -> int:
     """How many workers to ask for. Those that the cluster has yet to bring up count too."""
     total = _total_cpus()
     if (wanted or 1) > total:
-        if not _can_grow():
+        if not can_grow():
             raise InputError(
                 f"the Ray cluster has {total} CPUs, too few for {wanted or 1} workers, and no "
                 "autoscaler: lower --workers, or add nodes"
@@ -113,7 +92,7 @@ def workers_on_offer(wanted: int | None) -> int:
         waited = time.monotonic() - began
         if waited > 1 and free:
             return wanted or free
-        if waited > _BUSY_PATIENCE and not _can_grow():
+        if waited > _BUSY_PATIENCE and not can_grow():
             raise RunError(f"none of the cluster's {total} CPUs is free: try later")
         if waited > _BUSY_PATIENCE:
             return wanted or 1

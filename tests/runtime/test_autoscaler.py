@@ -79,3 +79,19 @@ def test_a_run_starts_on_what_is_there_and_takes_in_new_nodes(growing, spawn, tm
     assert (tmp_path / "run/schedule.csv").read_text() == (
         tmp_path / "alone/schedule.csv"
     ).read_text()
+
+
+def test_a_fixed_cluster_with_version_2_refuses_more_workers_than_cpus(
+    local_cluster, spawn, valve_file
+):
+    nodes = local_cluster.LocalCluster.plan(local_cluster.free_port(), local_cluster.free_port())
+    # KubeRay sets these on every head, whether or not its cluster scales.
+    kuberay = {"RAY_NODE_TYPE_NAME": "headgroup", "RAY_CLOUD_INSTANCE_ID": "head-pod"}
+    try:
+        nodes.start(1, 1, RAY_enable_autoscaler_v2="1", **kuberay)
+        flags = ("--address", nodes.state["address"], "--workers", 4, "--algorithm", "pso")
+        driver = spawn("-m", "ihfpso", "solve", valve_file, *flags, "--iterations", 1)
+        _, err = driver.communicate(timeout=200)
+    finally:
+        nodes.stop()
+    assert driver.returncode == 2 and "too few for 4 workers, and no autoscaler" in err, err
