@@ -19,6 +19,8 @@ docker:
   container_name: ihfpso
   run_options:
     - --ulimit nofile=65536:65536
+    # Ray's images are on Pacific time. Put the shop's zone here, such as Europe/Berlin.
+    - --env TZ=Etc/UTC
 
 head_node_type: head
 available_node_types:

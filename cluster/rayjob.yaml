@@ -22,6 +22,8 @@ spec:
           containers:
             - name: ray-head
               image: REGISTRY/ihfpso
+              # A job takes "now" from the head's clock. Put the shop's zone here, such as Europe/Berlin.
+              env: [{name: TZ, value: Etc/UTC}]
               resources:
                 requests: {cpu: "2", memory: 8Gi}
                 limits: {cpu: "2", memory: 8Gi}

@@ -15,3 +15,6 @@ pip:
   - tzdata; sys_platform == 'win32'
   - xlrd>=2.0.1
   - xlsxwriter>=3.2
+env_vars:
+  # Ray's images are on Pacific time. Put the shop's zone here, such as Europe/Berlin.
+  TZ: Etc/UTC

@@ -151,6 +151,18 @@ def test_the_kuberay_job_asks_for_what_it_starts(root):
     assert spec["entrypoint"].endswith(f"--workers {cpus * group['maxReplicas']}")
 
 
+def test_no_cluster_file_leaves_a_job_on_the_pacific_time_of_rays_images(root):
+    launcher, job, environment = (
+        yaml.safe_load((root / name).read_text())
+        for name in ("ray_config.yaml", "cluster/rayjob.yaml", "jobs/runtime-env.yaml")
+    )
+    (head,) = job["spec"]["rayClusterSpec"]["headGroupSpec"]["template"]["spec"]["containers"]
+    assert {"name": "TZ", "value": "Etc/UTC"} in head["env"]
+    assert "--env TZ=Etc/UTC" in launcher["docker"]["run_options"]
+    assert environment["env_vars"]["TZ"] == "Etc/UTC"
+    assert "ENV TZ=Etc/UTC" in (root / "cluster/Dockerfile").read_text().splitlines()
+
+
 def test_the_runtime_environment_lists_our_dependencies(root):
     needed = tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
     shipped = yaml.safe_load((root / "jobs/runtime-env.yaml").read_text())["pip"]

@@ -1,6 +1,7 @@
 """Single times and lengths of time, as people write them, in a shop's unit."""
 
 import datetime as dt
+import logging
 import re
 from collections.abc import Iterable
 from fractions import Fraction
@@ -11,12 +12,14 @@ from ihfpso.io.tables.dates import DAY_ZERO, BadDateError, DateReader, local_tim
 from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.grid import shown
 from ihfpso.io.tables.numbers import CLOCK, BadNumberError
+from ihfpso.io.tables.present import present
 from ihfpso.io.tables.times import TimeReader
 from ihfpso.shop.hours import date_text, exact_text
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.limits import MAX_TICKS
 from ihfpso.shop.ticks import ROUNDED_DECIMALS, SECONDS_IN
 
+log = logging.getLogger("ihfpso")
 When = str | int | float | dt.datetime
 HowLong = str | int | float | dt.timedelta
 _YEAR = 366  # days
@@ -96,12 +99,16 @@ class Moments:
 def moment_text(given: When, shop: Instance) -> str:
     """As a table would hold it, on the shop's own clock."""
     timezone = shop.clock.timezone if shop.clock else ""
+    offset = shop.clock.offset if shop.clock else None
     if isinstance(given, str) and given.strip().lower() == "now":
-        given = dt.datetime.now().astimezone().replace(second=0, microsecond=0)
+        now = present(dt.datetime.now().astimezone(), timezone, offset)
+        log.info("Note: now is %s.", now)
+        given = now.moment
     if not isinstance(given, dt.datetime):
         return str(given).strip()
-    has_offset = shop.clock is not None and shop.clock.offset is not None
-    return date_text(given) if has_offset else exact_text(local_time(given, timezone), timezone)
+    if offset is not None:
+        return date_text(given)
+    return exact_text(local_time(given, timezone), timezone)
 
 
 def moment_from(flag: str, given: When, shop: Instance) -> Fraction:

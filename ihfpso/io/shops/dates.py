@@ -112,7 +112,7 @@ class ShopDates:
         else:
             stated, start = True, given_start(flag, self.dates)
         if unit and (stated or has_hours or needed):
-            return clock_of(start, settings.timezone, context)
+            return clock_of(start, settings.timezone, context, self.dates.offset)
         if has_hours or flag is not None:
             raise needs_a_unit(f"a shop with {'working hours' if has_hours else 'a start'}")
         for role in dated:

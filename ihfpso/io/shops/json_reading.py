@@ -258,7 +258,7 @@ def _read_own(document: dict[str, Any], name: str, context: Context) -> Instance
         return replace(shop, people=people, machine_rules=machine_rules)
     if shop.unit not in SECONDS_IN:
         raise InputError('a shop with dates needs a "unit", or --unit: s, min, h or d')
-    clock = clock_of(start, timezone, context)
+    clock = clock_of(start, timezone, context, reader.offset)
     # A start that the flag gives stays, even if it is "now".
     clock = replace(clock, offset=reader.offset, assumed=clock.assumed and not options.start)
     return with_dates(shop, dates, clock, hours, people, machine_rules)

@@ -7,9 +7,10 @@ import numpy as np
 
 from ihfpso.errors import InputError
 from ihfpso.io.shops.context import Context
-from ihfpso.io.tables.dates import BadDateError, DateReader, local_time
+from ihfpso.io.tables.dates import BadDateError, DateReader
 from ihfpso.io.tables.grid import folded, shown
-from ihfpso.shop.hours import ShopClock, date_text, too_far
+from ihfpso.io.tables.present import present
+from ihfpso.shop.hours import ShopClock, too_far
 from ihfpso.shop.instance import NO_DUE, Instance
 
 NOW = ("now", "现在", "現在")
@@ -31,15 +32,17 @@ def given_start(start: str | dt.date, dates: DateReader) -> dt.datetime | None:
         raise InputError(f"the start {shown(str(start))} {error}") from None
 
 
-def clock_of(start: dt.datetime | None, timezone: str, context: Context) -> ShopClock:
+def clock_of(
+    start: dt.datetime | None, timezone: str, context: Context, offset: dt.timedelta | None = None
+) -> ShopClock:
+    """`offset` is the one from UTC that the shop's dates give, if any does."""
     if start is not None:
         return ShopClock(start, timezone)
-    start = local_time(context.now, timezone).replace(second=0, microsecond=0)
+    now = present(context.now, timezone, offset)
     context.findings.note(
-        f"the plan starts now, at {date_text(start)}; --start sets another time, and makes runs "
-        "repeat"
+        f"the plan starts now, at {now}; --start sets another time, and makes runs repeat"
     )
-    return ShopClock(start, timezone, assumed=True)
+    return ShopClock(now.moment.replace(tzinfo=None), timezone, assumed=True)
 
 
 def with_flags(shop: Instance, context: Context) -> Instance:
