@@ -2,24 +2,21 @@
 
 import logging
 import os
-import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
-from unittest import mock
+from contextlib import ExitStack, contextmanager
+from functools import partial
 
-from ihfpso.errors import RunError, counted
+from ihfpso.errors import InputError, RunError, counted
+from ihfpso.io.uris import without_credentials
 from ihfpso.runtime.cluster import join, workers_on_offer
 from ihfpso.runtime.embedded import UnfamiliarRayError, start_embedded
 from ihfpso.runtime.machine import usable_cores
+from ihfpso.runtime.sharing import RayIsTakenError, SharedConnection
 
 log = logging.getLogger("ihfpso")
 RAY_PAYS_AFTER = 8.0  # seconds of search; a shorter run is over before Ray has repaid its start
 MOST_THREADS = 8  # beyond that, islands would queue for Python's lock between their kernels
-
-
-def _connected() -> bool:
-    ray = sys.modules.get("ray")
-    return ray is not None and bool(ray.is_initialized())
+_connection = SharedConnection()
 
 
 def _address(given: str | None) -> str | None:
@@ -28,7 +25,7 @@ def _address(given: str | None) -> str | None:
 
 
 def has_cluster(address: str | None) -> bool:
-    return _address(address) is not None or _connected()
+    return _address(address) is not None or _connection.is_open_to_this_thread()
 
 
 def warn_of_one_process(cause: object) -> None:
@@ -46,45 +43,54 @@ def workers_for(
         workers = usable_cores() if seconds >= RAY_PAYS_AFTER else 1
     if workers == 1 and not always_ray:
         yield None
-    elif _connected():
+    elif _connection.is_open_to_this_thread():
         yield workers_on_offer(workers)
     elif (cluster := _address(address)) is not None:
-        with _our_connection() as stack:
-            import ray
-
-            stack.callback(ray.shutdown)
-            join(cluster)
+        with _joined(cluster):
             yield workers_on_offer(workers)
     else:
         with ExitStack() as stack:
             try:
                 stack.enter_context(own_ray(workers or 1))
             except RunError as error:
-                is_unfamiliar = isinstance(error.__cause__, UnfamiliarRayError)
-                if always_ray or (asked and not is_unfamiliar):
+                is_no_fault = isinstance(error.__cause__, UnfamiliarRayError | RayIsTakenError)
+                if always_ray or (asked and not is_no_fault):
                     raise
                 warn_of_one_process(error.__cause__)
                 workers = None
             yield workers
 
 
-def _our_connection() -> ExitStack:
-    stack = ExitStack()
-    # Ray reads this on import. The caller gets its own environment back afterwards.
-    stack.enter_context(mock.patch.dict(os.environ, RAY_USAGE_STATS_ENABLED="0"))
-    # Ray prints its news, such as a node's death, on standard output, which is for results.
-    stack.enter_context(redirect_stdout(sys.stderr))
-    return stack
+def _join(cluster: str, closing: ExitStack) -> None:
+    import ray
+
+    closing.callback(ray.shutdown)
+    join(cluster)
+
+
+@contextmanager
+def _joined(cluster: str) -> Iterator[None]:
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(_connection.held(cluster, partial(_join, cluster)))
+        except RayIsTakenError as error:
+            shown = without_credentials(cluster)
+            raise InputError(f"cannot join a Ray cluster at {shown}: {error}") from None
+        yield
+
+
+def _start(workers: int, closing: ExitStack) -> None:
+    if workers > usable_cores():
+        log.warning("%d workers will share %d cores.", workers, usable_cores())
+    log.info("Starting Ray with %s.", counted(workers, "worker"))
+    start_embedded(workers, closing)
 
 
 @contextmanager
 def own_ray(workers: int) -> Iterator[None]:
-    if workers > usable_cores():
-        log.warning("%d workers will share %d cores.", workers, usable_cores())
-    log.info("Starting Ray with %s.", counted(workers, "worker"))
-    with _our_connection() as stack:
+    with ExitStack() as stack:
         try:
-            start_embedded(workers, stack)
+            stack.enter_context(_connection.held(None, partial(_start, workers)))
         except Exception as error:
             cause = _in_brief(error)
             raise RunError(f"Ray did not start (--workers 1 needs none): {cause}") from error

@@ -16,6 +16,7 @@ from typing import Any
 from unittest import mock
 
 from ihfpso.runtime.shipping import zipped_import_path
+from ihfpso.runtime.surroundings import environment_with
 
 _UNNEEDED = ("start_api_server", "start_monitor", "start_log_monitor")
 _NEEDED_PROCESSES = ("gcs_server", "raylet", "reaper")
@@ -28,7 +29,7 @@ class UnfamiliarRayError(Exception):
 
 def start_embedded(workers: int, stack: ExitStack) -> None:
     """`stack` undoes the changes to the environment, and shuts Ray down."""
-    stack.enter_context(mock.patch.dict(os.environ, _environment()))
+    stack.enter_context(environment_with(_environment()))
     import ray
 
     stack.callback(ray.shutdown)

@@ -43,7 +43,9 @@ def launched(prepared: Preparation, address: str | None, stop: StopRequest) -> I
             connection = workers_for(asked, address, seconds_left)
             workers = None if stop() else stack.enter_context(connection)
             if workers is None:
-                where = Where.ONE_CORE
+                # The islands depend on the workers, so threads stand in for as many as were asked.
+                workers = asked or 1
+                where = Where.THREADS if workers > 1 else Where.ONE_CORE
         workers = workers or 1
         method = prepared.method(workers)
         run = prepared.first_run(method)

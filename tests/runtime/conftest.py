@@ -29,7 +29,8 @@ def watched(tmp_path_factory):
         "sys.addaudithook(note)\n"
     )
     (folder / "hosts").touch()
-    return {"PYTHONPATH": str(folder)}, lambda: set((folder / "hosts").read_text().split())
+    path = os.pathsep.join(filter(None, (str(folder), os.environ.get("PYTHONPATH"))))
+    return {"PYTHONPATH": path}, lambda: set((folder / "hosts").read_text().split())
 
 
 @pytest.fixture(scope="session")

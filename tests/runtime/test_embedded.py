@@ -155,5 +155,5 @@ def test_a_ray_that_cannot_start_is_needed_only_for_counted_work_on_given_worker
 def test_a_ray_that_our_patches_do_not_fit_is_left_out(spawn, valve_file, watched, change):
     prelude = f"from ray._private.node import Node\n{change}"
     workers, err = solve_with(spawn, valve_file, prelude, ("--workers", 2), **watched[0])
-    assert workers == 1 and "Warning: searching in one process" in err, err
+    assert workers == 2 and "Warning: searching in one process" in err, err
     assert not {host for host in watched[1]() if "169.254" in host or "metadata" in host}
