@@ -35,6 +35,18 @@ def _work_of(planned: Planned, floor: Floor) -> int:
     return work
 
 
+def _lead_of(planned: Planned, work: int, floor: Floor) -> int:
+    """The part of the `work` that comes before the processing. New downtime does not shorten it."""
+    if planned.lead is not None:
+        return planned.lead
+    booking = planned.booking
+    if booking.start <= planned.since:
+        return 0
+    lead = floor.open_time(booking.machine, planned.since, booking.start)
+    processing = floor.open_time(booking.machine, booking.start, booking.end)
+    return min(work, max(lead, work - max(processing, floor.processing(booking))))
+
+
 def going_on(planned: Planned, floor: Floor, earliest: int = 0) -> Booking:
     """The operation as it went, or will go, once it can begin at `earliest`."""
     booking, work = planned.booking, _work_of(planned, floor)
@@ -45,13 +57,12 @@ def going_on(planned: Planned, floor: Floor, earliest: int = 0) -> Booking:
             if calendar is not None and work:
                 on_time = since == booking.setup_start and calendar.fit(since, 1) == since
                 since = calendar.fit(since, 1 if calendar.pause or on_time else work)
-        setup = min(
-            work, floor.open_time(machine, planned.since, max(planned.since, booking.start))
-        )
-        end = max(booking.end, floor.after(machine, since, work))
+        start = floor.after(machine, since, _lead_of(planned, work, floor))
         if not booking.fact:
-            booking = booking._replace(setup_start=since, start=floor.after(machine, since, setup))
-        booking = booking._replace(end=end)
+            booking = booking._replace(setup_start=since, start=start)
+        elif booking.start > since:
+            booking = booking._replace(start=max(booking.start, start))
+        booking = booking._replace(end=max(booking.end, floor.after(machine, since, work)))
     return _once_its_machine_is_back(booking, planned, floor)
 
 
@@ -65,6 +76,9 @@ def _once_its_machine_is_back(booking: Booking, planned: Planned, floor: Floor) 
     was_back = max(floor.now, planned.since)
     if back == was_back:
         return booking
+    if booking.start > was_back:
+        lead = floor.open_time(machine, was_back, booking.start)
+        booking = booking._replace(start=floor.after(machine, back, lead))
     left = floor.open_time(machine, was_back, booking.end)
     return booking._replace(end=floor.after(machine, back, left))
 

@@ -42,6 +42,7 @@ class Planned(NamedTuple):
     booking: Booking
     since: int  # from when new downtime can delay it: its beginning, or when it was to go on
     work: int | None  # the open time that it needs from then, if the old shop is known
+    lead: int | None  # the part of that which comes before its processing
     tasks: tuple[Task, ...] = ()  # in a whole shop: its setup, and its processing
 
 
@@ -112,15 +113,17 @@ class OldPlan:
             since = booking.setup_start
             if booking.fact:
                 since = min(booking.end, max(since, int(goes_on[row])))
-            work = None
+            work = lead = None
             if self._knows_its_shop:
-                scale = plan.scale
-                work = length(
-                    open_time(old.calendars[machine], since // scale, booking.end // scale) * scale
+                calendar, scale = old.calendars[machine], plan.scale
+                work, lead = (
+                    length(open_time(calendar, since // scale, until // scale) * scale)
+                    for until in (booking.end, max(since, booking.start))
                 )
             begin, start, end = (zero + length(time) for time in booking[3:6])
             moved = booking._replace(setup_start=begin, start=start, end=end)
-            planned.append(Planned(moved, zero + length(since), work, tuple(t[row] for t in tasks)))
+            own_tasks = tuple(by_row[row] for by_row in tasks)
+            planned.append(Planned(moved, zero + length(since), work, lead, own_tasks))
         if min(each.booking.setup_start for each in planned) < 0:
             raise InputError("the plan begins before the shop's start: give the plan's own --start")
         if len({each.booking.key for each in planned}) < len(planned):

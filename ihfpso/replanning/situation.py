@@ -78,7 +78,7 @@ def _with_known_times(planned: list[Planned], floor: Floor) -> list[Planned]:
     """Where a planner's own plan leaves times out, nothing tells those of a cancelled order."""
     untimed = {
         booking.key: booking.job
-        for booking, _, work, _ in planned
+        for booking, _, work, *_ in planned
         if booking.job not in floor.number.job
         and work is None
         and not booking.fact

@@ -1,9 +1,13 @@
 """News that is easily misread, with answers worked out by hand."""
 
+from dataclasses import replace
+
+import numpy as np
 import openpyxl
 import pytest
 
 import ihfpso
+from ihfpso.shop.hours import Downtime, Hours
 
 QUICK = {"iterations": 4, "islands": 1, "workers": 1}
 SHOP = "job,stage,machine,time\nA,saw,Saw,10\nB,saw,Saw,10\nC,saw,Saw,10\n"
@@ -34,6 +38,34 @@ def test_a_repair_that_takes_longer_or_shorter(now, back, end):
     first = ihfpso.replan(shop(50), ihfpso.solve(shop(0), **QUICK), 5, **QUICK)
     assert first.value == 65
     assert ihfpso.replan(shop(back), first, now, **QUICK).value == end
+
+
+def times_of_first(result):
+    row = result.schedule.to_arrow().to_pylist()[0]
+    return row["setup_start"], row["start"], row["end"]
+
+
+@pytest.mark.parametrize("setups", ["early", "on-arrival"])
+@pytest.mark.parametrize("old_plan", ["a run", "a replan", "the planner's own"])
+def test_a_breakdown_during_a_setup_delays_the_start_of_the_processing(saved, setups, old_plan):
+    file = saved("job,stage,machine,setup (min),time (min)\nA,saw,Saw,10,20\n", "shop.csv")
+    shop = ihfpso.read(file, setups=setups, start="2027-03-01 00:00")
+    plan = ihfpso.solve(shop, **QUICK)
+    if old_plan == "a replan":
+        plan = ihfpso.replan(shop, plan, 2, **QUICK)
+    elif old_plan == "the planner's own":
+        plan = saved("job,machine,setup_start,start,end\nA,Saw,0,10,30\n", "plan.csv")
+    breakdown = Downtime(shop.date_at(4), shop.date_at(9))
+    broken = replace(shop, hours=(Hours(downtime=(breakdown,)),))
+    assert times_of_first(ihfpso.replan(broken, plan, 6, **QUICK)) == (0, 15, 35)
+
+
+def test_a_repair_during_a_setup_delays_the_start_of_the_processing(saved):
+    shop = ihfpso.read(saved("job,stage,machine,setup,time\nA,saw,Saw,10,20\n", "shop.csv"))
+    plan = ihfpso.solve(shop, **QUICK)
+    for now, back, times in ((4, 50, (0, 56, 76)), (20, 30, (0, 36, 56))):
+        plan = ihfpso.replan(replace(shop, available=np.array([back])), plan, now, **QUICK)
+        assert times_of_first(plan) == times
 
 
 def test_the_freeze_ends_where_it_would_block_a_pin(saved, caplog):
