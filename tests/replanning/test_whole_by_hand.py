@@ -3,11 +3,13 @@
 import csv
 import json
 import logging
+from dataclasses import replace
 
 import pytest
 
 import ihfpso
 from ihfpso.shop.bookings import bookings_of
+from ihfpso.shop.hours import Downtime, Hours
 
 QUICK = {"iterations": 2, "islands": 1, "workers": 1}
 PLAN = "job,machine,setup_start,start,end,setter,operator\n"
@@ -167,6 +169,31 @@ def test_an_unlimited_stage_has_no_clash_in_reports_or_pins(replanned):
     plan = "A,O,0,0,30,,\nB,O,0,0,20,,\nC,O,0,0,10,,\n"
     result = replanned(shop, plan, 6, "A,O,1,,,\nB,O,3,,,\n", pins="C,O,8\n")
     assert times(result) == {("A", "O"): (1, 1, 31), ("B", "O"): (3, 3, 23), ("C", "O"): (8, 8, 18)}
+
+
+@pytest.mark.parametrize("setups", ["early", "on-arrival"])
+@pytest.mark.parametrize("stops", [10, 12])
+def test_an_unlimited_stage_that_cannot_pause_sets_up_again_after_a_breakdown(
+    shop_of, saved, caplog, setups, stops
+):
+    """A and C cannot be done before the breakdown. B can, and keeps its setup."""
+    rows = "A,paint,P,10,20\nB,paint,P,7,2\nC,paint,P,10,15\n"
+    sheets = {
+        "times": "job,stage,machine,setup (min),time (min)\n" + rows,
+        "machines": "machine,stage,count\nP,paint,unlimited\n",
+        "settings": DATED["settings"] + f"setups,{setups}\n",
+    }
+    shop = shop_of(sheets)
+    breakdown = Downtime(shop.date_at(stops), shop.date_at(40))
+    broken = replace(shop, hours=(Hours(downtime=(breakdown,), pause=False),))
+    result = ihfpso.replan(broken, ihfpso.solve(shop, **QUICK), 5, **QUICK)
+    assert list(map(times(result).get, [("A", "P"), ("B", "P"), ("C", "P")])) == [
+        (40, 50, 70),
+        (0, 7, 9),
+        (40, 50, 65),
+    ]
+    assert caplog.text.count("is set up again") == 2
+    assert ihfpso.check(broken, result.schedule) == []
 
 
 def test_a_pin_on_a_day_with_no_truck_is_refused(shop_of):

@@ -5,6 +5,7 @@ keeps it. Likewise, a setup is done again if its machine cannot wait for the job
 """
 
 import logging
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,7 +15,8 @@ from ihfpso.kernels.general.evaluator import Evaluator
 from ihfpso.kernels.general.schedules import schedule_of
 from ihfpso.kernels.plans import INFEASIBLE, Solution
 from ihfpso.replanning.old_order import as_things_stand, nearest_to
-from ihfpso.shop.bookings import Booking, Key, keys_of
+from ihfpso.shop.bookings import Booking, Key, Numbers, keys_of
+from ihfpso.shop.carried_over import SetUp
 from ihfpso.shop.choice_rules import UNSET
 from ihfpso.shop.operations import NONE
 from ihfpso.shop.pins import ResolvedPin
@@ -97,29 +99,50 @@ class _Trials:
         return given_up
 
 
+def _setups_at_risk(remainder: Remainder) -> list[list[SetUp]]:
+    """Those whose machine may be unable to wait for the job. Each list is kept or lost as one.
+
+    Such a machine cannot pause, or may be needed for an earlier step of the job.
+    """
+    if not remainder.set_up:
+        return []
+    whole, keys, number = remainder.whole, keys_of(remainder.whole), Numbers(remainder.whole)
+    fixed = {each.key for each in remainder.fixed}
+
+    def is_at_risk(booking: Booking) -> bool:
+        calendar = whole.calendars[number.machine[booking.machine]]
+        earlier = whole.predecessors(number.operation[booking.key])
+        cannot_pause = calendar is not None and not calendar.pause
+        return cannot_pause or any(keys[at] not in fixed for at in earlier)
+
+    together: dict[tuple[str, Key | None], list[SetUp]] = defaultdict(list)
+    for own in remainder.set_up:
+        is_unlimited = whole.is_unlimited[number.machine[own.booking.machine]]
+        together[own.booking.machine, own.booking.key if is_unlimited else None].append(own)
+    return [group for group in together.values() if any(is_at_risk(own.booking) for own in group)]
+
+
 def _without_setups_in_vain(remainder: Remainder, trials: _Trials, waits: list[Key]) -> Remainder:
-    """A machine that cannot pause, or is needed for an earlier step, cannot wait for its job."""
-    whole, keys = remainder.whole, keys_of(remainder.whole)
-    fixed, number = {each.key for each in remainder.fixed}, {key: at for at, key in enumerate(keys)}
-    ahead = dict.fromkeys(
-        own.booking.machine
-        for own in remainder.set_up
-        if any(keys[at] not in fixed for at in whole.predecessors(number[own.booking.key]))
-    )
-    if not ahead:
-        return remainder
-    each_alone = [[machine] for machine in ahead]
-    for machines in (*each_alone, list(ahead)):
-        kept = [own for own in remainder.set_up if own.booking.machine not in machines]
-        if trials.has_a_plan(fewer := remainder.but(set_up=kept), waits):
-            for lost in (own.booking for own in remainder.set_up if own not in kept):
-                log.warning(
-                    "Warning: %s is set up again, since machine %r cannot wait for the job.",
-                    lost.key,
-                    lost.machine,
-                )
-            return fewer
-    return remainder
+    """If no one setup is to blame, all that are at risk go, and each then gets a second chance."""
+
+    def without(groups: list[list[SetUp]]) -> Remainder:
+        lost = [own for group in groups for own in group]
+        return remainder.but(set_up=[own for own in remainder.set_up if own not in lost])
+
+    at_risk = _setups_at_risk(remainder)
+    attempts = (*([group] for group in at_risk), at_risk)
+    in_vain = next((groups for groups in attempts if trials.has_a_plan(without(groups), waits)), [])
+    for group in list(in_vain):
+        fewer = [other for other in in_vain if other is not group]
+        if fewer and trials.has_a_plan(without(fewer), waits):
+            in_vain = fewer
+    for booking in (own.booking for group in in_vain for own in group):
+        log.warning(
+            "Warning: %s is set up again, since machine %r cannot wait for the job.",
+            booking.key,
+            booking.machine,
+        )
+    return without(in_vain)
 
 
 def with_what_can_be_kept(
@@ -130,7 +153,8 @@ def with_what_can_be_kept(
     Where a pin and a running wait clash, the wait is given up.
     """
     waits, trials = _running_waits(remainder), _Trials(old, pins)
-    may_fail = waits or (remainder.set_up and remainder.whole.early_setups)
+    has_early_setups = remainder.set_up and remainder.whole.early_setups
+    may_fail = waits or has_early_setups or _setups_at_risk(remainder)
     if not may_fail or trials.has_a_plan(remainder, given_up=[]):
         return remainder
     if not trials.has_a_plan(remainder, given_up=waits):
