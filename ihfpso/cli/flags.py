@@ -185,7 +185,24 @@ def results_folder(out: str | None, name: str, resume: bool) -> str:
         raise InputError(f"there is no run of {name} under runs/ to resume: give --out")
     stamp = f"runs/{stem}-{time.strftime('%Y%m%d-%H%M%S')}"
     folder, count = stamp, 1
-    while Path(folder).exists():
+    while not _reserve(Path(folder)):
         count += 1
         folder = f"{stamp}-{count}"
     return folder
+
+
+def _reserve(folder: Path) -> bool:
+    """Making it at once gives each of the commands that begin in one second a folder of its own."""
+    made = [path for path in (folder, folder.parent) if not path.exists()]
+
+    def remove_if_empty() -> None:
+        with suppress(OSError):
+            for path in made:
+                path.rmdir()
+
+    try:
+        folder.mkdir(parents=True)
+    except OSError:
+        return not folder.exists()  # any other cause is told when the folder is tested
+    click.get_current_context().call_on_close(remove_if_empty)
+    return True

@@ -49,9 +49,8 @@ class SavedRun(NamedTuple):
     changes: Changes | None = None  # of a replan
 
 
-def claim(folder: Location, resume: bool, also: Iterable[str] = ()) -> None:
-    """Make sure that results can be written to `folder`, and that nothing there would be lost."""
-    folder.require_writable()
+def require_free(folder: Location, resume: bool, also: Iterable[str] = ()) -> None:
+    """Make sure that nothing in `folder` would be lost."""
     taken = [] if resume else [name for name in (*_OURS, *also) if (folder / name).exists()]
     if taken:
         raise InputError(

@@ -81,6 +81,15 @@ class Location:
         except (OSError, ValueError):
             return False  # reading it as a file names the cause
 
+    def modified(self) -> float | None:
+        """When the file was last written, in seconds by its store's clock, if that is known."""
+        with contextlib.suppress(OSError):
+            if self._remote is None:
+                return os.path.getmtime(self._path)
+            if (written := self._remote.get_file_info(self._path).mtime) is not None:
+                return float(written.timestamp())
+        return None
+
     def names(self) -> list[str]:
         """What a folder holds."""
         if self._remote is None:

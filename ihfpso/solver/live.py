@@ -11,6 +11,7 @@ import numpy as np
 
 from ihfpso.errors import InputError, RunError
 from ihfpso.io import run_folder
+from ihfpso.io.claim import Claim
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.pin_objects import PinSource
 from ihfpso.io.storage import Location, PathLike
@@ -27,7 +28,7 @@ from ihfpso.solver.assignment import assignment_for
 from ihfpso.solver.engine import best_of_run, run_search, search_and_prove
 from ihfpso.solver.launch import Launch, launched
 from ihfpso.solver.no_plan import NoPlanError
-from ihfpso.solver.outputs import prepare_folder
+from ihfpso.solver.outputs import holding, prepare_folder
 from ihfpso.solver.preparation import Assign, Preparation
 from ihfpso.solver.progress import OnProgress, Progress, progress_of
 from ihfpso.solver.replan import replanning_for
@@ -140,11 +141,14 @@ class LiveSolve:
         self._has_begun, self._on_progress = True, on_progress
         resumed = self._prepared.resumed
         seconds_before = 0.0 if resumed is None else resumed.seconds
-        with launched(self._prepared, self._address, self.stop_request) as self._launch:
+        with (
+            holding(self._folder, resume=resumed is not None) as claim,
+            launched(self._prepared, self._address, self.stop_request) as self._launch,
+        ):
             self._assignment.get_ready()
             opening_seconds = self._launch.run.seconds - seconds_before  # the prover's
             startup_seconds = self._seconds_in_all() - opening_seconds
-            result = self._carry_out(self._launch, startup_seconds)
+            result = self._carry_out(self._launch, claim, startup_seconds)
         if self._setbacks:
             message = "\n".join(setback.message for setback in self._setbacks)
             raise RunError(message, result) from self._setbacks[0].error
@@ -153,12 +157,12 @@ class LiveSolve:
     def _seconds_in_all(self) -> float:
         return time.perf_counter() - self._began
 
-    def _carry_out(self, launch: Launch, startup_seconds: float) -> Result:
+    def _carry_out(self, launch: Launch, claim: Claim | None, startup_seconds: float) -> Result:
         run, stop, assignment = launch.run, self.stop_request, self._assignment
         whole_limit = self._prepared.request.settings(1).time_limit
         settings, saver = replace(launch.method.settings, time_limit=whole_limit), None
-        if self._folder is not None:
-            saver = RunSaver(self._folder, self._prepared.identity(settings), settings, launch)
+        if claim is not None:
+            saver = RunSaver(claim, self._prepared.identity(settings), settings, launch)
 
         def after_epoch(run: Run) -> None:
             stop.listen()  # a Ray that starts meanwhile may take the signals

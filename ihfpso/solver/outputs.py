@@ -5,12 +5,13 @@ import logging
 import os
 import socket
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 from ihfpso.errors import InputError, RunError
 from ihfpso.io import run_folder
+from ihfpso.io.claim import Claim, claimed
 from ihfpso.io.plain import to_plain
 from ihfpso.io.plans.changes import changes_csv
 from ihfpso.io.plans.past import past_json
@@ -37,7 +38,9 @@ _STALLED, _HURRIED = 20.0, 1.5  # seconds of waiting for a store; the second aft
 
 
 def prepare_folder(folder: Location, resume: bool, also: Iterable[str] = ()) -> None:
-    run_folder.claim(folder, resume, also)
+    """Find what is wrong with the folder, before any work is done."""
+    folder.require_writable()
+    run_folder.require_free(folder, resume, also)
     path = folder.local_path
     if path is not None and in_ray_job() and "runtime_resources" in path.resolve().parts:
         log.warning(
@@ -47,12 +50,28 @@ def prepare_folder(folder: Location, resume: bool, also: Iterable[str] = ()) -> 
         )
 
 
+@contextmanager
+def holding(folder: Location | None, resume: bool) -> Iterator[Claim | None]:
+    """Keep other runs out of a prepared folder, if there is one."""
+    if folder is None:
+        yield None
+        return
+    with claimed(folder) as claim:
+        run_folder.require_free(folder, resume)  # a short run may have come and gone meanwhile
+        yield claim
+
+
 def save_somewhere(
-    folder: Location, save: Callable[[Location], None], hurried: bool = False
+    claim: Claim, save: Callable[[Location], None], hurried: bool = False
 ) -> tuple[Location | None, str]:
-    """Save to `folder`, or failing that to a local one. Gives the folder, and what went wrong."""
-    refuge, saving = None, ThreadPoolExecutor(1)
-    attempt = saving.submit(save, folder)
+    """Save to the claimed folder, or else to a local one. Gives it, and what went wrong."""
+    folder, refuge, saving = claim.folder, None, ThreadPoolExecutor(1)
+
+    def save_as_claimed() -> None:
+        claim.require_held()
+        save(folder)
+
+    attempt = saving.submit(save_as_claimed)
     saving.shutdown(wait=False)
     # A store that stalls may never answer, so do not wait for it with the only copy.
     if folder.local_path is None and wait([attempt], _HURRIED if hurried else _STALLED).not_done:

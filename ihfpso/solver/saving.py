@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ihfpso.io import run_folder
-from ihfpso.io.storage import Location
+from ihfpso.io.claim import Claim
 from ihfpso.islands.checkpoint import Checkpointer, RunIdentity
 from ihfpso.islands.settings import Settings
 from ihfpso.shop.changes import Changes
@@ -21,13 +21,14 @@ class Receipt(NamedTuple):
 
 class RunSaver:
     def __init__(
-        self, folder: Location, identity: RunIdentity, settings: Settings, launch: Launch
+        self, claim: Claim, identity: RunIdentity, settings: Settings, launch: Launch
     ) -> None:
-        self._folder, self._settings, self._launch = folder, settings, launch
-        self._checkpointer = Checkpointer(folder / run_folder.CHECKPOINT, identity)
+        self._claim, self._settings, self._launch = claim, settings, launch
+        self._checkpointer = Checkpointer(claim.folder / run_folder.CHECKPOINT, identity)
 
     def offer_checkpoint(self) -> None:
-        self._checkpointer.offer(self._launch.run)
+        if not self._claim.is_lost:
+            self._checkpointer.offer(self._launch.run)
 
     def save(self, result: Result, changes: Changes | None, hurried: bool) -> Receipt:
         """With `hurried`, as after a signal, a slow store is not waited for as long."""
@@ -40,5 +41,5 @@ class RunSaver:
             run=self._launch.run,
             changes=changes,
         )
-        folder, trouble = save_somewhere(self._folder, save, hurried)
+        folder, trouble = save_somewhere(self._claim, save, hurried)
         return Receipt(replace(result, out=None if folder is None else str(folder)), trouble)

@@ -170,7 +170,7 @@ class ComparisonStudy(Study[ComparisonDesign, RunRecord]):
             starts=starts_of(by_label),
             **{group: given.get(group, {}) for group in GROUPS},
         )
-        self.claim_folder()
+        self.check_folder()
         for index, (label, shop) in enumerate(by_label.items()):
             self.calls += self._calls_on(index, label, Subject(shop, least_cost(shop)))
 

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Generic, TypeVar, cast
 from ihfpso.errors import InputError, RunError
 from ihfpso.exact.cpsat import require_cpsat
 from ihfpso.io import run_folder
+from ihfpso.io.claim import Claim
 from ihfpso.io.plain import from_plain, to_plain
 from ihfpso.io.storage import Location, PathLike
 from ihfpso.io.tables.arrow import parquet_bytes
@@ -19,7 +20,7 @@ from ihfpso.runtime.compiling import get_ready
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.instance import Instance
 from ihfpso.solver.methods import method_for, settings_for
-from ihfpso.solver.outputs import prepare_folder, save_somewhere
+from ihfpso.solver.outputs import holding, prepare_folder, save_somewhere
 from ihfpso.solver.request import differences
 from ihfpso.study.records import Design, RunRecord
 from ihfpso.study.run_tables import curves_table, runs_table
@@ -105,7 +106,7 @@ class Study(ABC, Generic[AnyDesign, AnyRecord]):
             write_tables(folder, records)
         cls.publish(folder, from_plain(cls.design_type, design), records)  # type: ignore[misc]
 
-    def claim_folder(self) -> None:
+    def check_folder(self) -> None:
         design = to_plain(self.design)
         if "instances" in self.stored and self.stored["instances"] != design["instances"]:
             names = ", ".join(label for label, _ in self.stored["instances"])
@@ -131,6 +132,12 @@ class Study(ABC, Generic[AnyDesign, AnyRecord]):
         return [record.failure() for record in self.records if record.error]
 
     def run(self, address: str | None, stop: StopRequest, watch: Watcher | None = None) -> None:
+        with holding(self.folder, self._resume) as claim:
+            self._run(claim, address, stop, watch)
+
+    def _run(
+        self, claim: Claim | None, address: str | None, stop: StopRequest, watch: Watcher | None
+    ) -> None:
         self._records = {key: record for key, record in self._records.items() if not record.error}
         waiting = [
             (subject, trial) for subject, trial in self.calls if trial.key not in self._records
@@ -142,26 +149,26 @@ class Study(ABC, Generic[AnyDesign, AnyRecord]):
                     replace(trial.record, error=outcome) if isinstance(outcome, str) else outcome
                 )
                 self._records[trial.key] = cast(AnyRecord, record)
-                self._keep(trial.key)
+                self._keep(trial.key, claim)
                 if watch is not None:
                     watch(done, len(self.calls))
         except BaseException:
-            if self.folder is not None and self._unsaved:
-                log.error("%s", save_somewhere(self.folder, self._save)[1])
+            if claim is not None and self._unsaved:
+                log.error("%s", save_somewhere(claim, self._save)[1])
             raise
-        if self.folder is not None:
-            _, trouble = save_somewhere(self.folder, self._save)
+        if claim is not None:
+            _, trouble = save_somewhere(claim, self._save)
             if trouble:
                 raise RunError(trouble)
 
-    def _keep(self, key: str) -> None:
+    def _keep(self, key: str, claim: Claim | None) -> None:
         """Store a finished run. While the store is away, runs wait in memory."""
         self._unsaved.append(key)
-        if self.folder is None or time.monotonic() < self._retry_at:
+        if claim is None or claim.is_lost or time.monotonic() < self._retry_at:
             return
         try:
             while self._unsaved:
-                self._write_record(self.folder, self._unsaved[-1])
+                self._write_record(claim.folder, self._unsaved[-1])
                 self._unsaved.pop()
         except RunError as error:
             log.warning("Warning: %s. The study goes on, and will try again.", error)

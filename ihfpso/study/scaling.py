@@ -77,7 +77,7 @@ class ScalingStudy(Study[ScalingDesign, ScalingRecord]):
             files = as_stored(files, stored)
         self._files = judged_alike(files, given.get("objective"))
         self.design = design_of(given, [one.algorithm for one in rivals], self._files, resume)
-        self.claim_folder()
+        self.check_folder()
 
     def run(self, address: str | None, stop: StopRequest, watch: Watcher | None = None) -> None:
         """The runs are planned once it is known how many workers there are."""

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import ihfpso
+from ihfpso.io.claim import Claim
 from ihfpso.io.storage import Location
 from ihfpso.io.uris import Uri
 from ihfpso.solver.outputs import save_somewhere
@@ -85,7 +86,7 @@ def outage(monkeypatch):
         left = iter(range(writes))
 
         def unreliable(place, data):
-            spared = place.name in (".write-test", "study.json")
+            spared = place.name.startswith((".write-test", ".claim-", "study.json"))
             if str(place).startswith("store") and not spared and next(left, None) is not None:
                 raise ihfpso.RunError(f"{place}: cannot be written: no answer")
             write(place, data)
@@ -116,6 +117,8 @@ def test_a_store_that_stalls_does_not_hold_the_only_copy(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("ihfpso.solver.outputs._HURRIED", 0)
     store, copied = Location("store"), threading.Event()
+    claim = Claim(store)
+    claim.take()
     store._remote = object()
-    saved = save_somewhere(store, lambda to: copied.wait(60) if to is store else copied.set(), True)
+    saved = save_somewhere(claim, lambda to: copied.wait(60) if to is store else copied.set(), True)
     assert saved == (store, "") and copied.is_set()

@@ -16,6 +16,7 @@ from ray.autoscaler._private.commands import _ships_local_auth_token
 from waiting import searched, wait_until
 
 import ihfpso
+from ihfpso.io.claim import claimed
 from ihfpso.io.storage import Location
 
 
@@ -68,6 +69,17 @@ def test_input_results_and_resume_on_s3(cli, bucket, valve):
     refused = cli("solve", bucket("in.csv"), "--out", bucket("run", name="no-such-bucket"))
     assert (refused.status, "cannot be written" in refused.err) == (2, True)
     assert "hush" not in refused.err
+
+
+def test_a_claim_on_s3(cli, bucket, valve_file):
+    solve = ("solve", valve_file, "--algorithm", "pso", "--iterations", 1, "--out", bucket("busy"))
+    with claimed(Location(bucket("busy"))):
+        (claim,) = Location(bucket("busy")).names()
+        assert (Location(bucket("busy")) / claim).modified() is not None
+        refused = cli(*solve)
+    assert (refused.status, "s3://shop/busy is in use" in refused.err) == (2, True)
+    assert cli(*solve).status == 0
+    assert not any(name.startswith(".") for name in Location(bucket("busy")).names())
 
 
 def test_the_readmes_command(ray_job, root, tmp_path, valve):
