@@ -1,6 +1,7 @@
 """The shop's calendars laid over a schedule: when work goes on, and when it stands still."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -29,10 +30,10 @@ class Pieces(NamedTuple):
 
 @lru_cache(maxsize=MAX_JOINT_CALENDARS)
 def _finer(calendar: Calendar, scale: int) -> Calendar:
-    def scaled(times: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple(min(time * scale, MAX_TICKS) for time in times)
-
-    return Calendar(scaled(calendar.opens), scaled(calendar.closes), calendar.pause)
+    # The last span never closes, and a product with its end would overflow.
+    opens, closes, _ = (np.minimum(times, MAX_TICKS // scale + 1) for times in calendar.arrays)
+    finer = (np.minimum(times * scale, MAX_TICKS) for times in (opens, closes))
+    return Calendar(next(finer), next(finer), calendar.pause)
 
 
 def in_ticks_of(schedule: Schedule, calendar: Calendar | None) -> Calendar | None:
@@ -148,7 +149,10 @@ def open_spans(schedule: Schedule, until: float) -> list[Spans]:
 
     def spans(calendar: Calendar | None, first: int) -> Spans:
         calendar = in_ticks_of(schedule, calendar)
-        whole = zip(calendar.opens, calendar.closes, strict=True) if calendar else [(0, MAX_TICKS)]
+        whole: Iterable[tuple[int, int]] = [(0, MAX_TICKS)]
+        if calendar is not None:
+            count = bisect_left(calendar.opens, until)
+            whole = zip(calendar.opens[:count], calendar.closes[:count], strict=True)
         cut = ((max(opens, first), min(closes, until)) for opens, closes in whole)
         return [(opens, closes) for opens, closes in cut if opens < closes]
 

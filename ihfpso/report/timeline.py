@@ -1,10 +1,8 @@
 """A schedule's times as people read them: dates in a shop with a start, and otherwise numbers."""
 
 import datetime as dt
-from bisect import bisect_left
-from collections.abc import Callable
 
-from ihfpso.shop.hours import DAY, ShopClock
+from ihfpso.shop.hours import DAY, Offsets, ShopClock
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import SECONDS_IN, to_text
 
@@ -12,7 +10,6 @@ from ihfpso.shop.ticks import SECONDS_IN, to_text
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 HOUR, WEEK = SECONDS_IN["h"], 7 * DAY
-_EPOCH = dt.datetime(1970, 1, 1)
 
 
 def day_text(day: dt.date, with_year: bool = False) -> str:
@@ -97,23 +94,9 @@ class DatedTimeline(Timeline):
     def clock_settings(self, until: float) -> list[tuple[int, int]]:
         """The start and each clock change: its second, and what turns seconds from then on into
         the wall clock's reading, counted from 1970. With these a browser needs no timezones."""
-
-        def offset(second: int) -> int:
-            return round((self.clock.date_at(second) - _EPOCH).total_seconds()) - second
-
-        settings, last = [(0, offset(0))], round(self.seconds(until))
-        for week in range(0, last if self.clock.timezone else 0, WEEK):
-            change = _first_change(offset, range(week, min(week + WEEK, last) + 1))
-            if change is not None:
-                settings.append((change, offset(change)))
-        return settings
-
-
-def _first_change(value: Callable[[int], int], seconds: range) -> int | None:
-    before = value(seconds[0])
-    if value(seconds[-1]) == before:
-        return None
-    return seconds[bisect_left(seconds, True, key=lambda second: value(second) != before)]
+        last = round(self.seconds(until)) if self.clock.timezone else 0
+        changes = Offsets.of(self.clock.reading_at, [*range(0, last, WEEK), last])
+        return list(zip(*changes, strict=True))
 
 
 def timeline_of(schedule: Schedule) -> Timeline:

@@ -4,70 +4,66 @@
 """
 
 import datetime as dt
+from array import array
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import accumulate
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ihfpso.errors import InputError
-from ihfpso.shop.hours import DAY, Hours, Shift, ShopClock
+from ihfpso.shop.hours import DAY, Hours, Shift, ShopClock, reading_of
 from ihfpso.shop.limits import MAX_DAYS, MAX_TICKS
+from ihfpso.shop.stage_tables import Ints
 
-Span = tuple[int, int]
+Spans = tuple[Ints, Ints]  # their beginnings, and their ends
 _LIMIT = MAX_DAYS * DAY
+_DAYS_A_WEEK = 7
 
 
-@dataclass(frozen=True, eq=False)
 class Calendar:
     """Open spans, sorted and apart. The last one opens at the limit and never closes, so that any
     plan can be timed; a schedule that reaches it is refused."""
 
-    opens: tuple[int, ...]
-    closes: tuple[int, ...]
-    pause: bool
+    def __init__(self, opens: Ints, closes: Ints, pause: bool) -> None:
+        # A shop may have millions of spans. These keep them packed, and yet give plain integers.
+        self.opens, self.closes, self.pause = _packed(opens), _packed(closes), pause
+        lengths = closes[:-1] - opens[:-1]
+        self.worked = _packed(np.append(0, lengths.cumsum()))  # by span: the open time before it
+        self.longest_span = int(lengths.max(initial=0))
 
     @classmethod
     def of(cls, hours: Hours, clock: ShopClock, ticks_a_second: Fraction) -> "Calendar":
-        spans = _open_seconds(hours, clock)
+        opens, closes = _open_seconds(hours, clock)
         per, size = ticks_a_second.numerator, ticks_a_second.denominator
-        if any(edge * per % size for span in spans for edge in span if edge < _LIMIT):
+        edges = np.append(opens, closes[closes < _LIMIT])
+        if size > 1 and (edges // size * size != edges).any():
             raise InputError("the working hours cannot be counted exactly in the shop's unit")
-        opens = [begins * per // size for begins, _ in spans]
-        closes = [ends * per // size for _, ends in spans]
-        return cls((*opens, _LIMIT * per // size), (*closes, MAX_TICKS), hours.pause)
+        opens = np.append(opens, _LIMIT) * per // size
+        return cls(opens, np.append(closes * per // size, MAX_TICKS), hours.pause)
 
     @property
     def limit(self) -> int:
         return self.opens[-1]
 
     @cached_property
-    def worked(self) -> list[int]:
-        """By span: the open time before it."""
-        lengths = (ends - begins for begins, ends in zip(self.opens, self.closes, strict=True))
-        return [0, *accumulate(lengths)][:-1]
-
-    @cached_property
-    def arrays(self) -> tuple[NDArray[np.int64], ...]:
+    def arrays(self) -> tuple[Ints, ...]:
         """`opens`, `closes` and `worked`, for many times at once."""
-        return tuple(np.array(times, np.int64) for times in (self.opens, self.closes, self.worked))
+        return tuple(
+            np.frombuffer(times, np.int64) for times in (self.opens, self.closes, self.worked)
+        )
 
     @cached_property
-    def longest_span(self) -> int:
-        return max(
-            (self.closes[at] - self.opens[at] for at in range(len(self.opens) - 1)), default=0
-        )
+    def grain(self) -> int:
+        """The longest step on which it opens and closes."""
+        return int(np.gcd.reduce(np.append(self.arrays[0], self.arrays[1][:-1])))
 
     def shared_with(self, other: "Calendar", pause: bool) -> "Calendar":
         """Open where both are."""
         opens, closes = (np.sort(np.append(self.arrays[at], other.arrays[at])) for at in (0, 1))
         # Both are open from an opening up to the closing before it in this order, if that is later.
         is_shared = opens[1:] < closes[:-1]
-        edges = (tuple(times[is_shared].tolist()) for times in (opens[1:], closes[:-1]))
-        return Calendar(next(edges), next(edges), pause)
+        return Calendar(opens[1:][is_shared], closes[:-1][is_shared], pause)
 
     def worked_by(self, time: int) -> int:
         at = bisect_right(self.opens, time) - 1
@@ -98,42 +94,52 @@ class Calendar:
         return self.fit(earliest, length) + length
 
 
-def _open_seconds(hours: Hours, clock: ShopClock) -> list[Span]:
-    spans = _shift_seconds(hours.shifts, clock) if hours.is_weekly else ((0, _LIMIT),)
-    down = _merged(
-        [(clock.seconds_to(begins), clock.seconds_to(ends)) for begins, ends in hours.downtime]
+def _packed(times: Ints) -> "array[int]":
+    return array("q", times.astype(np.int64, copy=False).tobytes())
+
+
+def _open_seconds(hours: Hours, clock: ShopClock) -> Spans:
+    always = np.array([0]), np.array([_LIMIT])
+    opens, closes = _shift_seconds(hours.shifts, clock) if hours.is_weekly else always
+    if not hours.downtime:
+        return opens, closes
+    down = np.array([list(map(clock.seconds_to, stop)) for stop in hours.downtime])
+    # The breaks and the downtime are joined, and what lies between them is open.
+    stops, resumes = _merged(
+        np.concatenate([[0], closes, down[:, 0]]), np.concatenate([opens, [_LIMIT], down[:, 1]])
     )
-    left, at = [], 0
-    for begins, ends in spans:
-        while at < len(down) and down[at][1] <= begins:
-            at += 1
-        for stops, resumes in (down[index] for index in range(at, len(down))):
-            if stops >= ends:
-                break
-            left.append((begins, stops))
-            begins = resumes
-        left.append((begins, ends))
-    return [(begins, ends) for begins, ends in left if begins < ends]
+    opens, closes = np.append(0, resumes), np.append(stops, _LIMIT)
+    return opens[opens < closes], closes[opens < closes]
 
 
 @lru_cache(maxsize=64)
-def _shift_seconds(shifts: tuple[Shift, ...], clock: ShopClock) -> tuple[Span, ...]:
-    spans, first = [], clock.start.date() - dt.timedelta(days=1)  # last night's shift may still run
-    for day in (first + dt.timedelta(days=count) for count in range(MAX_DAYS + 2)):
-        midnight = dt.datetime.combine(day, dt.time())
-        for shift in shifts:
-            if shift.day in (day, day.weekday()):
-                begins, ends = (midnight + dt.timedelta(seconds=at) for at in shift[1:])
-                spans.append((clock.seconds_to(begins), clock.seconds_to(ends)))
-    return tuple(_merged(spans))
+def _shift_seconds(shifts: tuple[Shift, ...], clock: ShopClock) -> Spans:
+    first = clock.start.date() - dt.timedelta(days=1)  # last night's shift may still run
+    weekly, overtime = [], []  # each with its day, counted from the first
+    for day, begins, ends in shifts:
+        if isinstance(day, int):
+            weekly.append(((day - first.weekday()) % _DAYS_A_WEEK, begins, ends))
+        else:
+            overtime.append(((day - first).days, begins, ends))
+    weeks = np.arange(0, MAX_DAYS + 2, _DAYS_A_WEEK)[:, None] * DAY
+    midnight = reading_of(dt.datetime.combine(first, dt.time()))
+
+    def seconds(edge: int) -> Ints:
+        once, recurring = (
+            np.array([shift[0] * DAY + shift[edge] for shift in sorted(own)], np.int64)
+            for own in (overtime, weekly)
+        )
+        return clock.from_readings.converted(midnight + np.append(weeks + recurring, once))
+
+    return _merged(seconds(1), seconds(2))
 
 
-def _merged(spans: list[Span]) -> list[Span]:
+def _merged(begins: Ints, ends: Ints) -> Spans:
     """Within the limits of time, and joined where they touch."""
-    merged: list[Span] = []
-    for begins, ends in sorted((max(begins, 0), min(ends, _LIMIT)) for begins, ends in spans):
-        if merged and begins <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], ends))
-        elif begins < ends:
-            merged.append((begins, ends))
-    return merged
+    begins, ends = np.maximum(begins, 0), np.minimum(ends, _LIMIT)
+    has_length = begins < ends
+    begins, ends = (np.sort(edges[has_length], kind="stable") for edges in (begins, ends))
+    # There is a gap wherever as many spans have ended as have begun.
+    is_gap = np.ones(len(begins) + 1, bool)
+    is_gap[1:-1] = begins[1:] > ends[:-1]
+    return begins[is_gap[:-1]], ends[is_gap[1:]]

@@ -27,8 +27,7 @@ def grain_of(shop: "Instance") -> int:
         tables += [earlier.last_pieces_come.clip(0), earlier.latest_start.clip(0)]
     taken = [time for tool in shop.tools for time in tool.in_use_until]
     tables.append(np.array([*taken, *(person.available for person in shop.people)], np.int64))
-    for calendar in shop.all_calendars:
-        tables.append(np.array([*calendar.opens, *calendar.closes[:-1]]))
+    tables.append(np.array([calendar.grain for calendar in shop.all_calendars], np.int64))
     if shop.early_setups or shop.has_whole_shop_rules:
         tables.append(times.processing.clip(0))
     divisors = [np.gcd.reduce(times, axis=None) for times in tables if times is not None]

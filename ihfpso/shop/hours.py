@@ -1,17 +1,27 @@
 """Working hours as people state them, and the clock that turns them into ticks."""
 
 import datetime as dt
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+import numpy as np
+
 from ihfpso.errors import InputError
+from ihfpso.shop.limits import MAX_DAYS
+from ihfpso.shop.stage_tables import Ints
 from ihfpso.shop.ticks import SECONDS_IN
 
 DAY = SECONDS_IN["d"]
 _YEAR, _MOST_YEARS_AHEAD, _LAST_START = 366 * DAY, 100, 9000
 _DATES = dt.datetime(2, 1, 1), dt.datetime(9999, 1, 2)  # the range that results can show
+_SPARE_DAYS = 3  # by which shifts may reach past either end of the calendar
+_EPOCH, _SECOND = dt.datetime(1970, 1, 1), dt.timedelta(seconds=1)
 
 
 class Shift(NamedTuple):
@@ -43,6 +53,44 @@ class Hours(NamedTuple):
         return self.is_weekly or bool(self.downtime)
 
 
+def reading_of(local: dt.datetime) -> int:
+    """What a wall clock shows, as a number: the seconds since it showed the start of 1970."""
+    return (local - _EPOCH) // _SECOND
+
+
+def date_of(reading: int) -> dt.datetime:
+    return _EPOCH + reading * _SECOND
+
+
+class Offsets(NamedTuple):
+    """What has to be added to a time on one clock to get that on another, and from when."""
+
+    since: list[int]
+    offsets: list[int]
+
+    @classmethod
+    def of(cls, convert: Callable[[int], int], probes: Sequence[int]) -> "Offsets":
+        """They hold between any neighbours in `probes` that are at most one change apart."""
+
+        def offset(time: int) -> int:
+            return convert(time) - time
+
+        found = cls([probes[0]], [offset(probes[0])])
+        for earlier, later in pairwise(probes):
+            if (new := offset(later)) != found.offsets[-1]:
+                between = range(earlier, later + 1)
+                found.since.append(
+                    between[bisect_left(between, True, key=lambda at: offset(at) == new)]
+                )
+                found.offsets.append(new)
+        return found
+
+    def converted(self, times: Ints) -> Ints:
+        if len(self.offsets) == 1:
+            return times + self.offsets[0]
+        return times + np.take(self.offsets, np.searchsorted(self.since[1:], times, "right"))
+
+
 @dataclass(frozen=True)
 class ShopClock:
     """Between the shop's local dates and seconds from its start."""
@@ -68,12 +116,36 @@ class ShopClock:
     def _universal(self, local: dt.datetime) -> dt.datetime:
         return local.replace(tzinfo=self._zone()).astimezone(dt.UTC)
 
+    @cached_property
+    def _universal_start(self) -> dt.datetime:
+        return self._universal(self.start)
+
     def seconds_to(self, local: dt.datetime) -> int:
-        return round((self._universal(local) - self._universal(self.start)).total_seconds())
+        if not self.timezone:
+            return round((local - self.start).total_seconds())
+        return round((self._universal(local) - self._universal_start).total_seconds())
 
     def date_at(self, seconds: float) -> dt.datetime:
-        moment = self._universal(self.start) + dt.timedelta(seconds=round(seconds))
-        return moment.astimezone(self._zone()).replace(tzinfo=None)
+        passed = _SECOND * round(seconds)
+        if not self.timezone:
+            return self.start + passed
+        return (self._universal_start + passed).astimezone(self._zone()).replace(tzinfo=None)
+
+    def reading_at(self, seconds: int) -> int:
+        return reading_of(self.date_at(seconds))
+
+    def readings_at(self, seconds: Ints) -> Ints:
+        """For many times at once. The timezone is asked only about the days that they fall on."""
+        days = np.unique(seconds // DAY) if self.timezone else np.zeros(0, np.int64)
+        probes = np.union1d(0, np.append(days, days + 1) * DAY).tolist()
+        return Offsets.of(self.reading_at, probes).converted(seconds)
+
+    @cached_property
+    def from_readings(self) -> Offsets:
+        """Turns the readings that working hours can reach into seconds from the start."""
+        days = range(-_SPARE_DAYS, MAX_DAYS + _SPARE_DAYS) if self.timezone else [0]
+        probes = [reading_of(self.start) + day * DAY for day in days]
+        return Offsets.of(lambda reading: self.seconds_to(date_of(reading)), probes)
 
 
 def too_far(role: str, seconds: Fraction, clock: ShopClock) -> str:

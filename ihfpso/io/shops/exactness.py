@@ -78,8 +78,8 @@ def with_dates(
 
 def _common_seconds(hours: tuple[Hours, ...], clock: ShopClock) -> int:
     """The longest step on which every machine opens and closes."""
-    calendars = [Calendar.of(own, clock, Fraction(1)) for own in set(hours) if own.ever_closed]
-    return math.gcd(*(edge for own in calendars for edge in (*own.opens, *own.closes[:-1])))
+    calendars = (Calendar.of(own, clock, Fraction(1)) for own in set(hours) if own.ever_closed)
+    return math.gcd(*(calendar.grain for calendar in calendars))
 
 
 def _made_exact(shop: Instance, times: Collection[Fraction]) -> tuple[Instance, Fraction]:
