@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 TIME_COLUMNS = ("setup_start", "start", "end")
-_EPOCH, _SECOND = dt.datetime(1970, 1, 1), dt.timedelta(seconds=1)
 
 
 class Fact(IntEnum):
@@ -187,6 +186,14 @@ class Schedule:
             ) from None
         return [known[time] for time in times]
 
+    def readings_at(self, times: Ints) -> Ints:
+        """The same as numbers, which is far faster for many: see `hours.reading_of`."""
+        shop = self.instance
+        assert shop.clock is not None
+        self.dates_at([int(times.min(initial=0)), int(times.max(initial=0))])  # which may refuse
+        seconds = np.rint(times * float(SECONDS_IN[shop.unit]) / 10**self.decimals)
+        return shop.clock.readings_at(seconds.astype(np.int64))
+
     def to_arrow(self) -> "pa.Table":
         """A row an operation. Times are integers, or exact decimals if the shop has decimals.
 
@@ -209,9 +216,8 @@ class Schedule:
                 ticks, places = getattr(self, name), self.decimals
                 columns[name] = arrow.decimals(ticks, places) if places else arrow.integers(ticks)
             for name in () if shop.clock is None else names:
-                dates = self.dates_at(getattr(self, name).tolist())
-                seconds = [(date - _EPOCH) // _SECOND for date in dates]
-                columns[f"{name}_at"] = arrow.integers(seconds, pa.timestamp("s"))
+                readings = self.readings_at(getattr(self, name))
+                columns[f"{name}_at"] = arrow.integers(readings, pa.timestamp("s"))
 
         add_times(*TIME_COLUMNS)
         if self.step is not None and self.shows_steps:

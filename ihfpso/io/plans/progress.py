@@ -15,7 +15,7 @@ from ihfpso.io.plans.people_columns import find_people_and_loads, people_in
 from ihfpso.io.plans.write import name_columns, number_column, step_column
 from ihfpso.io.sources import reading
 from ihfpso.io.storage import Location, PathLike
-from ihfpso.io.tables.columns import Coded, Column, Columns, cells_of, coded
+from ihfpso.io.tables.columns import Coded, Column, Columns, Dates, cells_of
 from ihfpso.io.tables.grid import Number
 from ihfpso.io.tables.writing import long_csv_text
 from ihfpso.shop.instance import Instance, Ints
@@ -52,7 +52,7 @@ def progress_csv(schedule: Schedule) -> str:
     def column(times: Ints) -> Column:
         if schedule.instance.clock is None:
             return number_column(times, schedule.decimals)
-        return coded(times, schedule.dates_at)
+        return Dates(schedule.readings_at(times))
 
     def blank_unless(known: Any, times: Ints) -> Coded:
         cells = cells_of(column(times[known]))

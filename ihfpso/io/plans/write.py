@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ihfpso.io.tables.columns import Coded, Column, Columns, coded
+from ihfpso.io.tables.columns import Coded, Column, Columns, Dates, coded
 from ihfpso.io.tables.writing import Rows, csv_text, long_csv_text, rows_of, workbook_bytes
 from ihfpso.shop.features import Feature
 from ihfpso.shop.instance import NO_DUE, Ints
@@ -43,7 +43,7 @@ def _time_columns(schedule: Schedule, *names: str) -> dict[str, Column]:
     times = {name: getattr(schedule, name) for name in names}
     columns = {name: number_column(own, schedule.decimals) for name, own in times.items()}
     if schedule.instance.clock is not None:
-        columns |= {f"{name}_at": coded(own, schedule.dates_at) for name, own in times.items()}
+        columns |= {f"{name}_at": Dates(schedule.readings_at(own)) for name, own in times.items()}
     return columns
 
 

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ihfpso.shop.hours import date_of
 from ihfpso.shop.instance import Ints
 
 _ROWS_AT_ONCE = 20_000
@@ -17,7 +19,14 @@ class Coded(NamedTuple):
     codes: Ints  # by row: its place in `values`
 
 
-Column = Coded | Ints
+class Dates(NamedTuple):
+    """A column of dates with their times of day."""
+
+    readings: Ints  # as from `reading_of`
+
+
+Column = Coded | Dates | Ints
+Piece = str | Coded | NDArray[Any]  # of each row's text: the same in all, its own, or a number
 
 
 class Columns(NamedTuple):
@@ -39,11 +48,15 @@ class Columns(NamedTuple):
 
 
 def _numbers(column: Column) -> Ints:
+    if isinstance(column, Dates):
+        return column.readings
     return column.codes if isinstance(column, Coded) else column
 
 
 def cells_of(column: Column, count: int | None = None) -> list[Any]:
     numbers = _numbers(column)[:count].tolist()
+    if isinstance(column, Dates):
+        return list(map(date_of, numbers))
     return [column.values[code] for code in numbers] if isinstance(column, Coded) else numbers
 
 
@@ -57,19 +70,21 @@ def as_text(column: Coded, write: Callable[[Any], str]) -> Coded:
     return Coded(list(map(write, column.values)), column.codes)
 
 
-def joined(pieces: Sequence[str | Column], rows: range) -> Iterable[bytes]:
+def joined(pieces: Sequence[Piece], rows: range) -> Iterable[bytes]:
     """Row after row: each piece's text for it, in UTF-8. Coded values have to be text."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
     from ihfpso.shop import arrow_columns as arrow
 
-    def texts(piece: str | Column) -> Callable[[slice], Any]:
+    def texts(piece: Piece) -> Callable[[slice], Any]:
         if isinstance(piece, str):
             return lambda _: arrow.texts([piece])[0]
         if isinstance(piece, Coded):
             values = arrow.texts(piece.values)
             return lambda part: values.take(arrow.integers(piece.codes[part]))
+        if piece.dtype.kind == "f":
+            return lambda part: arrow.floats(piece[part].tolist()).cast(pa.string())
         return lambda part: arrow.integers(piece[part]).cast(pa.string())
 
     makers = [texts(piece) for piece in (*pieces, "")]  # the last is the separator

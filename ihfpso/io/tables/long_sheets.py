@@ -14,8 +14,10 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from ihfpso.io.tables.columns import Coded, Column, Columns, as_text, joined
+from ihfpso.io.tables.columns import Coded, Columns, Dates, Piece, as_text, joined
 from ihfpso.io.tables.dates import DAY_ZERO
+from ihfpso.shop.hours import DAY, reading_of
+from ihfpso.shop.ticks import SECONDS_IN
 
 _DAY = dt.timedelta(days=1)
 # What XML cannot hold, and text that looks like the escape for that.
@@ -76,11 +78,16 @@ def _columns_xml(table: Columns, written: int, styles: Styles) -> Iterable[bytes
     from xlsxwriter.utility import xl_col_to_name
 
     downs, cell = np.arange(table.height) + 2, _cell_writer(styles)
-    pieces: list[str | Column] = ['<row r="', downs, '">']
+    pieces: list[Piece] = ['<row r="', downs, '">']
     for across, column in enumerate(table.columns):
         pieces += [f'<c r="{xl_col_to_name(across)}', downs]
         if isinstance(column, Coded):
             pieces += ['"', as_text(column, cell)]
+        elif isinstance(column, Dates):
+            has_seconds = column.readings % SECONDS_IN["min"] > 0
+            style = np.where(has_seconds, styles.second, styles.minute)
+            days = (column.readings - reading_of(DAY_ZERO)) / DAY
+            pieces += ['" s="', style, '"><v>', days, "</v></c>"]
         else:
             pieces += ['"><v>', column, "</v></c>"]
     return joined([*pieces, "</row>"], range(written - 1, table.height))

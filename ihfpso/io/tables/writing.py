@@ -12,9 +12,9 @@ from typing import Any
 from rich.cells import cell_len
 
 from ihfpso.errors import InputError
-from ihfpso.io.tables.columns import Coded, Column, Columns, as_text, joined
+from ihfpso.io.tables.columns import Coded, Column, Columns, Dates, Piece, as_text, coded, joined
 from ihfpso.io.tables.long_sheets import Sheet, Styles, count_rows, with_the_rest
-from ihfpso.shop.hours import date_text
+from ihfpso.shop.hours import DAY, date_of, date_text
 
 Rows = list[Sequence[Any]]  # names are str, times int or Decimal, and dates date or datetime
 SHEET_ROWS = 1_048_575
@@ -47,11 +47,25 @@ def csv_text(rows: Iterable[Sequence[Any]]) -> str:
 
 def long_csv_text(table: Columns) -> str:
     """The same, and much faster."""
-    pieces: list[str | Column] = []
-    for column in table.columns:
-        pieces += [as_text(column, _csv_field) if isinstance(column, Coded) else column, ","]
+    pieces = [piece for column in table.columns for piece in (*_csv_pieces(column), ",")]
     body = b"".join(joined([*pieces[:-1], "\n"], range(table.height))).decode()
     return _marked(",".join(map(_csv_field, table.header)) + "\n" + body)
+
+
+def _csv_pieces(column: Column) -> list[Piece]:
+    if isinstance(column, Dates):
+        # Few dates recur, but their days and their times of day do.
+        seconds = column.readings % DAY
+        days, times = (
+            coded(own, lambda readings: [date_text(date_of(each)) for each in readings])
+            for own in (column.readings - seconds, seconds)
+        )
+        return [
+            as_text(days, lambda text: text.split()[0]),
+            " ",
+            as_text(times, lambda text: text.split()[1]),
+        ]
+    return [as_text(column, _csv_field) if isinstance(column, Coded) else column]
 
 
 def _csv_field(cell: Any) -> str:
