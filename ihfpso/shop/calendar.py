@@ -6,10 +6,13 @@
 import datetime as dt
 from array import array
 from bisect import bisect_left, bisect_right
+from collections.abc import Hashable
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ihfpso.errors import InputError
 from ihfpso.shop.hours import DAY, Hours, Shift, ShopClock, reading_of
@@ -19,21 +22,31 @@ from ihfpso.shop.stage_tables import Ints
 Spans = tuple[Ints, Ints]  # their beginnings, and their ends
 _LIMIT = MAX_DAYS * DAY
 _DAYS_A_WEEK = 7
+# A shop is copied often as it is read and replanned, and its copies share these.
+_IN_USE: "WeakValueDictionary[Hashable, Calendar]" = WeakValueDictionary()
 
 
 class Calendar:
     """Open spans, sorted and apart. The last one opens at the limit and never closes, so that any
     plan can be timed; a schedule that reaches it is refused."""
 
-    def __init__(self, opens: Ints, closes: Ints, pause: bool) -> None:
+    def __init__(self, opens: ArrayLike, closes: ArrayLike, pause: bool) -> None:
         # A shop may have millions of spans. These keep them packed, and yet give plain integers.
         self.opens, self.closes, self.pause = _packed(opens), _packed(closes), pause
-        lengths = closes[:-1] - opens[:-1]
+        lengths = np.subtract(closes, opens)[:-1]
         self.worked = _packed(np.append(0, lengths.cumsum()))  # by span: the open time before it
         self.longest_span = int(lengths.max(initial=0))
 
     @classmethod
     def of(cls, hours: Hours, clock: ShopClock, ticks_a_second: Fraction) -> "Calendar":
+        # The two passes of an hour that a clock change repeats are equal as dates.
+        passes = (clock.start.fold, *(edge.fold for stop in hours.downtime for edge in stop))
+        if (calendar := _IN_USE.get(key := (hours, clock, passes, ticks_a_second))) is None:
+            calendar = _IN_USE[key] = cls._worked_out(hours, clock, ticks_a_second)
+        return calendar
+
+    @classmethod
+    def _worked_out(cls, hours: Hours, clock: ShopClock, ticks_a_second: Fraction) -> "Calendar":
         opens, closes = _open_seconds(hours, clock)
         per, size = ticks_a_second.numerator, ticks_a_second.denominator
         edges = np.append(opens, closes[closes < _LIMIT])
@@ -94,8 +107,8 @@ class Calendar:
         return self.fit(earliest, length) + length
 
 
-def _packed(times: Ints) -> "array[int]":
-    return array("q", times.astype(np.int64, copy=False).tobytes())
+def _packed(times: ArrayLike) -> "array[int]":
+    return array("q", np.asarray(times, np.int64).tobytes())
 
 
 def _open_seconds(hours: Hours, clock: ShopClock) -> Spans:
@@ -112,7 +125,6 @@ def _open_seconds(hours: Hours, clock: ShopClock) -> Spans:
     return opens[opens < closes], closes[opens < closes]
 
 
-@lru_cache(maxsize=64)
 def _shift_seconds(shifts: tuple[Shift, ...], clock: ShopClock) -> Spans:
     first = clock.start.date() - dt.timedelta(days=1)  # last night's shift may still run
     weekly, overtime = [], []  # each with its day, counted from the first

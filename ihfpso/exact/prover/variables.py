@@ -48,8 +48,8 @@ class ProverVariables:
     def _add_calendar(self, calendar: Calendar) -> int:
         problem = self.problem
         count = bisect_left(calendar.closes, max(self.deadlines) * problem.shop.grain)
-        closes, opens = (0, *calendar.closes[:count]), calendar.opens[: count + 1]
-        closed = [pair for pair in zip(closes, opens, strict=True) if pair[0] < pair[1]]
+        edges = zip((0, *calendar.closes[:count]), calendar.opens[: count + 1], strict=True)
+        closed = [pair for pair in edges if pair[0] < pair[1]]
         closes, opens = (tuple(problem.time(pair[edge]) for pair in closed) for edge in (0, 1))
         return self.formula.calendar(Breaks(closes, opens, calendar.pause))
 
