@@ -17,8 +17,8 @@ def _worked_by(calendar: Calendar | None, times: Ints) -> Ints:
     if calendar is None:
         return times
     opens, closes, worked = calendar.arrays
-    at = (np.searchsorted(opens, times, "right") - 1).clip(0)
-    return worked[at] + (np.minimum(times, closes[at]) - opens[at]).clip(0)
+    at = opens[1:].searchsorted(times, "right")
+    return worked[at] + np.maximum(np.minimum(times, closes[at]) - opens[at], 0)
 
 
 def finish(calendar: Calendar | None, earliest: Ints, length: Ints) -> Ints:
@@ -27,7 +27,7 @@ def finish(calendar: Calendar | None, earliest: Ints, length: Ints) -> Ints:
         return earliest + length
     opens, _, worked = calendar.arrays
     done = _worked_by(calendar, earliest) + length
-    at = (np.searchsorted(worked, done, "left") - 1).clip(0)
+    at = worked[1:].searchsorted(done, "left")
     return np.where(length > 0, opens[at] + done - worked[at], earliest)
 
 
@@ -56,8 +56,8 @@ class Capacity:
         may_overflow = int(times.max()) * self._count * self._parts > MAX_TICKS
         total = np.zeros(len(times), object if may_overflow else np.int64)
         for (calendar, start), count in self._kinds.items():
-            worked = _worked_by(calendar, times) - _worked_by(calendar, np.array([start]))
-            total += worked.clip(0).astype(total.dtype) * count
+            before = start if calendar is None else calendar.worked_by(start)
+            total += np.maximum(_worked_by(calendar, times) - before, 0).astype(total.dtype) * count
         return total * self._parts
 
     def time_for(self, work: Ints) -> Ints:
