@@ -1,6 +1,7 @@
 """A schedule's times as people read them: dates in a shop with a start, and otherwise numbers."""
 
 import datetime as dt
+from functools import cache
 
 from ihfpso.shop.hours import DAY, Offsets, ShopClock
 from ihfpso.shop.schedule import Schedule
@@ -45,7 +46,7 @@ class Timeline:
 class DatedTimeline(Timeline):
     def __init__(self, schedule: Schedule, clock: ShopClock) -> None:
         super().__init__(schedule)
-        self.clock = clock
+        self.clock, self._day_text = clock, cache(day_text)
         self.unit_seconds, self.unit_ticks = SECONDS_IN[self.unit], int(10**self.decimals)
 
     def seconds(self, ticks: float) -> float:
@@ -73,7 +74,7 @@ class DatedTimeline(Timeline):
         except OverflowError:  # the end of 9999-12-31, which exports write for "whenever"
             return "far ahead" if ticks > 0 else "long ago"
         with_year = with_year or date.year != self.clock.start.year
-        return f"{day_text(date, with_year)} {hour_text(date)}"
+        return f"{self._day_text(date.date(), with_year)} {hour_text(date)}"
 
     def span(self, begin: int, end: int) -> str:
         if self.date(begin).date() == self.date(end).date():

@@ -249,12 +249,12 @@ def _by_day(schedule: Schedule, timeline: DatedTimeline) -> list[tuple[Markup, M
     first = np.searchsorted(midnights, pieces.begin, "right")
     if (np.searchsorted(midnights, pieces.end) - first).sum() > _MOST_LISTED:
         pieces = pieces.take(first[:0])  # so each task is listed only on its first day
-    has_begun, date_at = begun(schedule).tolist(), cache(timeline.date)
+    has_begun = begun(schedule).tolist()
     continued = " " + tag("i", "continued", class_="quiet")
 
     @cache
     def time_cell(day: int, ticks: int) -> str:
-        return "" if ticks == _NO_TIME else _time_on(days[day], date_at(ticks))
+        return "" if ticks == _NO_TIME else _time_on(days[day], timeline.date(ticks))
 
     rows: dict[int, dict[int, list[tuple[str, ...]]]] = defaultdict(lambda: defaultdict(list))
     for resource, worked in enumerate(pieces.by_resource(len(listed))):

@@ -205,17 +205,24 @@ def exact_ticks(parts: dict[str, Any], least_decimals: int = 0) -> tuple[dict[st
     return ticks, decimals
 
 
+def _distinct_texts(array: Any) -> tuple[list[str], Ints]:
+    """Text is the shortest form that gives a float back: 0.1 stays one tenth."""
+    if array.dtype.kind in "iuf":
+        values, codes = np.unique(array, return_inverse=True)
+        return list(map(str, values)), codes
+    cells = list(map(str, (array if array.dtype == object else array.astype(str)).ravel().tolist()))
+    place = {text: at for at, text in enumerate(sorted(set(cells)))}
+    return list(place), np.fromiter(map(place.__getitem__, cells), np.int64, len(cells))
+
+
 def _distinct(part: str, times: Any) -> tuple[list[Decimal | None], Ints]:
     try:
         array = np.asarray(times)
     except ValueError:
         raise InputError(f"the rows of {part} differ in length") from None
-    # Text is the shortest form that gives the float back: 0.1 stays one tenth.
-    values, codes = np.unique(
-        array if array.dtype.kind in "iuf" else array.astype(str), False, True
-    )
+    texts, codes = _distinct_texts(array)
     exact: list[Decimal | None] = []
-    for index, text in enumerate(map(str, values)):
+    for index, text in enumerate(texts):
         try:
             value = None if text in ("nan", "None") else Decimal(text)
             usable = value is None or (abs(value) < MAX_TICKS and (value >= 0 or part == "due"))

@@ -7,8 +7,9 @@ import numpy as np
 import openpyxl
 from python_calamine import CalamineWorkbook
 
-from ihfpso.io.tables.columns import Coded, Columns
+from ihfpso.io.tables.columns import Coded, Columns, Dates
 from ihfpso.io.tables.writing import csv_text, long_csv_text, workbook_bytes
+from ihfpso.shop.hours import reading_of
 
 
 def test_late_rows_read_back_like_early_ones():
@@ -44,3 +45,13 @@ def test_columns_are_written_as_their_rows_would_be():
         zipfile.ZipFile(io.BytesIO(workbook_bytes({"S": t}))) for t in (table, rows)
     )
     assert by_column.read("xl/worksheets/sheet1.xml") == by_row.read("xl/worksheets/sheet1.xml")
+
+
+def test_a_column_of_dates_is_written_as_its_rows_would_be():
+    dates = [dt.datetime(1969, 12, 28) + dt.timedelta(seconds=at * 1350) for at in range(1500)]
+    table = Columns(["when"], [Dates(np.array(list(map(reading_of, dates))))])
+    assert long_csv_text(table) == csv_text([["when"], *([date] for date in dates)])
+    sheet = openpyxl.load_workbook(io.BytesIO(workbook_bytes({"S": table})))["S"]
+    assert [(cell.value, cell.number_format.endswith(":ss")) for cell in sheet["A"][1:]] == [
+        (date, date.second > 0) for date in dates
+    ]

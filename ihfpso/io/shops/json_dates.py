@@ -34,12 +34,16 @@ def _moment(text: str, path: str, reader: DateReader) -> Moment:
 def take_dates(jobs: list[Any], machines: list[Any], reader: DateReader) -> Points:
     """Take out the times that are given as dates, and leave their keys with no value."""
     dates: Points = {}
+    known: dict[str, Moment] = {}  # many jobs share their dates
     for key, owners in (("release", jobs), ("due", jobs), ("available", machines)):
         dates[key] = {}
         for at, owner in enumerate(owners):
-            if isinstance(text := owner.get(key), str) and looks_like_date(text):
-                dates[key][at] = _moment(text, f"the {key} of {owner['name']!r}", reader)
-                owner[key] = None
+            if not isinstance(text := owner.get(key), str):
+                continue
+            if text not in known and looks_like_date(text):
+                known[text] = _moment(text, f"the {key} of {owner['name']!r}", reader)
+            if text in known:
+                dates[key][at], owner[key] = known[text], None
     return dates
 
 

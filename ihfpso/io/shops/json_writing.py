@@ -1,7 +1,8 @@
 """Writing our own JSON format: by hand, since the json module would round exact decimals."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -17,12 +18,17 @@ from ihfpso.shop.parts import PARTS, parts_of
 from ihfpso.shop.ticks import to_text
 
 Keys = dict[str, str]  # the values are JSON already
+MomentText = Callable[[int], str]
+_ENCODER = json.JSONEncoder(ensure_ascii=False)
 
 
 def shop_json(shop: Instance) -> str:
     families, after = family_names(shop), parts_by_job(shop)
     has_routes = _needs_routes(shop)
-    jobs = (_job(shop, job, families, after[job], has_routes) for job in range(len(shop.jobs)))
+    moment = cache(partial(_moment, shop))  # many jobs share their dates
+    jobs = (
+        _job(shop, job, families, after[job], has_routes, moment) for job in range(len(shop.jobs))
+    )
     keys = {
         "format": _quoted(FORMAT),
         "format_version": str(_version_for(shop)),
@@ -55,7 +61,7 @@ def _version_for(shop: Instance) -> int:
 
 
 def _quoted(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False)
+    return _ENCODER.encode(value)
 
 
 def _object(keys: Keys) -> str:
@@ -110,14 +116,16 @@ def _resources(shop: Instance) -> Keys:
     return keys
 
 
-def _parts(shop: Instance, axis: str, index: int, has_routes: bool = False) -> Keys:
+def _parts(
+    shop: Instance, axis: str, index: int, moment: MomentText, has_routes: bool = False
+) -> Keys:
     own = {
         part.json_key: times[index]
         for part, times in parts_of(shop)
         if part.axes[0] == axis and (not has_routes or len(part.axes) == 1)
     }
     return {
-        key: _row(times, shop.decimals) if times.ndim else _moment(shop, int(times))
+        key: _row(times, shop.decimals) if times.ndim else moment(int(times))
         for key, times in own.items()
     }
 
@@ -129,7 +137,10 @@ def _stage(shop: Instance, stage: int) -> str:
 
 
 def _machine(shop: Instance, machine: int) -> Keys:
-    keys = {"name": _quoted(shop.machines[machine]), **_parts(shop, "machine", machine)}
+    keys = {
+        "name": _quoted(shop.machines[machine]),
+        **_parts(shop, "machine", machine, partial(_moment, shop)),
+    }
     if shop.hours is not None and not shop.hours[machine].pause:
         keys["pause"] = "false"
     rules = shop.rules_of_machines[machine]
@@ -190,7 +201,14 @@ def _step(shop: Instance, operation: int) -> str:
     return _object(keys if own.rules is None else keys | _step_rules(shop, operation))
 
 
-def _job(shop: Instance, job: int, families: list[str], after: list[str], has_routes: bool) -> Keys:
+def _job(
+    shop: Instance,
+    job: int,
+    families: list[str],
+    after: list[str],
+    has_routes: bool,
+    moment: MomentText,
+) -> Keys:
     keys = {"name": _quoted(shop.jobs[job])}
     if not has_routes:
         keys["times"] = _row(shop.by_stage.processing[job], shop.decimals)
@@ -200,9 +218,9 @@ def _job(shop: Instance, job: int, families: list[str], after: list[str], has_ro
         keys["after"] = _quoted(after)
     if shop.under_way is not None and shop.under_way[job]:
         keys["under_way"] = "true"
-    keys |= _parts(shop, "job", job, has_routes)
+    keys |= _parts(shop, "job", job, moment, has_routes)
     if shop.due is not None and shop.due[job] != NO_DUE:
-        keys["due"] = _moment(shop, int(shop.due[job]))
+        keys["due"] = moment(int(shop.due[job]))
     if shop.weight is not None:
         keys["weight"] = to_text(shop.weight[job], shop.weight_decimals)
     if shop.family is not None:

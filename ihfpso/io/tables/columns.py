@@ -87,9 +87,11 @@ def joined(pieces: Sequence[Piece], rows: range) -> Iterable[bytes]:
             return lambda part: arrow.floats(piece[part].tolist()).cast(pa.string())
         return lambda part: arrow.integers(piece[part]).cast(pa.string())
 
-    makers = [texts(piece) for piece in (*pieces, "")]  # the last is the separator
+    every = (*pieces, "")  # the last is the separator
+    makers = {id(piece): texts(piece) for piece in every}  # one that recurs is made only once
     for first in rows[::_ROWS_AT_ONCE]:
         part = slice(first, min(first + _ROWS_AT_ONCE, rows.stop))
-        lines = pc.binary_join_element_wise(*(make(part) for make in makers))
+        made = {key: make(part) for key, make in makers.items()}
+        lines = pc.binary_join_element_wise(*(made[id(piece)] for piece in every))
         _, offsets, data = lines.buffers()
         yield data[: np.frombuffer(offsets, np.int32)[len(lines)]].to_pybytes()

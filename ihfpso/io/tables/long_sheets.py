@@ -85,7 +85,7 @@ def _columns_xml(table: Columns, written: int, styles: Styles) -> Iterable[bytes
             pieces += ['"', as_text(column, cell)]
         elif isinstance(column, Dates):
             has_seconds = column.readings % SECONDS_IN["min"] > 0
-            style = np.where(has_seconds, styles.second, styles.minute)
+            style = Coded([str(styles.minute), str(styles.second)], has_seconds.astype(np.int64))
             days = (column.readings - reading_of(DAY_ZERO)) / DAY
             pieces += ['" s="', style, '"><v>', days, "</v></c>"]
         else:
