@@ -3,6 +3,7 @@
 from ihfpso.errors import InputError
 from ihfpso.shop.bounds import bottlenecks, completions, routes
 from ihfpso.shop.bounds.makespan import lower_bound as makespan_by_stage
+from ihfpso.shop.bounds.priced import rounds
 from ihfpso.shop.bounds.workloads import Workloads
 from ihfpso.shop.features import FIVE_OBJECTIVES, HYBRID_FLOW_SHOP, Feature
 from ihfpso.shop.horizon import PAST_THE_LIMIT
@@ -13,6 +14,7 @@ from ihfpso.shop.objectives import due_dates_of, step_of
 _STAGES_SUFFICE = Feature.MAKESPAN | HYBRID_FLOW_SHOP | Feature.CHANGEOVERS | Feature.EARLY_SETUPS
 # With only these, a shop has no bottleneck that its stages do not show.
 _NO_HIDDEN_BOTTLENECKS = _STAGES_SUFFICE | FIVE_OBJECTIVES | Feature.CALENDARS | Feature.LAGS
+_SECONDS_FOR_PRICES = 2.0
 
 
 def least_cost(shop: Instance) -> int:
@@ -24,6 +26,13 @@ def least_cost(shop: Instance) -> int:
     else:
         value = _under_any_rules(shop)
     return -(-value // step_of(shop))
+
+
+def raised_cost(shop: Instance, seconds: float = _SECONDS_FOR_PRICES) -> int:
+    """`least_cost`, raised by the prices that a typical core finds in that time."""
+    known = least_cost(shop)
+    is_priced = shop.features in rounds.SUPPORTED
+    return max(known, rounds.priced_cost(shop, seconds)) if is_priced else known
 
 
 def _under_any_rules(shop: Instance) -> int:

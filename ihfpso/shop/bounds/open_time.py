@@ -12,8 +12,10 @@ from ihfpso.shop.calendar import Calendar
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.limits import MAX_TICKS
 
+_MOST_JOINED = 16  # different calendars; more are taken to be open at all times between them
 
-def _worked_by(calendar: Calendar | None, times: Ints) -> Ints:
+
+def worked_by(calendar: Calendar | None, times: Ints) -> Ints:
     if calendar is None:
         return times
     opens, closes, worked = calendar.arrays
@@ -26,9 +28,35 @@ def finish(calendar: Calendar | None, earliest: Ints, length: Ints) -> Ints:
     if calendar is None:
         return earliest + length
     opens, _, worked = calendar.arrays
-    done = _worked_by(calendar, earliest) + length
+    done = worked_by(calendar, earliest) + length
     at = worked[1:].searchsorted(done, "left")
     return np.where(length > 0, opens[at] + done - worked[at], earliest)
+
+
+def latest_begin(calendar: Calendar | None, end: Ints, length: Ints) -> Ints:
+    """When work of each length has to begin to be done by `end`, but not before time 0."""
+    if calendar is None:
+        return (end - length).clip(0)
+    opens, _, worked = calendar.arrays
+    before = (worked_by(calendar, end) - length).clip(0)
+    at = np.searchsorted(worked, before, "right") - 1
+    return np.where(length > 0, opens[at] + before - worked[at], end)
+
+
+def any_open(calendars: list[Calendar | None]) -> Calendar | None:
+    """Open at least whenever one of these is."""
+    different = set(calendars)
+    if None in different or len(different) > _MOST_JOINED:
+        return None
+    if len(different) == 1:
+        return calendars[0]
+    opens, closes = (
+        np.sort(np.concatenate([own.arrays[at] for own in different if own])) for at in (0, 1)
+    )
+    # All are closed from a closing up to the opening after it in this order, if that is later.
+    is_break = closes[:-1] < opens[1:]
+    opens, closes = opens[np.append(True, is_break)], closes[np.append(is_break, True)]
+    return Calendar(tuple(opens.tolist()), tuple(closes.tolist()), pause=True)
 
 
 def availability(shop: Instance) -> Ints:
@@ -57,7 +85,7 @@ class Capacity:
         total = np.zeros(len(times), object if may_overflow else np.int64)
         for (calendar, start), count in self._kinds.items():
             before = start if calendar is None else calendar.worked_by(start)
-            total += np.maximum(_worked_by(calendar, times) - before, 0).astype(total.dtype) * count
+            total += np.maximum(worked_by(calendar, times) - before, 0).astype(total.dtype) * count
         return total * self._parts
 
     def time_for(self, work: Ints) -> Ints:

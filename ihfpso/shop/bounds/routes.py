@@ -3,15 +3,18 @@
 They follow the routes, and the links from parts to their assemblies. Times are in ticks.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from ihfpso.shop.assembly import assembly_levels
 from ihfpso.shop.bounds.open_time import availability, finish
+from ihfpso.shop.calendar import Calendar
 from ihfpso.shop.choice_rules import UNSET
 from ihfpso.shop.features import FIVE_OBJECTIVES, HYBRID_FLOW_SHOP, Feature
 from ihfpso.shop.instance import Instance, Ints
+from ihfpso.shop.stage_tables import Flags
 
 SUPPORTED = (
     FIVE_OBJECTIVES
@@ -38,6 +41,7 @@ SUPPORTED = (
     | Feature.BLOCKING
 )
 FAR = 2**62  # longer than any time
+Timing = Callable[[Calendar | None, Ints, Ints], Ints]  # `finish` or `latest_begin`
 
 
 def earliest_arrivals(shop: Instance) -> Ints:
@@ -97,11 +101,11 @@ class HeadsAndTails:
             self.held = np.where(shop.is_under_way[own.owner], own.processing, self.held)
         # [choice]: the job's time. An early setup needs no job, so only the processing counts.
         self.work = own.processing if shop.early_setups else self.held
-        self._lag = np.zeros_like(self.held) if own.lag is None else own.lag
+        self.lag = np.zeros_like(self.held) if own.lag is None else own.lag
         self.pinned = np.zeros(len(own), np.int64) if shop.begins is None else shop.begins.clip(0)
         self._sends_ahead = Feature.SEND_AHEAD in shop.features
         # [operation]: the least time from the end and the lag of the step before to its own.
-        self._through = own.least(self._for_last_pieces + self._lag)
+        self._through = own.least(self.for_last_pieces + self.lag)
         self.arrival = np.zeros(len(own), np.int64)  # [operation]: when any piece can be there
         self.completion = releases(shop).copy()  # [job]: when it can be complete
         self._run_each_job_alone()
@@ -116,7 +120,7 @@ class HeadsAndTails:
         """[operation]: the least time from its end to its job's completion."""
         own, so_far = self.shop.operations, self._through.cumsum()
         last = self.shop.first_operation[own.job + 1] - 1
-        return so_far[last] - so_far + own.least(self._lag)
+        return so_far[last] - so_far + own.least(self.lag)
 
     def deliveries(self, due: Ints) -> Ints:
         """[operation]: the greatest lateness is at least its end plus this.
@@ -158,12 +162,12 @@ class HeadsAndTails:
             for part, assembly in links_at.get(at, ()):
                 first_come[assembly] = ready[assembly] = max(ready[assembly], ready[part])
             operations = own.owner[choices]
-            jobs, lag = own.job[operations], self._lag[choices]
+            jobs, lag = own.job[operations], self.lag[choices]
             self.arrival[operations] = first_come[jobs]
             ends = first_done = self._earliest_ends(choices, 0)
             if self._sends_ahead:
                 first_done = self._earliest_ends(choices, self._after_first_pieces[choices])
-                last_done = self._finish(choices, ready[jobs], self._for_last_pieces[choices])
+                last_done = self._finish(choices, ready[jobs], self.for_last_pieces[choices])
                 ends = np.maximum(ends, last_done)
                 first_done = np.where(
                     own.all_rules.first_pieces[choices] == UNSET, ends, first_done
@@ -179,14 +183,20 @@ class HeadsAndTails:
         return (own.processing - own.all_rules.first_pieces).clip(0)
 
     @cached_property
-    def _for_last_pieces(self) -> Ints:
+    def gets_pieces(self) -> Flags:
+        """[choice]: whether the step before may send pieces ahead to it."""
+        own = self.shop.operations
+        sends = own.most(own.all_rules.first_pieces) != UNSET
+        return (np.roll(sends, 1) & ~own.is_first)[own.owner]
+
+    @cached_property
+    def for_last_pieces(self) -> Ints:
         """[choice]: how much of its `work` has to follow the end and the lag of the step before."""
         if not self._sends_ahead:
             return self.work
         own = self.shop.operations
-        sends = own.most(own.all_rules.first_pieces) != UNSET
-        gets_pieces = (np.roll(sends, 1) & ~own.is_first)[own.owner]
-        return np.where(gets_pieces, own.all_rules.last_pieces.clip(0, own.processing), self.work)
+        for_the_last = own.all_rules.last_pieces.clip(0, own.processing)
+        return np.where(self.gets_pieces, for_the_last, self.work)
 
     def _earliest_ends(self, choices: Ints, left: Ints | int) -> Ints:
         """When each can be done but for so much of its processing."""
@@ -213,10 +223,17 @@ class HeadsAndTails:
 
     def _finish(self, choices: Ints, earliest: Ints, length: Ints) -> Ints:
         """When work of each length is done on the machine of each choice."""
-        shop, machines, ends = self.shop, self.shop.operations.machine[choices], earliest + length
-        for same in () if shop.hours is None else split_by(self._calendar_number[machines]):
-            ends[same] = finish(shop.calendars[machines[same[0]]], earliest[same], length[same])
-        return ends
+        return self.on_calendars(finish, choices, earliest, length)
+
+    def on_calendars(self, timing: Timing, choices: Ints, times: Ints, length: Ints) -> Ints:
+        """What `timing` gives on the calendar of each choice's machine."""
+        shop, machines = self.shop, self.shop.operations.machine[choices]
+        if shop.hours is None or not len(choices):
+            return timing(None, times, length)
+        found = np.empty_like(times)
+        for same in split_by(self._calendar_number[machines]):
+            found[same] = timing(shop.calendars[machines[same[0]]], times[same], length[same])
+        return found
 
     @cached_property
     def _calendar_number(self) -> Ints:

@@ -1,0 +1,1 @@
+"""A Lagrangian bound on sums over the jobs, from prices on the time of the bottlenecks."""
