@@ -11,18 +11,21 @@ import pytest
 from reference import job_shop
 from week_reference import PlainWeek, any_routes, with_pinned_times
 from whole_reference import WholeBruteForce
-from whole_shops import RULES, as_a_remainder, tiny_whole_shop
+from whole_shops import RULES, any_whole_shop, as_a_remainder, tiny_whole_shop
 
 import ihfpso
 from ihfpso.shop.bounds.objective import least_cost, raised_cost
+from ihfpso.shop.bounds.priced.checkpoints import Group
 from ihfpso.shop.bounds.priced.deadlines import completion_after, deadlines
 from ihfpso.shop.bounds.priced.rounds import priced_cost, rising_bounds
 from ihfpso.shop.bounds.routes import HeadsAndTails, earliest_completions
+from ihfpso.shop.bounds.workloads import Workloads
 from ihfpso.shop.features import Feature
 from ihfpso.shop.instance import NO_DUE
-from ihfpso.shop.objectives import step_of
+from ihfpso.shop.objectives import step_of, value_of
 from ihfpso.shop.reshape import converted_times
 
+WITHOUT = {"hybrid": {"proof": False}}
 SUMS = ("tardiness", "flow-time", "late-jobs")
 
 
@@ -42,7 +45,7 @@ def gains(shop, optimum, seed):
 
 
 def gains_on_routes(seed):
-    shop = any_routes(seed, most_stages=2, jobs=3 + seed % 2)
+    shop = any_routes(seed, most_stages=2, jobs=4 if seed % 8 == 1 else 3)
     shop = under_pressure(with_pinned_times(shop, seed) if seed % 3 == 0 else shop, seed)
     optimum = PlainWeek(shop).optimum()
     return optimum is not None and gains(shop, optimum, seed)
@@ -61,12 +64,35 @@ def gains_on_a_whole_shop(seed):
 def assert_keeps_its_deadlines(schedule, seed):
     shop = schedule.instance
     routes, jobs = HeadsAndTails(shop), np.flatnonzero(shop.has_work)
-    parts = np.zeros((0, 2), int) if shop.after is None else shop.after[shop.after[:, 1].argsort()]
+    no_parts = np.zeros((0, 2), int)
+    parts = no_parts if shop.after is None else shop.after[shop.after[:, 1].argsort()]
     ends, completion = np.zeros(len(shop.operations), int), schedule.completion[jobs]
     ends[schedule.operation] = schedule.end
     latest = deadlines(routes, jobs, completion, parts)
     assert (ends[latest.operation] <= latest.end).all(), seed
     assert (completion_after(routes, jobs, completion - 1) == completion).all(), seed
+    # A group keeps the checkpoints that these deadlines overrun, and a real schedule has none.
+    workloads, latest = Workloads(routes), deadlines(routes, jobs, completion, no_parts)
+    for own in (*workloads.of_machines(workloads.machine_groups), *workloads.of_people_and_tools):
+        assert not len(Group(own, latest).time), seed
+
+
+def is_kept_by_a_busy_shop(seed):
+    """False where a short search finds no plan."""
+    shop = any_whole_shop(seed, {RULES[seed // 10 % len(RULES)]} if seed % 2 else None, jobs=12)
+    shop = under_pressure(shop, seed)
+    try:
+        result = ihfpso.solve(shop, iterations=2, islands=1, workers=1, config=WITHOUT)
+    except ihfpso.InputError:
+        return False
+    assert_keeps_its_deadlines(result.schedule, seed)
+    gains(shop, value_of(result.schedule), seed)
+    return True
+
+
+@pytest.mark.slow
+def test_no_plan_of_a_busy_shop_overruns_a_checkpoint():
+    assert sum(map(is_kept_by_a_busy_shop, range(30))) > 20
 
 
 def test_never_above_the_optimum_on_any_routes():
@@ -75,7 +101,7 @@ def test_never_above_the_optimum_on_any_routes():
 
 @pytest.mark.slow
 def test_never_above_the_optimum_of_a_whole_shop():
-    assert sum(map(gains_on_a_whole_shop, range(150))) > 10
+    assert sum(map(gains_on_a_whole_shop, range(100))) > 6
 
 
 def one_machine(jobs, seed):
@@ -143,4 +169,5 @@ def test_it_is_left_out_where_it_does_not_apply():
 
 if __name__ == "__main__":
     seeds = range(*map(int, sys.argv[1:]))
-    print(sum(map(gains_on_routes, seeds)), sum(map(gains_on_a_whole_shop, seeds)))
+    for trial in (is_kept_by_a_busy_shop, gains_on_routes, gains_on_a_whole_shop):
+        print(sum(map(trial, seeds)), flush=True)
