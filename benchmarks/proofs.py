@@ -3,10 +3,13 @@
 python benchmarks/proofs.py commands    whole processes, ours and PyJobShop's, on 8-block shops
 python benchmarks/proofs.py reach       larger shops, against --algorithm cpsat
 python benchmarks/proofs.py bounds      gaps where no proof is in reach
+python benchmarks/proofs.py sums [FILE...] [--start DATE]
+                                       bounds on tardiness, late jobs and flow time
 """
 
 import argparse
 import compileall
+import itertools
 import json
 import statistics
 import subprocess
@@ -19,6 +22,8 @@ import numpy as np
 
 import ihfpso
 from ihfpso.shop.bounds.objective import least_cost
+from ihfpso.shop.bounds.priced.rounds import priced_cost
+from ihfpso.shop.objectives import number_for, with_objective
 
 HERE = Path(__file__).parent
 FRESH = 5000  # the first seed: no tuning saw these shops
@@ -118,11 +123,29 @@ def bounds(shops):
         print(f"| {name} | {statistics.mean(first):.1%} | {last:.1%} | {seconds:.1f} |", flush=True)
 
 
+def sums(files, start):
+    shops = [ihfpso.week_shop(orders, families=5, seed=21) for orders in (200, 1000, 5000)]
+    shops += [ihfpso.read(file, start=start if file.is_file() else None) for file in files]
+    print("| Shop | Objective | Without prices | After 0.2 s | Converged | CPU, s |")
+    for read, objective in itertools.product(shops, ("tardiness", "late-jobs", "flow-time")):
+        shop = with_objective(read, objective)
+        plain, early, began = least_cost(shop), priced_cost(shop, 0.2), time.process_time()
+        last, seconds = priced_cost(shop), time.process_time() - began
+        shown = (f"{number_for(max(plain, cost), shop):,.0f}" for cost in (plain, early, last))
+        print(f"| {shop.name} | {objective} | {' | '.join(shown)} | {seconds:.2f} |", flush=True)
+
+
 if __name__ == "__main__":
     parts = {"commands": (commands, 40), "reach": (reach, 8), "bounds": (bounds, 3)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("part", choices=parts)
-    measure, count = parts[parser.parse_args().part]
-    measure(count)
+    parser.add_argument("part", choices=[*parts, "sums"])
+    parser.add_argument("files", nargs="*", type=Path, help="more shops, for sums")
+    parser.add_argument("--start", help="of those that are one file")
+    given = parser.parse_args()
+    if given.part == "sums":
+        sums(given.files, given.start)
+    else:
+        measure, count = parts[given.part]
+        measure(count)

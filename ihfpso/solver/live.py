@@ -25,6 +25,7 @@ from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Schedule
 from ihfpso.solver.assignment import assignment_for
+from ihfpso.solver.bounding import with_rising_bound
 from ihfpso.solver.engine import best_of_run, run_search, search_and_prove
 from ihfpso.solver.launch import Launch, launched
 from ihfpso.solver.no_plan import NoPlanError
@@ -195,7 +196,8 @@ class LiveSolve:
             if method.settings.algorithm != "hybrid":
                 return run_search(shop, method, run, executor, workers, after_epoch, stop)
             may_converge = not self._prepared.request.has_limit
-            return search_and_prove(run, executor, method, proof, may_converge, after_epoch, stop)
+            search = partial(search_and_prove, run, executor, method, proof, may_converge)
+            return with_rising_bound(search, shop, method, run, workers, after_epoch, stop)
         except NoPlanError:
             raise  # there is no plan to save
         except (RunError, InputError) as error:

@@ -14,7 +14,7 @@ from ihfpso.runtime.connection import workers_for
 from ihfpso.runtime.fan_out import fan_out
 from ihfpso.runtime.shipping import ship_by_value
 from ihfpso.runtime.signals import StopRequest
-from ihfpso.shop.bounds.objective import least_cost
+from ihfpso.shop.bounds.objective import raised_cost
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.solver.methods import PAPER_ALGORITHMS, method_for
@@ -172,7 +172,7 @@ class ComparisonStudy(Study[ComparisonDesign, RunRecord]):
         )
         self.check_folder()
         for index, (label, shop) in enumerate(by_label.items()):
-            self.calls += self._calls_on(index, label, Subject(shop, least_cost(shop)))
+            self.calls += self._calls_on(index, label, Subject(shop, raised_cost(shop)))
 
     def _calls_on(
         self, index: int, label: str, subject: Subject

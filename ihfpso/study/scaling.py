@@ -18,7 +18,7 @@ from ihfpso.runtime.connection import workers_for
 from ihfpso.runtime.fan_out import fan_out
 from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.signals import StopRequest
-from ihfpso.shop.bounds.objective import least_cost
+from ihfpso.shop.bounds.objective import raised_cost
 from ihfpso.shop.instance import Instance
 from ihfpso.solver.request import GROUPS, Config, flags_over_config
 from ihfpso.study.records import RunRecord, ScalingDesign, ScalingRecord
@@ -89,7 +89,7 @@ class ScalingStudy(Study[ScalingDesign, ScalingRecord]):
         shops = by_size | chosen
         for shop in shops.values():
             warm_up(self._rivals, shop)
-        subjects = {label: Subject(shop, least_cost(shop)) for label, shop in shops.items()}
+        subjects = {label: Subject(shop, raised_cost(shop)) for label, shop in shops.items()}
         most = max(design.workers) if design.workers else None
         with workers_for(most, address, math.inf, always_ray=True) as workers:
             self._workers = workers or 1
