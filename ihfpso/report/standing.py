@@ -1,5 +1,6 @@
 """How good a plan is known to be, in words. A gap says more about the bound than about the plan."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ from ihfpso.errors import counted
 
 # Bounds on sums of lateness are often a fraction of the optimum.
 WIDEST_TELLING_GAP = 0.2
+_MOST_TELLING_SAVING = 90  # percent
 _ENDINGS = {
     "converged": "The search had converged: to search longer, run it again with --time-limit.",
     "interrupted": "The search was cut short.",
@@ -30,6 +32,17 @@ def caveat_for(warnings: Sequence[str]) -> str:
     )
 
 
+def _loosely(bound: str, gap: float | None) -> str:
+    """What could be saved is a share of the value, so it never passes 100%, as a gap may."""
+    saving = 100 if gap is None else math.ceil(round(100 * gap / (1 + gap), 6))
+    if saving > _MOST_TELLING_SAVING:
+        return f"The lower bound, {bound}, is too loose to judge it by."
+    return (
+        f"None can get below {bound}, the lower bound, so at most {saving}% could be saved. "
+        "Such a bound is often too loose to judge a plan by."
+    )
+
+
 def standing(
     record: Mapping[str, Any], history: Mapping[str, list[Any]], amount: Callable[[Any], str]
 ) -> Standing:
@@ -47,9 +60,7 @@ def standing(
         )
     bound, gap, ending = amount(record["lower_bound"]), record["gap"], record["stop_reason"]
     if gap is None or gap > WIDEST_TELLING_GAP:
-        words = (
-            f"This is the best plan found. The lower bound, {bound}, is too loose to judge it by."
-        )
+        words = f"This is the best plan found. {_loosely(bound, gap)}"
         return Standing("", f"{words} {_ENDINGS.get(ending, '')}".strip())
     hope = "" if ending in ("interrupted", "error") else ", and may be the best there is"
     words = (

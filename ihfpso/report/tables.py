@@ -9,8 +9,9 @@ from rich.cells import cell_len
 Cells = list[list[str]]  # the header, and then the rows
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
+# A wider gap is given as a multiple of the bound, and a greater multiple is not given at all.
+WIDEST_PERCENTAGE, _WIDEST_MULTIPLE = 1.0, 100
 _STYLES = {
-    "gap": ".2%",
     "efficiency": ".0%",
     "evaluations": ",",
     "seconds": ".3f",
@@ -18,7 +19,15 @@ _STYLES = {
 }
 
 
+def _gap_text(gap: float | None) -> str:
+    if gap is None or gap >= _WIDEST_MULTIPLE - 1:
+        return "weak bound"
+    return f"{gap:.2%}" if gap <= WIDEST_PERCENTAGE else f"{1 + gap:.1f}x bound"
+
+
 def _shown(column: str, value: Any) -> str:
+    if column == "gap":
+        return _gap_text(value)
     if value is None:
         return ""
     if isinstance(value, bool):

@@ -12,7 +12,7 @@ from ihfpso.io.tables.writing import csv_text
 from ihfpso.islands.messages import HistoryRow
 from ihfpso.report.figure import drawing
 from ihfpso.report.html import Markup, page, table, tag
-from ihfpso.report.tables import as_latex, as_markdown, cells_of
+from ihfpso.report.tables import WIDEST_PERCENTAGE, as_latex, as_markdown, cells_of
 from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.study.figures import colour, publish_figure
 from ihfpso.study.records import ComparisonDesign, RunRecord
@@ -41,8 +41,8 @@ def publish_comparison(
     ((budget, amount),) = design.budget.items()
     size = f"{amount:,} {'seconds' if budget == 'time_limit' else budget}"
     note = "The gap is from the lower bound to the mean. A run that reaches the bound stops."
-    if any(row.gap is None for row in figures):
-        note += " There is no gap to give above a bound that is 0 or less."
+    if any(row.gap is None or row.gap > WIDEST_PERCENTAGE for row in figures):
+        note += " Where the bound is far below all the means, compare those with one another."
     body = [
         tag("p", f"{design.runs} runs of each algorithm, each with its own seed and {size}."),
         *(tag("p", f"Failed: {record.failure()}") for record in records if record.error),

@@ -9,6 +9,7 @@ from ihfpso.io.storage import Location
 from ihfpso.io.tables.writing import csv_text
 from ihfpso.report.figure import drawing
 from ihfpso.report.html import Markup, page, table, tag
+from ihfpso.report.tables import WIDEST_PERCENTAGE
 from ihfpso.shop.objectives import OBJECTIVES
 from ihfpso.study.figures import colour, publish_figure
 from ihfpso.study.records import ScalingDesign, ScalingRecord
@@ -136,7 +137,7 @@ def _plot_ladders(axes: Any, rows: list[Any], design: ScalingDesign) -> None:
 
 
 def _plot(axes: Any, rows: list[Any], varied: str, column: str, algorithms: list[str]) -> None:
-    if column == "gap" and any(row.gap is None for row in rows):
+    if column == "gap" and any(row.gap is None or row.gap > WIDEST_PERCENTAGE for row in rows):
         column = "value"
     steps = sorted({getattr(row, varied) for row in rows})
     if column in ("speed_up", "efficiency"):

@@ -147,6 +147,8 @@ def test_the_headline_speaks_of_the_objective(weekend, page_of):
     for words in ("Tardiness 49 h", "Saving 49 h (50.0%)", "Late jobs 1 of 2", "Mon 29 Mar 12:00"):
         assert words in words_of(weak)
     assert "gap" not in words_of(weak) and "too loose" in words_of(weak)
+    assert "at most 86% could be saved" in words_of(weak)  # 42 of 49 h
+    assert "could be saved" not in words_of(page_of(weekend, bound=1))
     assert "The best tardiness" in weak
     assert "gap" not in words_of(page_of(weekend, bound=0))
     assert "Within 2.08% of optimal" in words_of(page_of(weekend, bound=48))
