@@ -56,7 +56,7 @@ def any_open(calendars: list[Calendar | None]) -> Calendar | None:
     # All are closed from a closing up to the opening after it in this order, if that is later.
     is_break = closes[:-1] < opens[1:]
     opens, closes = opens[np.append(True, is_break)], closes[np.append(is_break, True)]
-    return Calendar(tuple(opens.tolist()), tuple(closes.tolist()), pause=True)
+    return Calendar(opens, closes, pause=True)
 
 
 def availability(shop: Instance) -> Ints:
