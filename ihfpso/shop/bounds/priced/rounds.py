@@ -26,7 +26,7 @@ from ihfpso.shop.objectives import step_of
 # It rests on heads, tails and workloads, and serves the objectives that are sums over the jobs.
 SUPPORTED = routes.SUPPORTED & ~(Feature.MAKESPAN | Feature.MAX_LATENESS)
 _MOST_MACHINE_GROUPS = 30  # the busiest
-_LARGEST_MARKET = 500_000  # beyond this size, no more slots are cut
+_LARGEST_MARKET = 1_000_000  # beyond this size, no more slots are cut
 # The temperature, as a share of what a typical job pays: at first, and at last.
 _WARMEST, _COLDEST = 0.1, 0.001
 _COOLING = 0.7
