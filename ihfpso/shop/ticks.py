@@ -32,6 +32,8 @@ def to_ticks(value: Decimal, decimals: int) -> int:
 
 
 def to_text(ticks: int, decimals: int) -> str:
+    if not decimals:
+        return str(int(ticks))
     whole, fraction = divmod(abs(int(ticks)), 10**decimals)
     text = f"{whole}.{fraction:0{decimals}d}".rstrip("0") if fraction else str(whole)
     return f"-{text}" if ticks < 0 else text

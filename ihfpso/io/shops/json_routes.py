@@ -32,8 +32,9 @@ def _steps_of(job: dict[str, Any], path: str) -> list[tuple[str, dict[str, Any]]
         object_with(step, own, "step", "stage", *BY_MACHINE, *STEP_RULES)
         if not isinstance(step.get("times"), dict) or not step["times"]:
             raise InputError(f"{own}.times must be an object with a time for one or more machines")
-        for key in (*BY_MACHINE, *(key for key in STEP_RULES if isinstance(step.get(key), dict))):
-            object_with(step.get(key, {}), f"{own}.{key}", *step["times"])
+        for key in filter(step.__contains__, (*BY_MACHINE, *STEP_RULES)):
+            if key in BY_MACHINE or isinstance(step[key], dict):
+                object_with(step[key], f"{own}.{key}", *step["times"])
     return list(zip(paths, route, strict=True))
 
 

@@ -37,6 +37,8 @@ class StepRules:
         """By choice, for those that the rule holds for."""
         given = {}
         for at, (path, step, machine) in enumerate(self._choices):
+            if key not in step and key != "size":
+                continue
             # In a load, a job that gives no size counts as one piece.
             value = 1 if key == "size" and self._loads[machine] else None
             if isinstance(step.get(key, {}), dict):

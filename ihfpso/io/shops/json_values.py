@@ -15,7 +15,8 @@ Meant = TypeVar("Meant")
 def object_with(item: Any, path: str, *keys: str) -> dict[str, Any]:
     if not isinstance(item, dict):
         raise InputError(f"{path} must be an object")
-    require_known(f"key in {path or 'the file'}", item, keys)
+    if unknown := [key for key in item if key not in keys]:
+        require_known(f"key in {path or 'the file'}", unknown, keys)
     return item
 
 

@@ -173,6 +173,8 @@ def _step_rules(shop: Instance, operation: int) -> Keys:
         values = zip(machines, getattr(own.all_rules, key)[choices].tolist(), strict=True)
         # A size that is left out would be read as one piece.
         said = {at: to for at, to in values if to != UNSET or (key == "size" and at in loading)}
+        if not said:
+            continue
         texts = {at: _rule_text(shop, key, value) for at, value in said.items()}
         is_everywhere = list(said) == (loading if key in RULES_OF_LOADS else machines)
         if is_everywhere and len(set(texts.values())) == 1:
@@ -188,13 +190,15 @@ def _step(shop: Instance, operation: int) -> str:
     keys = {} if own.step is None else {"step": _quoted(own.step_name(operation))}
     keys["stage"] = _quoted(shop.stages[own.stage[operation]])
     extras = {part.json_key: getattr(own, part.name) for part in PARTS if len(part.axes) == 2}
+    listed = slice(choices.start, choices.stop)
+    machines = [_quoted(shop.machines[at]) for at in own.machine[listed].tolist()]
     for key, times in {"times": own.processing, **extras}.items():
         if times is None:
             continue
         pairs = [
-            f"{_quoted(shop.machines[own.machine[at]])}: {to_text(times[at], shop.decimals)}"
-            for at in choices
-            if times[at] or key == "times"
+            f"{machine}: {to_text(time, shop.decimals)}"
+            for machine, time in zip(machines, times[listed].tolist(), strict=True)
+            if time or key == "times"
         ]
         if pairs:
             keys[key] = "{" + ", ".join(pairs) + "}"
