@@ -3,19 +3,25 @@
 Arguments name the parts to run, such as `start_up`. With none, all are run.
 """
 
+import datetime as dt
 import json
 import os
+import resource
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from common import fastest
 
 import ihfpso
+from ihfpso.shop.hours import Downtime, Hours, ShopClock
+from ihfpso.shop.operations import Operations
+from ihfpso.shop.working_week import DAY_MINUTES, START, weekdays
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -82,6 +88,65 @@ def default_commands(folder):
         print(f"{name}: search {result['search_seconds']:.1f} s, whole command {seconds:.1f} s")
 
 
+def faster_week(orders, factor):
+    """A generated week whose work and dates are closer, so that it fits into the calendars."""
+    shop, week = ihfpso.week_shop(orders, seed=21), 7 * DAY_MINUTES
+    times = shop.by_stage
+    processing, setup, changeover = (
+        np.where(own > 0, -(-own // factor), own)
+        for own in (times.processing, times.setup, shop.changeover)
+    )
+    release, due = (own // (week * factor) * week + own % week for own in (shop.release, shop.due))
+    operations = Operations.of_tables(shop.machine_stage, processing, setup, times.lag)
+    return replace(shop, operations=operations, changeover=changeover, release=release, due=due)
+
+
+def shop_of_many_calendars():
+    """No two of its 1,500 machines have the same shifts, or the same downtime."""
+
+    def hours(machine):
+        later, longer = divmod(machine, 120)
+        stops = START + dt.timedelta(minutes=machine)
+        shifts = weekdays((6 + later / 12, 11.5), (12, 16 + longer / 60))
+        return Hours(shifts, (Downtime(stops, stops + dt.timedelta(hours=3)),))
+
+    shop = ihfpso.random_shop(300, 10, 150, seed=1)
+    return replace(
+        shop,
+        unit="min",
+        clock=ShopClock(START, "Europe/Berlin"),
+        hours=tuple(map(hours, range(len(shop.machines)))),
+        due=np.random.default_rng(0).integers(200, 2000, len(shop.jobs)),
+        objective="tardiness",
+    )
+
+
+def cpu_of_commands():
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
+def outside_the_limit(folder):
+    """With next to no time to search. A search still builds its first plan, and that counts too."""
+    week = ihfpso.week_shop(5000, seed=21)
+    shops = {
+        "5,000 orders.json": week,
+        "5,000 orders.xlsx": week,
+        "50,000 orders.json": faster_week(50_000, factor=4),
+        "5,000 orders with all rules.json": ihfpso.week_shop(5000, rules="all", seed=21),
+        "1,500 calendars.json": shop_of_many_calendars(),
+    }
+    flags = ("--time-limit", 0.01, "--workers", 1)
+    for name, shop in shops.items():
+        ihfpso.write(shop, file := folder / name)
+        solved(folder, file, *flags)  # which compiles
+        before, (result, seconds) = cpu_of_commands(), solved(folder, file, *flags)
+        print(
+            f"{name}: {cpu_of_commands() - before:.1f} s of CPU, and {seconds:.1f} s on the clock, "
+            f"of which {result['startup_seconds']:.1f} s before the search",
+            flush=True,
+        )
+
+
 def writing(folder):
     ihfpso.write(ihfpso.random_shop(20_000, 10, 5), file := folder / "long.csv")
     results = [solved(folder, file, "--time-limit", 1, "--workers", 1)[0] for _ in range(3)]
@@ -112,6 +177,6 @@ def opening(folder):
 
 
 with tempfile.TemporaryDirectory() as scratch:
-    for measure in (start_up, default_commands, writing, reading, opening):
+    for measure in (start_up, default_commands, outside_the_limit, writing, reading, opening):
         if measure.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             measure(Path(scratch))
