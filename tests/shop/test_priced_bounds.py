@@ -15,7 +15,7 @@ from whole_shops import RULES, any_whole_shop, as_a_remainder, tiny_whole_shop
 
 import ihfpso
 from ihfpso.shop.bounds.objective import least_cost, raised_cost
-from ihfpso.shop.bounds.priced.checkpoints import Group
+from ihfpso.shop.bounds.priced.cutoffs import PricedGroup
 from ihfpso.shop.bounds.priced.deadlines import completion_after, deadlines
 from ihfpso.shop.bounds.priced.rounds import priced_cost, rising_bounds
 from ihfpso.shop.bounds.routes import HeadsAndTails, earliest_completions
@@ -71,10 +71,10 @@ def assert_keeps_its_deadlines(schedule, seed):
     latest = deadlines(routes, jobs, completion, parts)
     assert (ends[latest.operation] <= latest.end).all(), seed
     assert (completion_after(routes, jobs, completion - 1) == completion).all(), seed
-    # A group keeps the checkpoints that these deadlines overrun, and a real schedule has none.
+    # A group keeps the cutoffs that these deadlines overrun, and a real schedule has none.
     workloads, latest = Workloads(routes), deadlines(routes, jobs, completion, no_parts)
     for own in (*workloads.of_machines(workloads.machine_groups), *workloads.of_people_and_tools):
-        assert not len(Group(own, latest).time), seed
+        assert not len(PricedGroup(own, latest).time), seed
 
 
 def is_kept_by_a_busy_shop(seed):
@@ -91,7 +91,7 @@ def is_kept_by_a_busy_shop(seed):
 
 
 @pytest.mark.slow
-def test_no_plan_of_a_busy_shop_overruns_a_checkpoint():
+def test_no_plan_of_a_busy_shop_overruns_a_cutoff():
     assert sum(map(is_kept_by_a_busy_shop, range(30))) > 20
 
 

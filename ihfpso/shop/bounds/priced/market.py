@@ -1,7 +1,7 @@
 """The relaxed problem: each job buys the slot that is cheapest for it, at given prices.
 
-A price is per tick of work that is due by a checkpoint. In any schedule that work fits into the
-checkpoint's room. So what the jobs pay at the least, less the price of all the room, is a bound
+A price is per tick of work that is due by a cutoff. In any schedule that work fits into the
+cutoff's room. So what the jobs pay at the least, less the price of all the room, is a bound
 whatever the prices, as long as none is negative.
 """
 
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ihfpso.shop.bounds.priced.checkpoints import Group
+from ihfpso.shop.bounds.priced.cutoffs import PricedGroup
 from ihfpso.shop.bounds.priced.deadlines import Deadlines
 from ihfpso.shop.instance import Ints
 
@@ -20,7 +20,9 @@ _LEAST_EXPONENT = -50  # below it, a slot's share is as good as none
 
 
 class Market:
-    def __init__(self, groups: list[Group], job: Ints, cost: Ints, deadlines: Deadlines) -> None:
+    def __init__(
+        self, groups: list[PricedGroup], job: Ints, cost: Ints, deadlines: Deadlines
+    ) -> None:
         """`job` and `cost` are by slot, and a job's slots stand together. They are the cases."""
         self.cost, opens_a_job = cost, np.diff(job, prepend=-1) != 0
         self._first_slot, self._buyer = np.flatnonzero(opens_a_job), opens_a_job.cumsum() - 1
@@ -33,9 +35,9 @@ class Market:
             first.append(group.period.searchsorted(group.period, "left") + offset)
             beyond.append(group.period.searchsorted(group.period, "right") + offset)
             offset += len(group.time)
-        # [checkpoint]: the first one of its period, and the one after the last.
+        # [cutoff]: the first one of its period, and the one after the last.
         self._first, self._beyond = np.concatenate(first), np.concatenate(beyond)
-        # As in `Claims`, but for all groups. One more checkpoint, which is free, ends all periods.
+        # As in `Claims`, but for all groups. One more cutoff, which is free, ends all periods.
         self._slot = np.concatenate([own.case for own in claims])
         self._times = np.concatenate([own.times for own in claims], axis=1)
         self._passed = np.concatenate(passed, axis=1)
@@ -47,7 +49,7 @@ class Market:
         return len(self._slot) + len(self.cost) + len(self._time)
 
     @property
-    def checkpoints(self) -> int:
+    def cutoffs(self) -> int:
         return len(self._time)
 
     def _to_the_periods_end(self, amounts: NDArray[Any]) -> NDArray[Any]:
@@ -61,7 +63,7 @@ class Market:
         return sums - (sums - amounts[:-1])[self._first]
 
     def _charges(self, prices: NDArray[Any], times: NDArray[Any]) -> NDArray[Any]:
-        """[slot]. At a checkpoint c, a claim from b to e pays for max(c - b, 0) - max(c - e, 0)."""
+        """[slot]. At a cutoff c, a claim from b to e pays for max(c - b, 0) - max(c - e, 0)."""
         rate, moment = map(self._to_the_periods_end, (prices, prices * self._time))
         from_begin, from_end = moment.take(self._passed) - times * rate.take(self._passed)
         charges = np.zeros(len(self.cost), prices.dtype)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ihfpso.shop.bounds import routes
 from ihfpso.shop.bounds.priced.ascent import climb
-from ihfpso.shop.bounds.priced.checkpoints import Group
+from ihfpso.shop.bounds.priced.cutoffs import PricedGroup
 from ihfpso.shop.bounds.priced.market import Market
 from ihfpso.shop.bounds.priced.slots import Slots
 from ihfpso.shop.bounds.workloads import Workloads
@@ -39,7 +39,7 @@ _FOR_AN_OPERATION, _FOR_A_CALENDAR, _FOR_A_CLIMB, _FOR_A_NUMBER = 1e-6, 2e-3, 2e
 _CLIMBS_FOR_A_MARKET = 20
 
 
-class Step(NamedTuple):
+class BoundSoFar(NamedTuple):
     bound: int  # a cost that no schedule can beat
     seconds: float  # that the next step takes on a typical core
 
@@ -54,10 +54,10 @@ def priced_cost(shop: Instance, seconds: float = math.inf) -> int:
     return bound
 
 
-def rising_bounds(shop: Instance) -> Iterator[Step]:
+def rising_bounds(shop: Instance) -> Iterator[BoundSoFar]:
     """It ends once it has converged. The shop's features have to be in SUPPORTED."""
     assert shop.features in SUPPORTED
-    yield Step(0, _FOR_AN_OPERATION * len(shop.operations))
+    yield BoundSoFar(0, _FOR_AN_OPERATION * len(shop.operations))
     workloads = Workloads(routes.HeadsAndTails(shop))
     slots, groups = Slots(workloads.routes), []
     if not len(slots.job):
@@ -66,19 +66,19 @@ def rising_bounds(shop: Instance) -> Iterator[Step]:
     for workload in chain(workloads.of_machines(of_machines), workloads.of_people_and_tools):
         calendars = workload.servers.calendars
         if shop.horizon * len(calendars) < MAX_TICKS:
-            yield Step(0, _FOR_A_CALENDAR * len(set(calendars)))
-            groups.append(Group(workload, on_time))
+            yield BoundSoFar(0, _FOR_A_CALENDAR * len(set(calendars)))
+            groups.append(PricedGroup(workload, on_time))
     if groups := [group for group in groups if len(group.time)]:
         slots.keep(np.concatenate([group.claims(on_time).case for group in groups]))
         for value, seconds in _rounds(groups, slots):
-            yield Step(-(-(slots.value_alone + value) // step_of(shop)), seconds)
+            yield BoundSoFar(-(-(slots.value_alone + value) // step_of(shop)), seconds)
 
 
-def _rounds(groups: list[Group], slots: Slots) -> Iterator[tuple[int, float]]:
+def _rounds(groups: list[PricedGroup], slots: Slots) -> Iterator[tuple[int, float]]:
     """What the jobs cost one another at the least, and the seconds for the next step."""
     slots.cut(np.ones(len(slots.job), bool), 0)
     market, best, warmth = _market_of(groups, slots), 0, _WARMEST
-    prices = np.ones(market.checkpoints)
+    prices = np.ones(market.cutoffs)
     prices *= market.cost.mean() / market.charges(prices).mean()
     while warmth > _COLDEST and (paid := market.regrets(prices)[0]).sum() > 0:
         temperature = warmth * float((paid * paid).sum() / paid.sum())
@@ -97,5 +97,5 @@ def _rounds(groups: list[Group], slots: Slots) -> Iterator[tuple[int, float]]:
             market = _market_of(groups, slots)
 
 
-def _market_of(groups: list[Group], slots: Slots) -> Market:
+def _market_of(groups: list[PricedGroup], slots: Slots) -> Market:
     return Market(groups, slots.job, slots.costs(), slots.deadlines())

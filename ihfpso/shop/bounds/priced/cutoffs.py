@@ -2,7 +2,7 @@
 
 A group that takes its operations as they come has busy periods. No operation of a period can
 begin before the period does, so those which have to be done by some time must fit into the group's
-open hours between the two. Such a time is a checkpoint. Work and times are in ticks.
+open hours between the two. Such a time is a cutoff. Work and times are in ticks.
 """
 
 from typing import NamedTuple
@@ -14,41 +14,41 @@ from ihfpso.shop.bounds.priced.deadlines import Deadlines
 from ihfpso.shop.bounds.workloads import Workload
 from ihfpso.shop.instance import Ints
 
-_MOST_CHECKPOINTS = 200  # of one group
-_LEAST_CANDIDATES = 400  # a group with fewer operations tries several checkpoints for each
+_MOST_CUTOFFS = 200  # of one group
+_LEAST_CANDIDATES = 400  # a group with fewer operations tries several cutoffs for each
 
 
 class Claims(NamedTuple):
-    """Work that cases need before checkpoints. A claim does its work as late as it can.
+    """Work that cases need before cutoffs. A claim does its work as late as it can.
 
     Times are in the group's worked time. Two rows are for a claim's begin and for its end.
     """
 
     case: Ints  # [claim]
     times: Ints  # [2, claim]
-    passed: Ints  # [2, claim]: the first checkpoint after that time, or else `beyond`
-    beyond: Ints  # [claim]: the checkpoint after the last one of its period
+    passed: Ints  # [2, claim]: the first cutoff after that time, or else `beyond`
+    beyond: Ints  # [claim]: the cutoff after the last one of its period
 
 
-class Group:
+class PricedGroup:
     def __init__(self, workload: Workload, on_time: Deadlines) -> None:
         """It takes the operations of `on_time`, which has one case for a job: its soonest."""
         servers, work = workload.servers, workload.work // workload.servers.parts
         here = (work > 0) & np.isin(workload.operations, on_time.operation)
         self._operations, self._work = workload.operations[here], work[here]
         self._trail, self._hours = workload.trail[here], any_open(servers.calendars)
-        # [checkpoint]: its worked time, its period, and the work that can be done by then.
+        # [cutoff]: its worked time, its period, and the work that can be done by then.
         self.time = self.period = self.room = np.zeros(0, np.int64)
         if not here.any():
             return
-        self._set_checkpoints(Capacity(servers._replace(parts=1)), workload.head[here])
+        self._set_cutoffs(Capacity(servers._replace(parts=1)), workload.head[here])
         self.room += -(-workload.head_start // servers.parts)
-        # A later completion asks no more of any checkpoint, so the others can never be overrun.
+        # A later completion asks no more of any cutoff, so the others can never be overrun.
         kept = np.flatnonzero(self._work_due(self.claims(on_time)) > self.room)
-        kept = kept[:: len(kept) // _MOST_CHECKPOINTS + 1]
+        kept = kept[:: len(kept) // _MOST_CUTOFFS + 1]
         self.time, self.period, self.room = self.time[kept], self.period[kept], self.room[kept]
 
-    def _set_checkpoints(self, capacity: Capacity, heads: Ints) -> None:
+    def _set_cutoffs(self, capacity: Capacity, heads: Ints) -> None:
         """They lie where the group would be through each operation, or through a part of one."""
         in_turn = heads.argsort(kind="stable")
         work, open_before = self._work[in_turn], capacity.work_by(heads[in_turn])
@@ -82,7 +82,7 @@ class Group:
         return Claims(deadlines.case[here[kept]], times[:, kept], passed[:, kept], beyond[kept])
 
     def _work_due(self, claims: Claims) -> Ints:
-        """[checkpoint]. From a claim's begin to its end, what is due rises with the time."""
+        """[cutoff]. From a claim's begin to its end, what is due rises with the time."""
         rate, start = np.zeros((2, len(self.time) + 1), np.int64)
         for sign, times, passed in zip((1, -1), claims.times, claims.passed, strict=True):
             for total, amount in ((rate, sign), (start, sign * times)):
