@@ -57,10 +57,9 @@ def going_on(planned: Planned, floor: Floor, earliest: int = 0) -> Booking:
             if calendar is not None and work:
                 on_time = since == booking.setup_start and calendar.fit(since, 1) == since
                 since = calendar.fit(since, 1 if calendar.pause or on_time else work)
-        start = floor.after(machine, since, _lead_of(planned, work, floor))
-        if not booking.fact:
-            booking = booking._replace(setup_start=since, start=start)
-        elif booking.start > since:
+            booking = booking._replace(setup_start=since)
+        if not booking.fact or booking.start > since:
+            start = floor.after(machine, since, _lead_of(planned, work, floor))
             booking = booking._replace(start=max(booking.start, start))
         booking = booking._replace(end=max(booking.end, floor.after(machine, since, work)))
     return _once_its_machine_is_back(booking, planned, floor)

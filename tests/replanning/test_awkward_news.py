@@ -60,6 +60,16 @@ def test_a_breakdown_during_a_setup_delays_the_start_of_the_processing(saved, se
     assert times_of_first(ihfpso.replan(broken, plan, 6, **QUICK)) == (0, 15, 35)
 
 
+def test_processing_that_began_after_a_break_keeps_its_start_in_a_later_breakdown(saved):
+    """The setup was done as the break began, but the job came only during it."""
+    file = saved("job,stage,machine,setup (min),time (min)\nA,saw,Saw,10,20\n", "shop.csv")
+    shop = ihfpso.read(file, setups="early", start="2027-03-01 00:00")
+    stops = tuple(Downtime(*map(shop.date_at, span)) for span in ((10, 20), (25, 30)))
+    broken = replace(shop, release=np.array([15]), hours=(Hours(downtime=stops),))
+    plan = saved("job,machine,setup_start,start,end\nA,Saw,0,20,40\n", "plan.csv")
+    assert times_of_first(ihfpso.replan(broken, plan, 22, **QUICK)) == (0, 20, 45)
+
+
 def test_a_repair_during_a_setup_delays_the_start_of_the_processing(saved):
     shop = ihfpso.read(saved("job,stage,machine,setup,time\nA,saw,Saw,10,20\n", "shop.csv"))
     plan = ihfpso.solve(shop, **QUICK)
