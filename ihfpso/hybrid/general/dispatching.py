@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ihfpso.hybrid.effort import NANOSECOND, Effort
+from ihfpso.hybrid.general.bottlenecks import bottleneck_work
 from ihfpso.hybrid.general.tuning import DispatchDials
 from ihfpso.hybrid.operators.protocol import Construction
 from ihfpso.hybrid.tuning import Tuning
@@ -22,6 +23,7 @@ from ihfpso.shop.instance import NO_DUE, UNPINNED, Instance, Ints
 from ihfpso.shop.stage_tables import Flags
 
 _LEAST = 0.02  # stands in for a weight or a time of 0, under a logarithm
+_LEAST_OF_A_BOTTLENECK = 0.3  # the same for its time there, which is often 0
 _SLOWER_IN_A_WHOLE_SHOP = 3
 _PIN_LEAD = 2  # times its route's work: how long before a pin a job enters the shop
 
@@ -35,6 +37,13 @@ def _has_a_maximum_wait(shop: Instance) -> Flags:
     if (earlier := shop.earlier_steps) is not None:
         has_one |= own.is_first & (earlier.latest_start != UNSET)[own.job]
     return has_one
+
+
+def _left_of_job(shop: Instance, times: Floats) -> Floats:
+    """[operation]: the sum of its time and those of its job's later steps."""
+    done = times.cumsum()
+    left: Floats = done[shop.first_operation[shop.operations.job + 1] - 1] - done + times
+    return left
 
 
 def machines_for_pins(evaluator: Evaluator) -> Indices:
@@ -76,6 +85,17 @@ class Dispatcher(Construction):
         self._pinned_machine = machines_for_pins(evaluator)
         self._cannot_wait = _has_a_maximum_wait(evaluator.shop)
         self._look_ahead()
+        scarce = bottleneck_work(evaluator)
+        self._bottleneck_work = np.log(scarce + _LEAST_OF_A_BOTTLENECK)
+        self._bottleneck_left = np.log(
+            _left_of_job(evaluator.shop, scarce) + _LEAST_OF_A_BOTTLENECK
+        )
+        # A subcontractor has no queue, so its time needs no allowance.
+        machine, rules = evaluator.fastest_machines, evaluator.shop.rules_of_machines
+        is_away = np.array([each.is_unlimited for each in rules])[machine]
+        on_the_clock = evaluator.shortest / evaluator.open_share[machine] / goal.unit
+        self._days_away = _left_of_job(evaluator.shop, on_the_clock * is_away)
+        self._work_here = self._work_left - _left_of_job(evaluator.shop, self._duration * is_away)
         # Each operation's work is shared out among the machines that could do it.
         counts = np.diff(own.first_choice)
         work = np.bincount(
@@ -108,8 +128,7 @@ class Dispatcher(Construction):
                 if due[whole] - route[whole] - beyond[whole] < due[part] - beyond[part]:
                     due[part], beyond[part] = due[whole], route[whole] + beyond[whole]
                 weight[part] = max(weight[part], weight[whole])
-        done = times.cumsum() - times
-        self._work_left = route[job] + beyond[job] - (done - done[shop.first_operation[job]])
+        self._work_left = _left_of_job(shop, times) + beyond[job]
         self._due, self._weight = due[job], weight[job]
 
     def effort(self, width: int) -> Effort:
@@ -127,33 +146,42 @@ class Dispatcher(Construction):
     def width_for(self, seconds: float, most: int | None = None) -> int:
         return 1
 
-    def build(self, position: Floats, width: int, best: Solution) -> Solution:
-        middle = self._tuning.for_peaks if self._is_for_peak else self._tuning.for_sums
+    def _middle(self) -> DispatchDials:
+        tuning = self._tuning
         if self._evaluator.shop.people:
-            middle = middle._replace(log_wait=self._tuning.log_wait_with_people)
-        dials = np.array(middle)
+            return (
+                tuning.for_peaks_with_people if self._is_for_peak else tuning.for_sums_with_people
+            )
+        return tuning.for_peaks if self._is_for_peak else tuning.for_sums
+
+    def build(self, position: Floats, width: int, best: Solution) -> Solution:
+        dials = np.array(self._middle())
         dials[: self.dimensions] += np.array(self._tuning.span)[: self.dimensions] * position
-        return self._dispatch(DispatchDials(*dials.tolist()), self._evaluator.ends(best.plan))
+        turned = DispatchDials(*dials.tolist())
+        return self._dispatch(
+            turned, self._evaluator.ends(best.plan) if turned.loyalty > 0 else None
+        )
 
     def around_pins(self, plan: Plan) -> Solution:
         """The plan's order, as far as the pinned times allow."""
         return self._dispatch(self._tuning.following, self._evaluator.ends(plan, with_pins=False))
 
-    def _rule(self, dials: DispatchDials, model_ends: Ints) -> DispatchRule:
+    def _rule(self, dials: DispatchDials, model_ends: Ints | None) -> DispatchRule:
         evaluator, unit = self._evaluator, self._evaluator.goal.unit
-        slack_price, due_start = (
-            math.exp(dials.log_slack),
-            self._due - dials.allowance * self._work_left,
-        )
+        slack_price = math.exp(dials.log_slack)
+        due_start = self._due - dials.allowance * self._work_here - self._days_away + dials.grace
         priority = dials.work_left * np.log(self._work_left + _LEAST)
         priority += (
             dials.duration * np.log(self._duration + _LEAST) - dials.next_load * self._next_load
         )
+        priority += dials.bottleneck_left * self._bottleneck_left
+        priority += dials.bottleneck_work * self._bottleneck_work
+        priority -= dials.finishing * evaluator.shop.operations.is_last
         if self._is_for_peak:  # a job that is behind gets ever more urgent
             priority, due_start = priority + slack_price * due_start, np.zeros(len(priority))
         else:
             priority -= dials.weight * np.log(self._weight + _LEAST)
-        if dials.loyalty > 0:
+        if model_ends is not None:
             priority += dials.loyalty * (model_ends - evaluator.shortest) / unit
         priority -= self._tuning.for_a_wait * self._cannot_wait
         first, pin_start = self._first, evaluator.starts_for_pins
@@ -181,7 +209,7 @@ class Dispatcher(Construction):
             machines_compete=evaluator.is_whole_shop,
         )
 
-    def _dispatch(self, dials: DispatchDials, model_ends: Ints) -> Solution:
+    def _dispatch(self, dials: DispatchDials, model_ends: Ints | None) -> Solution:
         evaluator, tables = self._evaluator, self._evaluator.tables
         plan = Plan(*np.empty((2, len(tables.operations)), np.int32))
         work = dispatch_for(tables, evaluator.shortest, self._pinned_machine)

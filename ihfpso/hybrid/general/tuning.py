@@ -20,13 +20,17 @@ class DispatchDials(NamedTuple):
     log_open: float  # how many jobs are in the shop at a time, for each machine
     loyalty: float  # above 0, the price of each operation's time in the best plan
     log_pin_margin: float  # how early work begins that leads to a pinned time
+    bottleneck_left: float  # how much later a job goes that has more of the scarcest time to come
+    bottleneck_work: float  # and an operation that takes more of it; below 0, sooner
+    finishing: float  # how much sooner a job's last step goes
+    grace: float  # for how long a job that is behind still ranks by its due date
     log_patience: float  # how long a load waits to be filled. Only a shop with loads has this dial
 
 
-_FOR_SUMS = DispatchDials(
-    weight=1.0,
-    work_left=0.8,
-    duration=0.3,
+_NEUTRAL = DispatchDials(
+    weight=0.0,
+    work_left=0.0,
+    duration=0.0,
     log_slack=-2.5,
     allowance=1.8,
     next_load=0.0,
@@ -36,10 +40,41 @@ _FOR_SUMS = DispatchDials(
     log_open=2.5,
     loyalty=0.0,
     log_pin_margin=0.7,
+    bottleneck_left=0.0,
+    bottleneck_work=0.0,
+    finishing=0.0,
+    grace=0.0,
     log_patience=-1.0,
 )
-_NEUTRAL = _FOR_SUMS._replace(weight=0.0, work_left=0.0, duration=0.0)
+_FOR_SUMS = _NEUTRAL._replace(
+    weight=1.6,
+    work_left=0.7,
+    duration=1.2,
+    log_slack=-0.9,
+    allowance=1.4,
+    next_load=0.4,
+    log_wait=3.2,
+    log_waste=2.4,
+    log_thrift=-2.0,
+    log_open=4.0,
+)
+_FOR_SUMS_WITH_PEOPLE = _FOR_SUMS._replace(
+    weight=1.4,
+    work_left=-0.1,
+    duration=2.5,
+    log_slack=-1.65,
+    allowance=1.2,
+    next_load=-0.3,
+    log_waste=1.3,
+    log_open=2.9,
+    bottleneck_left=0.8,
+    bottleneck_work=-1.5,
+    finishing=0.4,
+    grace=3.0,
+    log_patience=-1.8,
+)
 _FOR_PEAKS = _NEUTRAL._replace(log_slack=-1.0, allowance=1.4, log_open=3.5)
+_FOR_PEAKS_WITH_PEOPLE = _FOR_PEAKS._replace(log_wait=3.0)
 _FOLLOWING = _NEUTRAL._replace(log_slack=-30.0, log_open=4.0, loyalty=1.0)
 _SPAN = DispatchDials(
     weight=2.0,
@@ -54,6 +89,10 @@ _SPAN = DispatchDials(
     log_open=4.0,
     loyalty=1.0,
     log_pin_margin=3.0,
+    bottleneck_left=1.5,
+    bottleneck_work=3.0,
+    finishing=2.0,
+    grace=15.0,
     log_patience=4.0,
 )
 
@@ -63,11 +102,12 @@ class DispatchTuning:
     """The dials at the middle of the swarm's box, and their spans across it."""
 
     for_sums: DispatchDials = _FOR_SUMS  # where all jobs add to the cost
+    for_sums_with_people: DispatchDials = _FOR_SUMS_WITH_PEOPLE
     # Where only the worst job counts.
     for_peaks: DispatchDials = _FOR_PEAKS
+    # A machine that is kept idle keeps a person idle too, who could serve other machines.
+    for_peaks_with_people: DispatchDials = _FOR_PEAKS_WITH_PEOPLE
     span: DispatchDials = _SPAN
-    # A machine that is kept idle then keeps a person idle too, who could serve other machines.
-    log_wait_with_people: float = 3.0
     for_a_wait: float = 3.0  # is taken off the score of a step that follows a maximum wait
     most_open: int = 2000  # jobs, beyond one for each machine; more makes the queues slow to search
     # For putting pins into a plan that was made without them.
@@ -105,6 +145,32 @@ class AnnealingTuning:
     most_miss_price: float = 1e6
     miss_price_growth: float = 1.01
     miss_price_decay: float = 0.9997
+
+
+@dataclass(frozen=True)
+class CoolingTuning:
+    """Islands that anneal one plan together. Temperatures are in what a typical operation's delay
+    would cost there."""
+
+    jobs: float = 60  # in a window; fewer are annealed faster, but no job can leave its window
+    uncut: float = 4  # a plan of up to so many windows is not cut
+    guard: float = 8  # jobs behind a window that are timed with it
+    edge_jobs: int = 4  # the last of those, which stand for the rest of the plan
+    edge_price: float = 1  # a factor on what their delay is expected to cost
+    overrun_price: float = 10  # the same for a machine that passes its latest end there
+    horizon: int = 300  # jobs, after which idle time is expected to have made up for a delay
+    nearly_late: float = 1  # typical operations
+    least_pressure: float = 0.05  # of the plan's mean, where nothing that follows is late
+    passes: float = 8000  # over a window, in one visit; fewer let more windows be visited
+    temperature: float = 0.02  # at the start
+    cooling: float = 10  # that over the last
+    thorough: float = 50_000  # passes; a cooling with fewer is colder,
+    haste_power: float = 0.5  # by this power of its share of them
+    most_joins: int = 12  # tries at joining an epoch's patches
+
+
+# People and tools carry a delay further than machines do.
+WHOLE_COOLING = CoolingTuning(jobs=80, guard=20, edge_price=2)
 
 
 @dataclass(frozen=True)
