@@ -41,6 +41,10 @@ class ShopView:
         return self.evaluator.solution(found.plan) if self._needs_evaluator else found
 
     def quick_solution(self) -> Solution:
+        return self._quick_solution
+
+    @cached_property
+    def _quick_solution(self) -> Solution:
         return (
             urgent_first(self.evaluator) if self._needs_evaluator else quick_solution(self.tables)
         )

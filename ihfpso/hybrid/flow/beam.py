@@ -41,6 +41,7 @@ def workspace_for(blocks: int, width: int) -> Workspace:
         score=np.empty(capacity, np.float32),
         choice=np.empty(capacity, np.int64),
         seen=np.empty(2 ** (8 * width).bit_length(), np.int32),
+        family=np.zeros(padded, np.int32),
     )
 
 

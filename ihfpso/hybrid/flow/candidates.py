@@ -23,15 +23,14 @@ def packed(table: Any, jobs: Ints) -> Any:
 
 
 class Candidates:
-    def __init__(self, forecast: Forecast, reach: int) -> None:
+    def __init__(self, forecast: Forecast, reach: int, open_jobs: Ints) -> None:
         self._forecast, self._reach = forecast, reach
         self.jobs: Ints = np.zeros(0, np.int64)
-        self._waiting: Ints = np.maximum(forecast.outlook.due_slot, forecast.released).argsort(
-            kind="stable"
-        )
+        slot = np.maximum(forecast.outlook.due_slot, forecast.released)[open_jobs]
+        self._waiting: Ints = open_jobs[slot.argsort(kind="stable")]
 
     def _most_eager_first(self, jobs: Ints, level: int, drift: int) -> Ints:
-        outlook, released, latest = self._forecast
+        outlook, released, _, latest = self._forecast
         within_reach = drift + level + self._reach // 2
         wait = (released[jobs] - within_reach).clip(0)
         if latest is not None:

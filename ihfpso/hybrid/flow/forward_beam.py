@@ -1,7 +1,7 @@
 """Construction for a flow shop with dates: a forward beam search, which a particle steers."""
 
 import math
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from ihfpso.kernels.flow.forward.beam import GrowingBeam, grow_forward, retrace_
 from ihfpso.kernels.flow.forward.calendars import CLOCK, WORKED, worked_times
 from ihfpso.kernels.flow.forward.pins import RESERVATION, Pins
 from ihfpso.kernels.flow.forward.pricing import MachineRule
+from ihfpso.kernels.flow.forward.returns import Returns
 from ihfpso.kernels.flow.forward.tables import OPEN, cursors_for, forward_shop
 from ihfpso.kernels.flow.nodes import Nodes, Reals
 from ihfpso.kernels.general.schedules import by_operation
@@ -48,9 +49,19 @@ _ON_A_LINE = (
 _CHOICES_A_REACH = 3  # the candidates are chosen anew when a third of them are placed
 _NODE_JOBS = 100  # a node costs about as much as pricing so many jobs
 _SLOWER_WITH_PINS = 2
+_LEAST_CHANGEOVER = 1e-6  # it is divided by
 _BY_JOB = ("duration", "processing", "lag", "release")
 _PINS_BY_JOB = ("needed", "leaves", "latest", "lateness", "overrun", "urgency")
 _OUTLOOK_BY_JOB = ("due", "weight", "work", "route", "due_slot", "late_slot")
+
+
+class Part(NamedTuple):
+    """Some jobs that are to be built, behind others that stay as they are."""
+
+    first_level: int
+    jobs: Ints
+    free: Reals  # [machine]: when it is done with the others
+    last_family: Ints  # [machine]
 
 
 class ForwardBeam(Beam):
@@ -69,18 +80,17 @@ class ForwardBeam(Beam):
             self.pinned = PinnedTimes(view.evaluator, instance.begins)
             self.shop = shop = self.pinned.shop
             self.dimensions += len(PinDials._fields)
-        self.forecaster, self.levels = Forecaster(view.evaluator), len(instance.jobs)
+        self.forecaster, self.levels = (
+            Forecaster(view.evaluator, self.tuning.horizon),
+            len(instance.jobs),
+        )
         self.line = instance.features in _ON_A_LINE and bool((shop.calendar_of == OPEN).all())
         reach = self.tuning.line_reach if self.line else self.tuning.reach
         self.reach, self.levels_a_choice = min(self.levels, reach), reach // _CHOICES_A_REACH
+        self.families = shop.changeover.shape[2] if shop.changeover.size else 0
         self.advisers = self.tuning.advisers
-        self.worked_at_first = np.concatenate(
-            [worked_times(shop, at, time[None]) for at, time in enumerate(shop.available)]
-        )
-
-    @cached_property
-    def _quick_cost(self) -> int:
-        return self._view.quick_solution().cost
+        no_family = np.full(len(shop.available), shop.changeover.shape[2])
+        self.all_jobs = Part(0, np.arange(self.levels), shop.available, no_family)
 
     def best_form_of(self, plan: Plan, ends: Reals) -> Solution:
         """The beam keeps one sequence at all stages. Serving jobs as they come may do better."""
@@ -118,19 +128,36 @@ class ForwardBeam(Beam):
         affordable = int(seconds / (self.effort(2).seconds - self.effort(1).seconds))
         return max(1, min(affordable, most or self.tuning.widest * self.levels))
 
-    def begin(self, position: Floats, widest: int, best: Solution) -> "ForwardBuild":
+    def _dials(self, position: Floats, best: Solution) -> ForwardDials:
         middle = self.tuning.line_middle if self.line else self.tuning.middle
+        if not self.line and (Feature.TARDINESS | Feature.CALENDARS) in self._view.features:
+            middle = self.tuning.shifts_middle
         span = self.tuning.line_span if self.line else self.tuning.span
-        own, for_pins = np.split(position, [len(middle)])
+        own = position[: len(middle)]
         dials = ForwardDials(*(np.array(middle) + np.array(span) * own).tolist())
-        if best.cost >= self._quick_cost:
+        if best.cost >= self._view.quick_solution().cost:
             dials = dials._replace(hope=dials.hope + self.tuning.first_hope)
+        return dials
+
+    def importance(self, position: Floats, best: Solution) -> Floats:
+        late_behind = self.forecaster.forecast(self._dials(position, best), best).importance
+        if self.line or not late_behind.any():
+            return super().importance(position, best)
+        return late_behind + self.tuning.least_importance * float(late_behind.mean())
+
+    def begin(
+        self, position: Floats, widest: int, best: Solution, part: Part | None = None
+    ) -> "ForwardBuild":
+        part = part or self.all_jobs
+        dials, for_pins = self._dials(position, best), position[len(ForwardDials._fields) :]
         forecast = self.forecaster.forecast(dials, best)
         if self.pinned is None:
-            return ForwardBuild(self, dials, widest, forecast, None)
+            return ForwardBuild(self, dials, widest, forecast, None, part)
         turned = np.array(self.tuning.pin_middle) + np.array(self.tuning.pin_span) * for_pins
         forecast = forecast.no_later_than(self.pinned.slots(self._view.evaluator.ends(best.plan)))
-        return ForwardBuild(self, dials, widest, forecast, self.pinned.tables(PinDials(*turned)))
+        return ForwardBuild(
+            self, dials, widest, forecast, self.pinned.tables(PinDials(*turned)), part
+        )
 
     def build(self, position: Floats, width: int, best: Solution) -> Solution:
         build = self.begin(position, width, best)
@@ -148,15 +175,38 @@ class ForwardBuild:
         widest: int,
         forecast: Forecast,
         pins: Pins | None,
+        part: Part,
     ) -> None:
+        self._part, self.last_level = part, part.first_level + len(part.jobs)
+        self._worked = np.concatenate(
+            [worked_times(beam.shop, at, time[None]) for at, time in enumerate(part.free)]
+        )
         self._pins = self._pins_of_candidates = pins
         self._beam, self._widest, self._outlook = beam, widest, forecast.outlook
-        self._candidates, self._all_candidates = Candidates(forecast, beam.reach), list[Ints]()
+        self._candidates, self._all_candidates = (
+            Candidates(forecast, beam.reach, part.jobs),
+            list[Ints](),
+        )
         thrift, patience = np.float32(math.exp(dials.log_thrift)), np.float32(dials.patience)
         self._rule, self._cursors = MachineRule(beam.line, thrift, patience), cursors_for(beam.shop)
         trail = np.empty((beam.levels, widest), np.int32)
         self._growth = GrowingBeam((self._roots(widest), self._roots(widest)), trail, np.zeros(1))
-        self.level, self._size = 0, 1
+        self.level, self._size = part.first_level, 1
+        self._changeover = beam.forecaster.changeover_of_all(forecast.outlook)
+
+    def _returns_for(self, candidates: int) -> Returns | None:
+        tuning, families = self._beam.tuning, self._beam.families
+        if not families:
+            return None
+        urgency, cost = np.zeros((2, candidates), np.float32)
+        return Returns(
+            changeover=np.float32(tuning.return_price * self._changeover + _LEAST_CHANGEOVER),
+            cycle=tuning.cycle,
+            staying=np.float32(tuning.staying),
+            urgency=urgency,
+            family_urgency=np.zeros(families, np.float32),
+            cost=cost,
+        )
 
     def _roots(self, width: int) -> Nodes:
         shop, machines = self._beam.shop, len(self._beam.shop.available)
@@ -169,8 +219,11 @@ class ForwardBuild:
             cost=np.zeros(width, np.float32),
             key=np.zeros(width, np.uint64),
         )
-        nodes.free[0, CLOCK], nodes.last[0] = shop.available, shop.changeover.shape[2]
-        nodes.free[0, WORKED] = self._beam.worked_at_first
+        nodes.free[0, CLOCK], nodes.last[0] = (
+            self._part.free,
+            self._part.last_family[: nodes.last.shape[2]],
+        )
+        nodes.free[0, WORKED] = self._worked
         if pinned is not None:
             nodes.last[0, RESERVATION] = pinned.first_reservations
         return nodes
@@ -189,6 +242,9 @@ class ForwardBuild:
         self._shop_of_candidates = shop._replace(
             **{name: packed(getattr(shop, name), jobs) for name in (*_BY_JOB, "family")}
         )
+        self._returns = self._returns_for(len(self._space.family))
+        if shop.changeover.size:
+            self._space = self._space._replace(family=self._shop_of_candidates.family)
         self._outlook_of_candidates = outlook._replace(
             **{name: packed(getattr(outlook, name), jobs) for name in _OUTLOOK_BY_JOB}
         )
@@ -200,15 +256,21 @@ class ForwardBuild:
 
     def grow(self, beyond: int, width: int) -> None:
         while self.level < beyond:
-            gone = self.level % self._beam.levels_a_choice
+            gone = (self.level - self._part.first_level) % self._beam.levels_a_choice
             if gone == 0:
                 self._choose_candidates()
             until = min(beyond, self.level - gone + self._beam.levels_a_choice)
+            # The last level keeps only its best node, so it is grown on its own.
+            if self.level == self.last_level - 1:
+                width = 1
+            elif until == self.last_level:
+                until -= 1
             self._size = grow_forward(
                 self._shop_of_candidates,
                 self._pins_of_candidates,
                 self._rule,
                 self._outlook_of_candidates,
+                self._returns,
                 self._growth,
                 self._space,
                 self._cursors,
@@ -220,16 +282,30 @@ class ForwardBuild:
             self.level = until
 
     def finish(self) -> Solution:
+        return self._beam.best_form_of(*self.retraced())
+
+    def retraced(self) -> tuple[Plan, Reals]:
+        """The part's levels and jobs in a plan by stage, and their ends."""
         beam, shape = self._beam, (len(self._beam.shop.first_machine) - 1, self._beam.levels)
         plan = Plan(np.zeros(shape, np.int32), np.zeros(shape, np.int32))
+        levels = (self._part.first_level, self.last_level)
         firsts = np.cumsum([0, *map(len, self._all_candidates)])
         candidates = (
             np.concatenate(self._all_candidates),
-            firsts[np.arange(beam.levels) // beam.levels_a_choice],
+            firsts.take((np.arange(beam.levels) - levels[0]) // beam.levels_a_choice, mode="clip"),
         )
         trail, root = self._growth.trail, self._roots(1)
         ends = np.empty(shape, np.float32)
         retrace_forward(
-            beam.shop, self._pins, self._rule, self._cursors, trail, candidates, root, plan, ends
+            beam.shop,
+            self._pins,
+            self._rule,
+            self._cursors,
+            trail,
+            candidates,
+            levels,
+            root,
+            plan,
+            ends,
         )
-        return beam.best_form_of(plan, ends)
+        return plan, ends

@@ -61,6 +61,23 @@ _FORWARD_MIDDLE = _LINE_MIDDLE._replace(
     log_thrift=-0.9,
     patience=1.5,
 )
+_SHIFTS_MIDDLE = ForwardDials(
+    slope=-1.7,
+    tilt=-3.0,
+    bottleneck=0.15,
+    log_blur=-1.3,
+    log_least_rate=-0.7,
+    log_least_pressure=-0.7,
+    log_waste=-0.2,
+    log_work=0.6,
+    size=0.98,
+    route=0.35,
+    log_soon=1.7,
+    margin=0.8,
+    log_thrift=-0.8,
+    patience=0.9,
+    hope=0.0,
+)
 _LINE_SPAN = ForwardDials(
     slope=4.0,
     tilt=8.0,
@@ -88,6 +105,8 @@ _PIN_SPAN = PinDials(log_price=4.0, log_margin=3.0, log_urgency=4.0, changeover=
 class ForwardTuning:
     middle: ForwardDials = _FORWARD_MIDDLE
     line_middle: ForwardDials = _LINE_MIDDLE  # where every stage is one machine
+    # For tardiness under working hours, where a job that misses its day is late by a night.
+    shifts_middle: ForwardDials = _SHIFTS_MIDDLE
     span: ForwardDials = _FORWARD_SPAN
     line_span: ForwardDials = _LINE_SPAN
     pin_middle: PinDials = _PIN_MIDDLE
@@ -99,3 +118,13 @@ class ForwardTuning:
     first_hope: float = 0.12  # is added while the only plan to go by is the quick one
     reach: int = 64  # open jobs that are tried at a node; more is slower, and less short-sighted
     line_reach: int = 384  # the same where stages are single machines, which are priced faster
+    horizon: int = 300  # jobs, after which idle time is expected to have made up for a delay
+    # For returning early to a family. See kernels/flow/forward/returns.py.
+    return_price: float = 5  # in changeovers at all machines; more finishes a family's jobs sooner
+    cycle: int = 10  # jobs, after which a family would come round again anyway
+    staying: float = 0.7  # the share of that price that counts for the family in hand
+    least_importance: float = 0.2  # of the mean: what a wide beam gives to a part with nothing late
+    # For building a window anew.
+    rebuilding: float = 0.8  # the share of visits that do
+    share_of_a_visit: float = 0.6  # the rest goes to annealing
+    scatter: float = 0.08  # in the swarm's box, around its advice

@@ -344,5 +344,6 @@ def _define(name: str, instruction: Callable[..., Any], result: Any = None) -> N
 
 for _name in ("add", "sub", "mul", "and_", "or_"):
     _define(_name, _arithmetic(_name))
+_define("truediv", _arithmetic("div"))  # of floats alone
 for _name, _sign in {"lt": "<", "le": "<=", "eq": "==", "ne": "!=", "ge": ">=", "gt": ">"}.items():
     _define(_name, _comparison(_sign), _LanesType(types.boolean))

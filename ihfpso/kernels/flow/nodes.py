@@ -39,6 +39,7 @@ class Workspace(NamedTuple):
     score: Reals  # [candidate]
     choice: Ints  # [candidate]: parent node << 20 | job
     seen: Indices  # a hash table of candidates
+    family: Indices  # [job]: candidates that end in different families are no twins
 
 
 @helper
@@ -56,19 +57,25 @@ def copy_node(source: Nodes, parent: int, target: Nodes, child: int) -> None:
 
 
 @helper
+def _key_of(nodes: Nodes, space: Workspace, choice: int) -> np.uint64:
+    job = choice & 0xFFFFF
+    return nodes.key[choice >> 20] + scramble(np.uint64(job + 1)) + np.uint64(2 * space.family[job])
+
+
+@helper
 def drop_twins(nodes: Nodes, space: Workspace, count: int) -> int:
-    """Of candidates that have placed the same jobs, keep the best."""
+    """Of candidates that have placed the same jobs, and end in one family, keep the best."""
     for slot in range(len(space.seen)):
         space.seen[slot] = -1
     kept, mask = 0, len(space.seen) - 1
     for index in range(count):
         score, choice = space.score[index], space.choice[index]
-        key = nodes.key[choice >> 20] + scramble(np.uint64((choice & 0xFFFFF) + 1))
+        key = _key_of(nodes, space, choice)
         slot = int(np.int64(key >> np.uint64(1))) & mask
         twin = space.seen[slot]
         if twin >= 0:
             other = space.choice[twin]
-            if key == nodes.key[other >> 20] + scramble(np.uint64((other & 0xFFFFF) + 1)):
+            if key == _key_of(nodes, space, other):
                 if score < space.score[twin]:
                     space.score[twin], space.choice[twin] = score, choice
                 continue

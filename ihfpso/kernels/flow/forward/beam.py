@@ -13,6 +13,7 @@ from ihfpso.kernels.flow.forward.calendars import CLOCK, WORKED
 from ihfpso.kernels.flow.forward.outlook import Outlook, cost_if_left, lateness_cost, slot_at
 from ihfpso.kernels.flow.forward.pins import Pins, urgency_of
 from ihfpso.kernels.flow.forward.pricing import MachineRule, place_job, price_jobs
+from ihfpso.kernels.flow.forward.returns import Returns, note_urgencies, price_returns
 from ihfpso.kernels.flow.forward.tables import ForwardShop
 from ihfpso.kernels.flow.lanes import LANES, any_lane, load, minimum, spread, store, where
 from ihfpso.kernels.flow.nodes import (
@@ -131,6 +132,7 @@ def grow_forward(
     pins: Pins | None,
     rule: MachineRule,
     outlook: Outlook,
+    returns: Returns | None,
     growth: GrowingBeam,
     space: Workspace,
     cursors: Ints,
@@ -156,6 +158,8 @@ def grow_forward(
         for block in blocks:
             for job in range(block, block + LANES):
                 space.bound[job] = cost_if_left(outlook, job, level, round(growth.drift[0]))
+        if returns is not None:
+            note_urgencies(returns, outlook, len(blocks) * LANES, level, round(growth.drift[0]))
         pressure, weight, origin = outlook.pressure[level], outlook.stage_weight[level], 0.0
         for node in range(size):
             tried = own[: _open_blocks(nodes, node, blocks, own)]
@@ -165,6 +169,8 @@ def grow_forward(
             if pins is not None:
                 for block in tried:
                     store(pins.urgency, block, urgency_of(shop, pins, nodes, node, block))
+            if returns is not None:
+                price_returns(returns, shop.family, pressure, nodes, node, tried)
             base = nodes.cost[node] + _cost_left(pins, nodes, node, tried, space, bit, sums)
             origin = base if node == 0 else origin  # small scores keep their digits
             for block in tried:
@@ -172,6 +178,8 @@ def grow_forward(
                 score = lateness_cost(outlook.most_late, load(space.time, block), due, job_weight)
                 score = score - load(space.bound, block) + np.float32(base - origin)
                 score = score + load(space.cost, block) * pressure
+                if returns is not None:
+                    score = score + load(returns.cost, block)
                 if pins is not None:
                     score = score + load(pins.overrun, block) - load(pins.urgency, block)
                 # Whatever a score comes to, its child keeps a chance, or the beam could run empty.
@@ -213,21 +221,22 @@ def retrace_forward(
     cursors: Ints,
     trail: Indices,
     candidates: tuple[Ints, Ints],
+    levels: tuple[int, int],
     root: Nodes,
     plan: Plan,
     ends: Reals,
 ) -> None:
-    """Write out the finished plan and its `ends`, by placing its jobs on a fresh `root`.
+    """Write out the plan and its `ends` between two levels, by placing its jobs on a fresh `root`.
 
     `shop` has all jobs. `candidates` is all choices of them in a row, and where each level's own
     begin.
     """
-    (stages, jobs), (seen, first) = plan.machine.shape, candidates
-    chosen, node = np.empty(stages, np.int32), 0  # all finished plans are twins, so one is left
-    for level in range(jobs - 1, -1, -1):
+    stages, (seen, first) = len(plan.machine), candidates
+    chosen, node = np.empty(stages, np.int32), 0  # the last level has only the best node
+    for level in range(levels[1] - 1, levels[0] - 1, -1):
         node, place = divmod(trail[level, node], STRIDE)
         plan.sequence[0, level] = seen[first[level] + place]
-    for level in range(jobs):
+    for level in range(levels[0], levels[1]):
         job = int(np.int64(plan.sequence[0, level]))
         place_job(shop, pins, rule, cursors, root, len(root.cost) - 1, job, chosen)
         for stage in range(stages):
