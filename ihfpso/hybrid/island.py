@@ -6,7 +6,7 @@ import time
 
 from ihfpso.hybrid.cooling import STEP_SECONDS
 from ihfpso.hybrid.effort import Effort, iteration_seconds
-from ihfpso.hybrid.flow.windows.mending import Mender
+from ihfpso.hybrid.operators.mending import Mender
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.rounds import POLISH, SWARM
 from ihfpso.hybrid.state import HybridState, Task
@@ -14,7 +14,7 @@ from ihfpso.hybrid.toolkit import Toolkit
 from ihfpso.islands.island import Clock, Island
 from ihfpso.islands.messages import EpochBudget, EpochRequest, Walk
 from ihfpso.islands.settings import Settings
-from ihfpso.kernels.plans import Solution, entries_in
+from ihfpso.kernels.plans import INFEASIBLE, Solution, entries_in
 
 _WORTH_TIMING = STEP_SECONDS / 2  # a shorter step is mostly overhead
 _TIE_SEARCH = 0.05  # the share of the budget for one cooling on the tie-break
@@ -46,7 +46,8 @@ class HybridIsland(Island[HybridState]):
             self._catch_up(begins - state.spent)
             ends = math.inf  # the clock ends the epoch
         mender, programme = self._tools.mender, self._tools.rounds.programme
-        if mender and programme.is_for_windows(request.budget) and not request.only_ties:
+        is_sound = state.best.cost < INFEASIBLE and not request.only_ties
+        if mender and is_sound and programme.is_for_windows(request.budget):
             self._mend_windows(mender, turn, clock)
             return state.best
         while state.spent < ends and state.best.cost > request.bound and clock.slice_left() > 0:
@@ -94,7 +95,8 @@ class HybridIsland(Island[HybridState]):
         state.handed = state.built = state.beaten = None
         ends, began = turn.request.budget.progress[1] * turn.budget, time.perf_counter()
         seconds_left = (lambda: ends - state.spent) if counted else clock.slice_left
-        for task, effort in mender.epoch(turn, seconds_left):
+        phase = self._tools.rounds.programme.phase_of_windows(turn.request.budget)
+        for task, effort in mender.epoch(turn, phase, seconds_left):
             now = time.perf_counter()
             self._charge(task, effort, now - began)
             began = now

@@ -44,13 +44,13 @@ class HybridMethod(Method):
         return self.tuning.team.surviving
 
     def joiner_for(self, shop: Instance) -> Join | None:
-        from ihfpso.hybrid.flow.windows.joining import Joiner
         from ihfpso.hybrid.strategy import strategy_for
 
         view = ShopView(shop)
-        if not strategy_for(view, self.tuning).shares.windows:
+        strategy = strategy_for(view, self.tuning)
+        if not strategy.shares.windows:
             return None
-        joiner = Joiner(view, self.tuning.windows)
+        joiner = strategy.mender.joiner(view, self.tuning)
         joiner(view.quick_solution().plan, [], 0)  # its kernels load before the clock starts
         return joiner
 

@@ -37,6 +37,15 @@ class Programme(NamedTuple):
 
     def is_for_windows(self, epoch: EpochBudget) -> bool:
         """Windows take whole epochs. The first has no shared plan yet."""
-        begins, ends = epoch.progress
-        last = sum(self.shares)
-        return begins > 0 and last - self.shares.windows <= (begins + ends) / 2 < last
+        if not self.shares.windows:
+            return False
+        begins, ends = self.phase_of_windows(epoch)
+        if self.shares.scouting:  # a round is not cut short
+            return begins * self.shares.windows > -_SLIVER and begins + ends < 2
+        return epoch.progress[0] > 0 and 0 <= begins + ends < 2
+
+    def phase_of_windows(self, epoch: EpochBudget) -> tuple[float, float]:
+        """The share of the time for windows that has gone, at the epoch's start and at its end."""
+        first = sum(self.shares) - self.shares.windows
+        begins, ends = ((share - first) / self.shares.windows for share in epoch.progress)
+        return begins, ends

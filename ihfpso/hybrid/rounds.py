@@ -55,7 +55,7 @@ class Rounds:
         left -= tuning.polish * budget
         if scouting := self.programme.scouting_left(state.spent, budget):
             left = min(left, scouting)
-        elif self._is_joining(experience):
+        elif state.best.cost < INFEASIBLE and self._is_joining(experience):
             return [self.programme.joint_task(state.spent, budget) or polish]
         experience.rounds += 1
         seconds = min(

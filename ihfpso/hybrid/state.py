@@ -80,6 +80,7 @@ class HybridState(IslandState):
     built: Solution | None = None  # the swarm's best, until a round takes it up
     near_miss: Solution | None = None  # a plan that misses pins, and is fitter than the best
     handed: Solution | None = None  # the annealed permutation's plan, on its way to the sweep
+    draft: Plan | None = None  # whose windows it works on, if it has no exchange with others
     tasks: list[Task] = field(default_factory=list)  # the rest of this round
     annealing: Annealing | None = field(default=None, metadata=formerly("walk"))
     wide: WideBeam | None = None

@@ -9,16 +9,19 @@ from dataclasses import dataclass, replace
 
 from ihfpso.hybrid.flow.beam import BeamSearch
 from ihfpso.hybrid.flow.forward_beam import ForwardBeam
+from ihfpso.hybrid.flow.forward_windows import BeamMender
 from ihfpso.hybrid.flow.insertion import InsertionOperator
 from ihfpso.hybrid.flow.permutation import PermutationOperator
 from ihfpso.hybrid.flow.rigid.annealing import ListOperator, SegmentOperator
 from ihfpso.hybrid.flow.rigid.beam import RigidBeam
 from ihfpso.hybrid.flow.sweep import PolishOperator, SweepOperator
-from ihfpso.hybrid.flow.windows.mending import Mender
+from ihfpso.hybrid.flow.windows.mending import SweepMender
 from ihfpso.hybrid.general.annealing import AnnealingOperator, AnnealingPolish
 from ihfpso.hybrid.general.dispatching import Dispatcher
 from ihfpso.hybrid.general.justifying import JustifyingOperator
 from ihfpso.hybrid.general.tabu import TabuOperator
+from ihfpso.hybrid.general.windows.mending import AnnealingMender
+from ihfpso.hybrid.operators.mending import Mender
 from ihfpso.hybrid.operators.protocol import Construction, Operator
 from ihfpso.hybrid.tuning import ALONE, RoundTuning, Shares, Tuning
 from ihfpso.hybrid.view import ShopView
@@ -36,12 +39,13 @@ class Strategy:
     polish: type[Operator]  # ends the run
     rounds: RoundTuning
     shares: Shares = ALONE  # of the run, for the phases in which the islands work together
+    mender: type[Mender] = AnnealingMender  # for the phase on windows
     fewest_jobs: int = 0
     applies: Callable[[ShopView], bool] = lambda view: True
 
     def suits(self, view: ShopView) -> bool:
         parts = (self.construction, self.on_permutations, self.on_plans, self.polish)
-        if self.shares.windows and not Mender.supports(view):
+        if self.shares.windows and not self.mender.supports(view):
             return False
         is_supported = all(part.supports(view) for part in parts if part is not None)
         return is_supported and len(view.instance.jobs) >= self.fewest_jobs and self.applies(view)
@@ -56,6 +60,30 @@ def strategies(tuning: Tuning) -> tuple[Strategy, ...]:
         on_plans=SweepOperator,
         polish=PolishOperator,
         rounds=tuning.rounds,
+        mender=SweepMender,
+    )
+    dated = Strategy(
+        name="flow shop with dates",
+        construction=ForwardBeam,
+        on_plans=AnnealingOperator,
+        polish=AnnealingPolish,
+        rounds=tuning.forward_rounds,
+    )
+    anything = replace(
+        dated, name="any shop", construction=Dispatcher, rounds=tuning.dispatch_rounds
+    )
+    whole = replace(
+        anything,
+        name="whole shop",
+        rounds=tuning.whole_rounds,
+        applies=lambda view: view.instance.has_whole_shop_rules,
+    )
+    large = replace(
+        anything,
+        name="any large shop",
+        rounds=tuning.dispatch_scouting,
+        shares=team.after_dispatching,
+        fewest_jobs=team.fewest_general_jobs,
     )
     return (
         # For the makespan, the fast path. On a line, cooling together does no better than rounds.
@@ -109,13 +137,16 @@ def strategies(tuning: Tuning) -> tuple[Strategy, ...]:
             rounds=tuning.rigid_rounds,
         ),
         # The general engine.
-        Strategy(
-            name="flow shop with dates",
-            construction=ForwardBeam,
-            on_plans=AnnealingOperator,
-            polish=AnnealingPolish,
-            rounds=tuning.forward_rounds,
+        replace(
+            dated,
+            name="large flow shop with dates",
+            rounds=tuning.beam_scouting,
+            shares=team.after_beams,
+            mender=BeamMender,
+            fewest_jobs=team.fewest_general_jobs,
+            applies=lambda view: Feature.PARALLEL_MACHINES in view.features,
         ),
+        dated,
         Strategy(
             name="job shop",
             construction=Dispatcher,
@@ -132,21 +163,9 @@ def strategies(tuning: Tuning) -> tuple[Strategy, ...]:
             # A flow shop gains more from moves of whole jobs.
             applies=lambda view: Feature.ANY_ROUTE in view.features,
         ),
-        Strategy(
-            name="whole shop",
-            construction=Dispatcher,
-            on_plans=AnnealingOperator,
-            polish=AnnealingPolish,
-            rounds=tuning.whole_rounds,
-            applies=lambda view: view.instance.has_whole_shop_rules,
-        ),
-        Strategy(
-            name="any shop",
-            construction=Dispatcher,
-            on_plans=AnnealingOperator,
-            polish=AnnealingPolish,
-            rounds=tuning.dispatch_rounds,
-        ),
+        large,
+        whole,
+        anything,
     )
 
 

@@ -2,7 +2,6 @@
 
 from functools import cached_property
 
-from ihfpso.hybrid.flow.windows.mending import Mender
 from ihfpso.hybrid.operators.protocol import Stepper
 from ihfpso.hybrid.operators.swarm import SwarmOperator
 from ihfpso.hybrid.operators.wide import Beam, WideOperator
@@ -44,8 +43,8 @@ class Toolkit:
             has_permutations=PERMUTATION in searches,
             shares=strategy.shares,
         )
-        windows = strategy.shares.windows
-        self.mender = Mender(view, tuning.windows, windows) if windows else None
+        has_windows = self.rounds.programme.shares.windows > 0
+        self.mender = strategy.mender(view, tuning) if has_windows else None
         self.slowness = 1.0  # real over nominal time, lately: only for keeping the time limit
 
     def own_copy(self, found: Solution) -> Solution:

@@ -9,7 +9,9 @@ from typing import NamedTuple
 from ihfpso.hybrid.flow.forward_tuning import ForwardTuning
 from ihfpso.hybrid.flow.rigid.tuning import RigidTuning
 from ihfpso.hybrid.general.tuning import (
+    WHOLE_COOLING,
     AnnealingTuning,
+    CoolingTuning,
     DispatchTuning,
     FewestChangesTuning,
     JustifyingTuning,
@@ -180,6 +182,10 @@ class TeamTuning:
     changeovers: Shares = Shares(scouting=0.12, sweep=0.86)
     long_identical: Shares = Shares(swarm=0.3, local=0.1, windows=0.6)
     long_unrelated: Shares = Shares(swarm=0.3, windows=0.7)
+    # The general engine's islands build plans first, and then anneal the best together.
+    after_beams: Shares = Shares(scouting=0.68, windows=0.31)
+    after_dispatching: Shares = Shares(scouting=0.4, windows=0.59)
+    fewest_general_jobs: int = 100  # a smaller shop does better in rounds with restarts
     fewest_jobs: int = 25  # a smaller shop settles so soon that restarts do better
     long_jobs: int = 180  # from this many, a shop is long
     epochs: int = 25  # at least, in a run
@@ -236,6 +242,16 @@ class Tuning:
         swarm_share=0.3,
         late_swarm_share=0.3,
     )
+    # Annealing comes afterwards. Sooner, it would hide a better beam behind a worse one's gains.
+    beam_scouting: RoundTuning = RoundTuning(
+        wide=1,
+        least_wide=1,
+        first_round=0.06,
+        most_of_spent=0.7,
+        first_swarm_share=1,
+        swarm_share=0.5,
+        late_swarm_share=0.35,
+    )
     rigid: RigidTuning = field(default_factory=RigidTuning)
     rigid_rounds: RoundTuning = RoundTuning(
         wide=0.6,
@@ -255,6 +271,9 @@ class Tuning:
     )
     dispatch_rounds: RoundTuning = RoundTuning(
         first_round=0.22, most_of_spent=5, first_swarm_share=0.25, swarm_share=0.05
+    )
+    dispatch_scouting: RoundTuning = RoundTuning(
+        first_swarm_share=1, swarm_share=1, late_swarm_share=1
     )
     tabu_rounds: RoundTuning = RoundTuning(
         first_swarm_share=0.2, swarm_share=0.01, late_swarm_share=0.003, settling=0.1
@@ -278,6 +297,8 @@ class Tuning:
         swarm_share=0.15,
         late_swarm_share=0.1,
     )
+    cooling: CoolingTuning = field(default_factory=CoolingTuning)
+    whole_cooling: CoolingTuning = WHOLE_COOLING
     tabu: TabuTuning = field(default_factory=TabuTuning)
     justifying: JustifyingTuning = field(default_factory=JustifyingTuning)
     justifying_rounds: RoundTuning = RoundTuning(
@@ -287,3 +308,6 @@ class Tuning:
 
     def annealing_for(self, shop: Instance) -> AnnealingTuning:
         return self.whole_annealing if shop.has_whole_shop_rules else self.annealing
+
+    def cooling_for(self, shop: Instance) -> CoolingTuning:
+        return self.whole_cooling if shop.has_whole_shop_rules else self.cooling

@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from ihfpso.hybrid.flow.windows.mending import Mender
 from ihfpso.hybrid.general.annealing import AnnealingOperator
+from ihfpso.hybrid.general.windows.mending import AnnealingMender
+from ihfpso.hybrid.operators.mending import Mender
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.rounds import PERMUTATION, PLAN, POLISH
 from ihfpso.hybrid.state import Task
@@ -40,8 +41,13 @@ def steps_for(shop: Instance, settings: Settings, tuning: Tuning) -> list[Callab
         tools.operators[name].finish(turn)
 
     def mend(mender: Mender) -> None:
-        for task, effort in mender.epoch(first_turn(), lambda: _MOMENT):
+        for task, effort in mender.epoch(first_turn(), (0, 1), lambda: _MOMENT):
             task.used += effort.seconds
+
+    def time_backward() -> None:
+        """Only a plan that is cut needs that, and the tiny one is not."""
+        evaluator, plan = tools.view.evaluator, first_turn().state.best.plan
+        evaluator.latest_ends(plan, evaluator.completions(plan))
 
     # The last step may go to a second process, so it is the longest, and no other may need it.
     longest = PERMUTATION if PERMUTATION in tools.operators else PLAN
@@ -56,6 +62,10 @@ def steps_for(shop: Instance, settings: Settings, tuning: Tuning) -> list[Callab
     ]
     steps: list[Callable[[], object]] = [partial(warm_up_shared, shop)]
     steps += [partial(operate, name) for name in others]
-    if tools.mender is not None:
+    last: Callable[[], object] = partial(operate, longest)
+    if isinstance(tools.mender, AnnealingMender):
+        steps.append(time_backward)
+        last = partial(mend, tools.mender)  # it runs the annealing too
+    elif tools.mender is not None:
         steps.append(partial(mend, tools.mender))
-    return [*steps, partial(operate, longest)]
+    return [*steps, last]

@@ -85,7 +85,7 @@ class Coordinator:
         if joined.rank <= new.best.rank:
             new.best, new.draft = joined, None
         else:
-            new.draft = joined.plan if joined.cost <= new.best.cost else None
+            new.draft = joined.plan
 
     def _follow_generations(
         self,

@@ -92,7 +92,7 @@ class CoordinatorState:
     generations: int = 0
     evaluations: int = 0
     walks: dict[int, Walk] = field(default_factory=dict)  # as the migrants, for one epoch
-    draft: Plan | None = None  # the plan with the patches so far. Its tie-break may be no best
+    draft: Plan | None = None  # the plan with the patches so far. It may be worse than the best
     exchange: Exchange = field(default_factory=Exchange)  # the latest
 
     @property

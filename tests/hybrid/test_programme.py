@@ -31,6 +31,8 @@ def test_windows_take_whole_epochs_but_never_the_first():
     epochs = [(0, 1), (0.2, 0.3), (0.28, 0.38), (0.9, 1)]
     assert [taken(long, epoch) for epoch in epochs] == [False, False, True, True]
     assert not taken(Shares(scouting=0.2, sweep=0.8), (0.5, 0.6))
+    after_rounds = Shares(scouting=0.4, windows=0.6)
+    assert [taken(after_rounds, epoch) for epoch in [(0.38, 0.48), (0.4, 0.5)]] == [False, True]
 
 
 def searched(shop, **parts):

@@ -41,10 +41,12 @@ SHOPS = [
         replace(ihfpso.random_shop(20, 2, 2), machine_rules=BLOCKING * 2),
     ),
     ("rigid flow shop", replace(ihfpso.random_shop(14, 2, 1), machine_rules=BLOCKING)),
+    ("large flow shop with dates", ihfpso.week_shop(100)),
     ("flow shop with dates", WEEK),
     ("job shop", CROSSING),
     ("job shop", replace(ihfpso.valve_shop(3), after=np.array([[0, 1]]))),
     ("job shop with like operators", replace(CROSSING, people=(Person("Both", operates=(0, 1)),))),
+    ("any large shop", job_shop([[(0, 3), (1, 2)], [(1, 4), (0, 1)]] * 50, objective="flow-time")),
     ("whole shop", replace(CROSSING, people=(Person("One", operates=(0,)),))),
     ("any shop", replace(CROSSING, objective="flow-time")),
 ]
@@ -88,7 +90,16 @@ def test_every_field_of_a_shop_is_a_feature_or_known_to_be_none():
         "due",
         "weight",
     }
-    with_a_feature |= {"hours", "objective", "begins", "setup", "lag", "stage", "machine"}
+    with_a_feature |= {
+        "holds_machine",
+        "hours",
+        "objective",
+        "begins",
+        "setup",
+        "lag",
+        "stage",
+        "machine",
+    }
     with_a_feature |= {"people", "tools", "machine_rules", "rules", "under_way", "earlier_steps"}
     in_every_shop = {"jobs", "stages", "machines", "machine_stage", "operations", "job"}
     in_every_shop |= {"first_choice", "processing", "decimals", "weight_decimals"}

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import ihfpso
-from ihfpso.hybrid.flow.windows.cutting import Windows, stamp_of
+from ihfpso.hybrid.flow.windows.cutting import Windows
 from ihfpso.hybrid.flow.windows.joining import Joiner
-from ihfpso.hybrid.flow.windows.mending import Mender
+from ihfpso.hybrid.flow.windows.mending import SweepMender
+from ihfpso.hybrid.operators.mending import stamp_of
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.state import Task
 from ihfpso.hybrid.toolkit import Toolkit
@@ -45,7 +46,9 @@ def patches_for(shop, seed=0, share=1.0, seconds=2e-4):
     windows = Windows(view.tables, state.best.plan, stamp_of(state.best.plan, 0.5), SMALL)
     for index in range(windows.count):
         task = Task("window", seconds)
-        for effort in Mender(view, SMALL, 1).mend(turn, windows, index, share, task):
+        for effort in SweepMender(view, Tuning(windows=SMALL)).mend(
+            turn, windows, index, share, task
+        ):
             task.used += effort.seconds / 10
     return view, state.best, windows, turn.patches
 

@@ -15,10 +15,11 @@ from ihfpso.kernels.general.annealing import WORK_A_TEMPERATURE, anneal_plan
 from ihfpso.kernels.general.changes import OldPlaces, no_old_places
 from ihfpso.kernels.general.evaluator import Evaluator
 from ihfpso.kernels.general.objective import LATE_JOBS, MAKESPAN, MAX_LATENESS, Goal
-from ihfpso.kernels.general.retiming import AnnealingRules, MissPrices
+from ihfpso.kernels.general.retiming import AnnealingRules, MissPrices, Window
 from ihfpso.kernels.general.schedules import by_operation, by_stage
 from ihfpso.kernels.general.working_plan import working_plan_for
 from ihfpso.kernels.plans import INFEASIBLE, Floats, Plan, Solution, copied
+from ihfpso.shop.instance import Ints
 
 _NANOSECONDS_AN_OPERATION, _MORE_ON_A_CALENDAR = 18, 12  # that is timed again
 _MORE_IN_A_WHOLE_SHOP = 100
@@ -36,9 +37,12 @@ class Annealer:
         # What a typical operation's time is worth in the objective. A delay adds up over the jobs
         # behind it, so a longer list of jobs takes more heat.
         self.energy_unit, jobs = goal.unit, len(goal.due)
+        haste = tuning.peak_haste / jobs
         if goal.objective not in (MAKESPAN, MAX_LATENESS):
+            haste = tuning.haste * goal.total_weight / jobs
             crowd = tuning.late_jobs if goal.objective == LATE_JOBS else jobs**tuning.crowding
             self.energy_unit *= goal.total_weight / jobs * crowd
+        self.hasty_goal = goal._replace(haste=haste)
         depth = (
             (tuning.depth + tuning.depth_a_machine * len(own.machine) / len(own)) * len(own) / jobs
         )
@@ -51,6 +55,7 @@ class Annealer:
             most=tuning.most_miss_price * self._price_unit,
         )
         self._rules = AnnealingRules(
+            Window(0, len(own), len(own), np.ones(len(own)), np.zeros(0, np.int64), 0.0),
             tuning.near,
             max(1, round(depth)),
             tuning.caution,
@@ -64,6 +69,18 @@ class Annealer:
         nanoseconds += _MORE_IN_A_WHOLE_SHOP * evaluator.is_whole_shop
         self.seconds_a_temperature = NANOSECOND * nanoseconds * WORK_A_TEMPERATURE
         self.passes_a_temperature = WORK_A_TEMPERATURE / len(own)
+        self.seconds_to_load = _SECONDS_TO_LOAD * len(own)
+        self.seconds_to_load *= _SLOWER_TO_LOAD if evaluator.is_whole_shop else 1
+
+    @property
+    def completions(self) -> Ints:
+        """[job], as the last run left them."""
+        return self._working.completion
+
+    @property
+    def ends(self) -> Ints:
+        """[operation], likewise."""
+        return self._working.times.end[: len(self._working.sequence)]
 
     def miss_prices(self, price: float) -> Floats:
         """The same price for every pin, for `run` to adjust."""
@@ -81,18 +98,22 @@ class Annealer:
         goal: Goal,
         miss_prices: Floats,
         old: OldPlaces | None = None,
+        window: Window | None = None,
     ) -> tuple[int, int]:
         """Both plans and the prices are changed in place. Temperatures are in energy units."""
-        listed = self.evaluator.listed_for_moves(here)
-        here.sequence[:] = listed.sequence
-        if here.details is not None and listed.details is not None:
-            here.details[:] = listed.details
+        window = window or self._rules.window
+        if window.beyond - window.first == len(here.sequence):
+            listed = self.evaluator.listed_for_moves(here)
+            here.sequence[:] = listed.sequence
+            if here.details is not None and listed.details is not None:
+                here.details[:] = listed.details
+        misses = self._rules.misses._replace(price=miss_prices)
         self._working.times.span[:] = self.evaluator.tables.calendars["first_span"]
         return anneal_plan(
             self.evaluator.tables,
             goal,
             old or no_old_places(),
-            self._rules._replace(misses=self._rules.misses._replace(price=miss_prices)),
+            self._rules._replace(window=window, misses=misses),
             self._working,
             self._all_jobs,
             here,
@@ -112,17 +133,12 @@ class AnnealingOperator(Operator):
         self._shop, self._rounds = view.instance, tuning.dispatch_rounds
         self.tuning = tuning.annealing_for(view.instance)
         self._annealer = annealer = Annealer(view.evaluator, self.tuning)
-        goal, self._size = view.evaluator.goal, len(view.instance.operations)
-        haste = self.tuning.haste * goal.total_weight / len(goal.due)
-        if goal.objective in (MAKESPAN, MAX_LATENESS):
-            haste = self.tuning.peak_haste / len(goal.due)
-        self._goal = goal._replace(haste=haste)
+        self._goal, self._size = annealer.hasty_goal, len(view.instance.operations)
         self._pass = Effort(annealer.seconds_a_temperature / annealer.passes_a_temperature, 1)
         self.pace = Pace(self._pass, _SETTLING * self._size * self._pass.seconds)
 
     def least_seconds(self, turn: Turn) -> float:
-        is_whole_shop = self._annealer.evaluator.is_whole_shop
-        return _SECONDS_TO_LOAD * self._size * (_SLOWER_TO_LOAD if is_whole_shop else 1)
+        return self._annealer.seconds_to_load
 
     def start_of(self, turn: Turn, task: Task) -> tuple[Solution, float]:
         """The plan to anneal, and the starting temperature."""

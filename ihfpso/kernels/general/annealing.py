@@ -13,6 +13,7 @@ from ihfpso.kernels.general.objective import Goal, Peaks, beats, energy_of, peak
 from ihfpso.kernels.general.retiming import (
     AnnealingRules,
     MissPrices,
+    Window,
     keep_move,
     move_cursor,
     retime,
@@ -82,6 +83,8 @@ def _try_simple(
     if is_one_job and move.machines != ANY_MACHINE and move.machines != OLD_MACHINE:
         return False, 0
     low, high = span_of(shop, plan, move)
+    if low < rules.window.first or high >= rules.window.beyond:
+        return False, 0
     move_cursor(shop, plan, low)
     make_move(shop, plan, old, move, low, high, stream)
     is_kept, reached = retime(shop, goal, peaks, plan, old, rules, low, high, allowed)
@@ -99,10 +102,11 @@ _try_move = either(_try_simple, try_move)
 
 
 @helper
-def _survey(shop: ShopTables, goal: Goal, plan: WorkingPlan) -> Peaks:
+def _survey(shop: ShopTables, goal: Goal, plan: WorkingPlan, window: Window) -> Peaks:
     """Bring the peaks, the jobs' energies and the pressure up to date."""
     peaks, step = peaks_of(goal, plan.completion), goal.unit / 4
-    for position in range(len(plan.sequence) - 1, -1, -1):
+    plan.pressure[window.timed_until] = 0
+    for position in range(window.timed_until - 1, -1, -1):
         own = shop.operations[plan.sequence[position]]
         plan.pressure[position] = plan.pressure[position + 1]
         if own.is_last:
@@ -151,17 +155,18 @@ def anneal_plan(
     """Try moves on `here`, for the same amount of work at each temperature.
 
     `record` is a cost and its tie-break. A plan that beats it goes to `best`, and the new record is
-    given back.
+    given back. Only a window that is timed to the plan's end can tell that.
     """
     _load(shop, plan, old, here)
-    count, (least, least_tie) = len(plan.sequence), record
+    count, window, (least, least_tie) = len(plan.sequence), rules.window, record
+    size, is_timed_to_the_end = window.beyond - window.first, window.timed_until == count
     between_surveys = max(_LEAST_BETWEEN_SURVEYS, count // _OPERATIONS_A_SURVEY)
     between_rankings = 1 + count // _OPERATIONS_A_RANKING
-    peaks, focus, is_unranked = Peaks(0, 0), below(stream, count), True
-    moves = work = until_survey = until_ranking = 0
+    peaks, focus, is_unranked = Peaks(0, 0), float(below(stream, size)), True
+    work = until_survey = until_ranking = 0
     while True:
         is_over = work >= len(temperatures) * WORK_A_TEMPERATURE
-        if is_unranked and (until_ranking <= 0 or is_over):
+        if is_timed_to_the_end and is_unranked and (until_ranking <= 0 or is_over):
             cost, tie = _rank(goal, old, plan, all_jobs)
             is_unranked, until_ranking = False, between_rankings
             if beats(cost, tie, least, least_tie):
@@ -170,13 +175,15 @@ def anneal_plan(
         if is_over:
             break
         if until_survey <= 0:
-            peaks, until_survey = _survey(shop, goal, plan), between_surveys
+            peaks, until_survey = _survey(shop, goal, plan, window), between_surveys
             _adjust_prices(plan, rules.misses)
-        moves, until_survey, until_ranking = moves + 1, until_survey - 1, until_ranking - 1
+        until_survey, until_ranking = until_survey - 1, until_ranking - 1
         allowed = temperatures[work // WORK_A_TEMPERATURE] * exponential(stream)
         work += _WORK_OF_A_MOVE
 
-        operation = plan.sequence[(focus + moves + below(stream, rules.depth)) % count]
+        focus += 1 / window.emphasis[window.first + int(focus) % size]
+        position = window.first + (int(focus) + below(stream, rules.depth)) % size
+        operation, allowed = plan.sequence[position], allowed * window.emphasis[position]
         is_kept, timed = _try_move(shop, goal, peaks, plan, old, rules, operation, allowed, stream)
         work, is_unranked = work + timed, is_unranked or is_kept
     _store(shop, plan, here)

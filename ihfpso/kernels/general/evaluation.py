@@ -81,8 +81,9 @@ def latest_starts(
     needed: Ints,
     on_shared_machines: bool,
     starts: Ints,
+    ends: Ints,
 ) -> None:
-    """Time the plan backward, from when each job is `needed`, and fill in the setups' starts."""
+    """Time the plan backward, from when each job is `needed`. The starts are the setups'."""
     taken = np.full(len(shop.machines), NEVER)
     for position in range(len(plan.sequence) - 1, -1, -1):
         operation = plan.sequence[position]
@@ -99,7 +100,8 @@ def latest_starts(
                 duration = duration_after(shop, previous, operation, choice)
                 end = earliest_end(shop, times, machine, own.pinned, duration)
             begin, start = starts_of(shop, times, previous, operation, choice, end)
-        starts[operation], needed[own.job] = begin, start if shop.early_setups else begin
+        starts[operation], ends[operation] = begin, end
+        needed[own.job] = start if shop.early_setups else begin
         if on_shared_machines:
             taken[machine] = begin
         part = int64(own.first_part)

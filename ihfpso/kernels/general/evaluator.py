@@ -12,7 +12,7 @@ from ihfpso.kernels.general.schedules import by_operation, in_route_order, machi
 from ihfpso.kernels.general.tables import NEVER, ShopTables, Timetable, empty_timetable, shop_tables
 from ihfpso.kernels.general.whole import plans as whole
 from ihfpso.kernels.general.whole.tables import tables_for, timetable_for
-from ihfpso.kernels.plans import INFEASIBLE, Floats, Indices, Plan, Solution, copied
+from ihfpso.kernels.plans import INFEASIBLE, JOINS, Floats, Indices, Plan, Solution, copied
 from ihfpso.shop.features import Feature
 from ihfpso.shop.horizon import fits_the_hours
 from ihfpso.shop.instance import UNPINNED, Instance, Ints
@@ -89,6 +89,13 @@ class Evaluator:
         if not self.is_whole_shop:
             return self.solution(plan._replace(sequence=sequence))
         return self._solution(whole.repaired(self.tables, whole.placed_plan(times, sequence)))
+
+    def retimed(self, plan: Plan) -> Solution:
+        """Of a plan that was put together from parts, whose details may no longer fit."""
+        found = self.solution(plan)
+        if plan.details is None:
+            return found
+        return min(found, self.completed(plan, plan.details[JOINS] > 0), key=lambda one: one.rank)
 
     def ends(self, plan: Plan, with_pins: bool = True) -> Ints:
         """[operation]."""
@@ -177,11 +184,25 @@ class Evaluator:
 
         It knows nothing of the features in WHOLE_SHOP, and is only a guide where a shop has them.
         """
+        return self._backward(plan, deadlines, on_shared_machines)[0]
+
+    def latest_ends(self, plan: Plan, deadlines: Ints) -> Ints:
+        """The same for their ends."""
+        return self._backward(plan, deadlines, on_shared_machines=True)[1]
+
+    def _backward(self, plan: Plan, deadlines: Ints, on_shared_machines: bool) -> tuple[Ints, Ints]:
         plan = copied(by_operation(self.shop, plan)._replace(details=None))
-        starts = np.empty(len(self.shortest), np.int64)
+        starts, ends = np.empty((2, len(self.shortest)), np.int64)
         before = machine_predecessors(plan.sequence, plan.machine)
         times = empty_timetable(self.simple_tables)
         latest_starts(
-            self.simple_tables, plan, times, before, deadlines.copy(), on_shared_machines, starts
+            self.simple_tables,
+            plan,
+            times,
+            before,
+            deadlines.copy(),
+            on_shared_machines,
+            starts,
+            ends,
         )
-        return starts
+        return starts, ends

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ihfpso.kernels.general.jit import helper
-from ihfpso.kernels.plans import INFEASIBLE
+from ihfpso.kernels.general.jit import helper, kernel
+from ihfpso.kernels.plans import INFEASIBLE, Floats
 from ihfpso.shop.instance import NO_DUE, Instance, Ints
 from ihfpso.shop.limits import MAX_TICKS
 from ihfpso.shop.objectives import OBJECTIVES, due_dates_of, weights_of
@@ -27,6 +27,9 @@ class Goal(NamedTuple):
     total_weight: int  # at least 1
     unit: float  # a typical operation's time on the clock
     limit: int  # the end of the calendars
+    # Where only a window of the plan is timed, the last jobs in it stand for all that follow.
+    edge_price: Floats  # [job]: the energy of its being a unit of open time later
+    open_time: Floats  # [2, corner]: some times, rising, and the open time until each
     tie_share: float = 0.02  # of the tie-break in the energy: enough to lead across a plateau
     haste: float = 0.0  # the energy of finishing any one job a unit of time later
 
@@ -55,6 +58,8 @@ def goal_of(shop: Instance, unit: float) -> Goal:
         total_weight=max(1, int(weight.sum())),
         unit=unit,
         limit=min(limits, default=MAX_TICKS),
+        edge_price=np.zeros(len(due)),
+        open_time=np.zeros((2, 0)),
     )
 
 
@@ -103,6 +108,16 @@ def _part_in_peak(goal: Goal, above: float) -> float:
 
 
 @helper
+def _open_time_until(goal: Goal, time: float) -> float:
+    times, low, high = goal.open_time[0], 0, goal.open_time.shape[1] - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if times[middle] <= time else (low, middle)
+    share = (time - times[low]) / (times[high] - times[low])
+    return goal.open_time[1, low] + share * (goal.open_time[1, high] - goal.open_time[1, low])
+
+
+@helper
 def energy_of(goal: Goal, peaks: Peaks, job: int, completion: float) -> float:
     """One job's part of the energy."""
     objective, weight, lateness = goal.objective, goal.weight[job], completion - goal.due[job]
@@ -121,7 +136,17 @@ def energy_of(goal: Goal, peaks: Peaks, job: int, completion: float) -> float:
         energy = weight * max(0.0, lateness) + goal.tie_share * ending
     if completion > goal.limit:
         energy += completion * goal.total_weight
+    if goal.edge_price[job]:
+        energy += goal.edge_price[job] * _open_time_until(goal, completion)
     return float(energy + goal.haste * completion)
+
+
+@kernel
+def energies_of(goal: Goal, reference: Ints, completion: Floats, energies: Floats) -> None:
+    """Fill in each job's energy. The peaks are those of the `reference` completions."""
+    peaks = peaks_of(goal, reference)
+    for job in range(len(energies)):
+        energies[job] = energy_of(goal, peaks, job, completion[job])
 
 
 @helper

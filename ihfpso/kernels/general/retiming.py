@@ -14,6 +14,7 @@ from ihfpso.kernels.general.tables import SOONEST, ShopTables
 from ihfpso.kernels.general.timing import place
 from ihfpso.kernels.general.working_plan import WorkingPlan
 from ihfpso.kernels.plans import Floats
+from ihfpso.shop.instance import Ints
 
 _DEEPENING = 2  # each look at a move that is still running comes so many times further on
 # In typical operations: what is added to any miss, and the miss that counts twice its length.
@@ -31,7 +32,21 @@ class MissPrices(NamedTuple):
     most: float
 
 
+class Window(NamedTuple):
+    """The part of a plan's list that is annealed."""
+
+    first: int
+    beyond: int  # moves keep before this position,
+    timed_until: int  # and timing before this one
+    emphasis: Floats  # [position], up to 1: a factor on the temperature, and on the moves there
+    # [operation]: an end after this makes some job beyond the timing later. Only those at the edge
+    # have one, and only in a simple shop.
+    latest_end: Ints
+    overrun_price: float
+
+
 class AnnealingRules(NamedTuple):
+    window: Window
     near: float  # rivals for each of an operation's machines, within which most moves stay
     depth: int  # positions behind a move that are timed before it may be dropped
     caution: float  # the share of a delay that is expected to last
@@ -107,7 +122,7 @@ def retime(
 ) -> tuple[bool, int]:
     """Time the plan from `low`, after a move up to `high`. Gives whether its energy has risen by no
     more than `allowed`, and the position that the timing reached."""
-    times, count = plan.times, len(plan.sequence)
+    times, count = plan.times, rules.window.timed_until
     has_faults = len(rules.misses.price) > 0 or len(old.machine) > 0
     rise, more_missed, more_changes = 0.0, 0, 0
     # The move's effect has died out beyond `needed`, once no machine differs.
@@ -139,6 +154,10 @@ def retime(
 
         machine, shift = shop.choices[entry.choice].machine, times.onward[operation] - was_onward
         differs = times.end[operation] != undo.end
+        if position >= rules.window.beyond:
+            latest = rules.window.latest_end[operation]
+            overrun = max(times.end[operation], latest) - max(undo.end, latest)
+            rise += overrun * rules.window.overrun_price
         if position <= high:
             left = shop.choices[undo.choice].machine
             if left != machine:

@@ -2,10 +2,8 @@
 
 A window is a run of neighbouring jobs through all stages. No operation waits for one in a later
 window, so each is a small shop of its own, with the heads and tails of the rest as its edges.
-The plan that is cut is the draft, and a better window for it is a patch.
 """
 
-import zlib
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -25,11 +23,6 @@ _AMPLE_SLACK = 10  # typical operation times; an edge with more need not be told
 class Window(NamedTuple):
     shop: Tables
     plan: Plan
-
-
-def stamp_of(plan: Plan, progress: float) -> int:
-    """It decides the cuts, so that every island and the coordinator make the same."""
-    return zlib.crc32(plan.sequence.tobytes() + plan.machine.tobytes() + repr(progress).encode())
 
 
 def window_count(shop: Tables, tuning: WindowTuning) -> int:

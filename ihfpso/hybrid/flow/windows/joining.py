@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ihfpso.hybrid.flow.windows.cutting import Windows, stamp_of
+from ihfpso.hybrid.flow.windows.cutting import Windows
+from ihfpso.hybrid.operators.mending import best_patches, stamp_of
 from ihfpso.hybrid.tuning import WindowTuning
 from ihfpso.hybrid.view import ShopView
 from ihfpso.islands.messages import Patch
@@ -20,13 +21,9 @@ class Joiner:
         """The draft with the best patch for each window, less those that would make it longer."""
         draft = by_stage(self._instance, draft)
         windows = Windows(self._shop, draft, stamp_of(draft, progress), self._tuning)
-        best: dict[int, Patch] = {}
-        for patch in sorted(patches, key=lambda patch: -patch.gain):
-            if patch.stamp == windows.stamp:  # or it came late, and is of another plan
-                best.setdefault(patch.window, patch)
         joined, taken = Solution(time_plan(self._shop, draft), draft), list[Patch]()
         # They seldom clash, so all are tried at once, and a group that fails is halved.
-        groups = [list(best.values())]
+        groups = [best_patches(patches, windows.stamp)]
         for _ in range(self._tuning.most_joins):
             if not groups:
                 break

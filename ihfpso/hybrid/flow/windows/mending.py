@@ -1,18 +1,19 @@
 """An island's part of an epoch on windows: which it takes, and annealing each."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from ihfpso.hybrid.cooling import Stretch
 from ihfpso.hybrid.effort import Effort
 from ihfpso.hybrid.flow.effort import cutting_effort, sweep_move
-from ihfpso.hybrid.flow.windows.cutting import Window, Windows, stamp_of, window_count
+from ihfpso.hybrid.flow.windows.cutting import Window, Windows, window_count
 from ihfpso.hybrid.flow.windows.joining import Joiner
+from ihfpso.hybrid.operators.mending import WINDOW, Mender, Seat, Steps, stamp_of
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.state import Task
-from ihfpso.hybrid.tuning import WindowTuning
+from ihfpso.hybrid.tuning import Tuning
 from ihfpso.hybrid.view import ShopView
 from ihfpso.islands.messages import Patch
 from ihfpso.kernels.chance import stream_from
@@ -21,47 +22,30 @@ from ihfpso.kernels.flow.soft import RANGE, soften
 from ihfpso.kernels.flow.sweep import NO_RECORD, paths_for, sum_of_paths, sweep
 from ihfpso.kernels.flow.tables import time_plan, typical_time
 from ihfpso.kernels.general.schedules import by_stage
-from ihfpso.kernels.plans import copied
+from ihfpso.kernels.plans import Plan, copied
 
-WINDOW = "window"
 _QUENCH = np.zeros(3)  # the temperatures of the last sweeps
 
 
-class Mender:
+class SweepMender(Mender):
     @classmethod
     def supports(cls, view: ShopView) -> bool:
         return flow_tables.supports(view.equivalent) and view.features in flow_tables.ONLY_DURATIONS
 
-    def __init__(self, view: ShopView, tuning: WindowTuning, share_of_run: float) -> None:
-        self._shop, self._tuning, self._share_of_run = view.tables, tuning, share_of_run
-        self._unit, self._count = typical_time(self._shop), window_count(self._shop, tuning)
-        self._instance, self._join = view.instance, Joiner(view, tuning)
+    @classmethod
+    def joiner(cls, view: ShopView, tuning: Tuning) -> Joiner:
+        return Joiner(view, tuning.windows)
 
-    def epoch(self, turn: Turn, seconds_left: Callable[[], float]) -> Iterator[tuple[Task, Effort]]:
-        """Step by step. The caller charges each effort to its task."""
-        request, began = turn.request, turn.request.budget.progress[0]
-        if turn.settings.hybrid.exchange and request.best is not None:
-            draft = by_stage(self._instance, request.draft or request.best.plan)
-            windows = Windows(self._shop, copied(draft), stamp_of(draft, began), self._tuning)
-            yield from self._take(turn, windows, turn.island, turn.settings.islands, seconds_left)
-            return
-        # An island that is on its own joins its own patches, and makes cuts of its own.
-        draft, salt = turn.state.best.plan, began + turn.island
-        windows = Windows(self._shop, draft, stamp_of(draft, salt), self._tuning)
-        yield from self._take(turn, windows, 0, 1, seconds_left)
-        turn.state.offer(self._join(draft, turn.patches, salt))
-        turn.patches.clear()
+    def __init__(self, view: ShopView, tuning: Tuning) -> None:
+        super().__init__(view, tuning)
+        self._shop, self._instance, self._tuning = view.tables, view.instance, tuning.windows
+        self._unit, self._count = typical_time(self._shop), window_count(self._shop, self._tuning)
 
-    def _take(
-        self,
-        turn: Turn,
-        windows: Windows,
-        place: int,
-        islands: int,
-        seconds_left: Callable[[], float],
-    ) -> Iterator[tuple[Task, Effort]]:
-        """The windows that fall to one island. With more islands than windows, several try each."""
-        each = self._windows_each(turn, islands)
+    def take(self, turn: Turn, draft: Plan, seat: Seat) -> Steps:
+        """With more islands than windows, several try each."""
+        draft, (place, islands, salt, _, seconds_left) = by_stage(self._instance, draft), seat
+        windows = Windows(self._shop, copied(draft), stamp_of(draft, salt), self._tuning)
+        each = self._windows_each(turn, seat)
         slack_share = min(1.0, self._tuning.overbooking / min(each * islands, self._count))
         for done in range(each):
             task = Task(WINDOW, seconds_left() / (each - done))
@@ -71,12 +55,13 @@ class Mender:
             for effort in self.mend(turn, windows, index, slack_share, task):
                 yield task, effort
 
-    def _windows_each(self, turn: Turn, islands: int) -> int:
+    def _windows_each(self, turn: Turn, seat: Seat) -> int:
         tuning, count, (begins, ends) = self._tuning, self._count, turn.request.budget.progress
         least = tuning.fewest_sweeps * turn.price(sweep_move(self._shop)) / count
-        of_all_islands = self._share_of_run * turn.budget * islands
+        share_of_run = (ends - begins) / (seat.phase[1] - seat.phase[0])
+        of_all_islands = share_of_run * turn.budget * seat.islands
         seconds = max(least, of_all_islands / (count * tuning.passes))
-        return max(1, min(round((ends - begins) * turn.budget / seconds), count // islands))
+        return max(1, min(round((ends - begins) * turn.budget / seconds), count // seat.islands))
 
     def mend(
         self, turn: Turn, windows: Windows, index: int, share: float, task: Task

@@ -1,11 +1,13 @@
 """Moving whole jobs in a list that runs in order of time.
 
 A job's steps then lie far apart, among those of all other jobs that are in the shop with it. Each
-step is given a new time, and goes to where the list has reached that time.
+step is given a new time, and goes to where the list has reached that time. Steps outside the
+window stay where they are.
 """
 
 from ihfpso.kernels.chance import Stream, below, happens
 from ihfpso.kernels.general.jit import helper, int64
+from ihfpso.kernels.general.retiming import Window
 from ihfpso.kernels.general.tables import NEVER, SOONEST, ShopTables
 from ihfpso.kernels.general.whole.loads import can_join
 from ihfpso.kernels.general.working_plan import WorkingPlan
@@ -18,19 +20,19 @@ _ONE_JOB, _WHOLE_ROUTE, _RUSHED, _JOINING = 0.5, 0.5, 0.5, 0.75
 
 
 @helper
-def _read_the_clock(plan: WorkingPlan) -> None:
+def _read_the_clock(plan: WorkingPlan, window: Window) -> None:
     """Give each position a time that never falls along the list. No operation has moved yet."""
     soonest = NEVER
-    for position in range(len(plan.sequence) - 1, -1, -1):
+    for position in range(window.beyond - 1, window.first - 1, -1):
         operation = plan.sequence[position]
         soonest = plan.clock[position] = min(soonest, plan.times.placements[operation].begin)
         plan.new_position[operation] = position
 
 
 @helper
-def _position_at(plan: WorkingPlan, time: int) -> int:
+def _position_at(plan: WorkingPlan, window: Window, time: int) -> int:
     """The first whose time is not before this one."""
-    low, high = 0, len(plan.sequence)
+    low, high = window.first, window.beyond
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if plan.clock[middle] < time else (low, middle)
@@ -38,11 +40,13 @@ def _position_at(plan: WorkingPlan, time: int) -> int:
 
 
 @helper
-def _load_with_room(shop: ShopTables, plan: WorkingPlan, operation: int, position: int) -> int:
+def _load_with_room(
+    shop: ShopTables, plan: WorkingPlan, window: Window, operation: int, position: int
+) -> int:
     """The last operation of one of the next loads on its machine that it could join, or NONE."""
     placements, looked_at = plan.times.placements, 0
     own = placements[operation]
-    while position < len(plan.sequence) and looked_at < _LOADS_TO_LOOK_AT:
+    while position < window.beyond and looked_at < _LOADS_TO_LOOK_AT:
         other, position = plan.sequence[position], position + 1
         theirs = placements[other]
         if theirs.machine == own.machine and theirs.next_in_load == NONE:
@@ -55,17 +59,23 @@ def _load_with_room(shop: ShopTables, plan: WorkingPlan, operation: int, positio
 
 @helper
 def _shift(
-    shop: ShopTables, plan: WorkingPlan, first: int, shift: int, is_rushed: bool, joins: bool
+    shop: ShopTables,
+    plan: WorkingPlan,
+    window: Window,
+    first: int,
+    shift: int,
+    is_rushed: bool,
+    joins: bool,
 ) -> None:
     """Move a job in time from its step `first` on. One that is rushed no longer waits in queues."""
     operation, time = first, plan.times.placements[first].begin + shift
     while True:
         own = plan.times.placements[operation]
         time = time if is_rushed else own.begin + shift
-        position = _position_at(plan, time if shift < 0 else time + 1)
+        position = _position_at(plan, window, time if shift < 0 else time + 1)
         plan.new_position[operation] = position + _JUST_BEFORE
         if joins and shop.machines[own.machine].load:
-            last = _load_with_room(shop, plan, operation, position)
+            last = _load_with_room(shop, plan, window, operation, position)
             if last != NONE:
                 plan.new_position[operation] = plan.entries[last].position + _JUST_AFTER
                 time = plan.times.placements[last].begin
@@ -76,20 +86,22 @@ def _shift(
 
 
 @helper
-def _sort_the_list(shop: ShopTables, plan: WorkingPlan) -> tuple[int, int]:
+def _sort_the_list(shop: ShopTables, plan: WorkingPlan, window: Window) -> tuple[int, int]:
     """Into `new_sequence`, with no step ahead of what it waits for. Gives the first and the last
     position that have changed."""
     count, wanted, listed = len(plan.sequence), plan.new_position, plan.new_sequence
     low, high = count, 0
-    for position in range(count):
+    for position in range(window.first, window.beyond):
         operation = plan.sequence[position]
         own, at = shop.operations[operation], position
-        if own.previous < count:
+        if own.previous < count and plan.entries[own.previous].position >= window.first:
             wanted[operation] = max(wanted[operation], wanted[own.previous])
         part = int64(own.first_part)
         while shop.links[part] != NONE:
-            wanted[operation], part = max(wanted[operation], wanted[shop.links[part]]), part + 1
-        while at > 0 and wanted[listed[at - 1]] > wanted[operation]:
+            if plan.entries[shop.links[part]].position >= window.first:
+                wanted[operation] = max(wanted[operation], wanted[shop.links[part]])
+            part += 1
+        while at > window.first and wanted[listed[at - 1]] > wanted[operation]:
             listed[at], at = listed[at - 1], at - 1
         listed[at] = operation
         if at < position:
@@ -99,14 +111,14 @@ def _sort_the_list(shop: ShopTables, plan: WorkingPlan) -> tuple[int, int]:
 
 @helper
 def draw_job_move(
-    shop: ShopTables, plan: WorkingPlan, earlier: int, later: int, stream: Stream
+    shop: ShopTables, plan: WorkingPlan, window: Window, earlier: int, later: int, stream: Stream
 ) -> tuple[int, int]:
     """The later operation's job goes ahead of the other, or that falls back behind it, or both.
 
     Gives the positions between which `new_sequence` differs. It is the same if they cross.
     """
     placements = plan.times.placements
-    _read_the_clock(plan)
+    _read_the_clock(plan, window)
     gap = max(1, placements[later].begin - placements[earlier].begin)
     stays = NONE
     if happens(stream, _ONE_JOB):
@@ -119,8 +131,8 @@ def draw_job_move(
         if is_whole_route:
             operation = plan.route_starts[shop.operations[operation].job]
         is_rushed = goes_ahead and happens(stream, _RUSHED)
-        _shift(shop, plan, operation, -gap if goes_ahead else gap, is_rushed, joins)
-    return _sort_the_list(shop, plan)
+        _shift(shop, plan, window, operation, -gap if goes_ahead else gap, is_rushed, joins)
+    return _sort_the_list(shop, plan, window)
 
 
 @helper

@@ -156,13 +156,15 @@ def try_move(
     )
     low, high = span_of(shop, plan, move)
     if kind == _WHOLE_JOBS:
-        low, high = draw_job_move(shop, plan, move.earlier, move.later, stream)
+        low, high = draw_job_move(shop, plan, rules.window, move.earlier, move.later, stream)
     if kind == _NO_MOVE or low > high:
         return False, 0
     # A move takes in the whole of a load at either end, so that it puts nothing in the middle.
     low = int64(placements[placements[plan.sequence[low]].leader].position)
     while placements[plan.sequence[high]].next_in_load != NONE:
         high += 1
+    if low < rules.window.first or high >= rules.window.beyond:
+        return False, 0
 
     first = begin_move(shop, plan, low, high)
     if kind == _WHOLE_JOBS:

@@ -216,7 +216,7 @@ def finish_move(
     settle. `span` has the position that `begin_move` gave,
     and the move's first and last.
     """
-    times, sequence, count = plan.times, plan.sequence, len(plan.sequence)
+    times, sequence, count = plan.times, plan.sequence, rules.window.timed_until
     first, low, high = span
     position, saved, work = first, high + 1, 0
     # A plan that keeps all waits may not leave them. Until one does, they are priced as pins are.
@@ -224,7 +224,7 @@ def finish_move(
     looked, depth, rise = first, rules.depth, 0.0
     while position < count and is_in_the_running:
         # A load may take in all that follow it and ask to join.
-        while saved < count and (saved <= position or _may_be_drawn_in(shop, plan, saved)):
+        while saved < len(sequence) and (saved <= position or _may_be_drawn_in(shop, plan, saved)):
             _save_and_free(plan, sequence[saved])
             saved += 1
         if is_same and position > high and position == saved - 1:

@@ -1,0 +1,1 @@
+"""Islands that anneal one plan of any shop together, whole or in windows."""
