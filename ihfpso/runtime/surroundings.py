@@ -6,6 +6,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from typing import Any, TextIO, cast
 
+# Once a worker has logged anything, all calls of `print` in the process pass through this module.
+_WRAPS_PRINT = "ray.experimental.tqdm_ray"
+
 
 @contextmanager
 def environment_with(variables: Mapping[str, str]) -> Iterator[None]:
@@ -27,7 +30,10 @@ class _OutputWithoutRay:
         self._output = output
 
     def write(self, text: str) -> int:
-        writer = sys._getframe(1).f_globals.get("__name__", "")
+        frame = sys._getframe(1)
+        if frame.f_globals.get("__name__") == _WRAPS_PRINT and frame.f_back is not None:
+            frame = frame.f_back
+        writer = frame.f_globals.get("__name__", "")
         stream = sys.stderr if writer.partition(".")[0] == "ray" else self._output
         return len(text) if stream is None else stream.write(text)
 

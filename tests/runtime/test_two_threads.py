@@ -10,6 +10,7 @@ import pytest
 import ihfpso
 from ihfpso.runtime.connection import workers_for
 from ihfpso.runtime.sharing import RayIsTakenError, SharedConnection
+from ihfpso.runtime.surroundings import rays_news_to_standard_error
 
 # The runs wait for each other in mid-search, so they overlap on any machine.
 PROGRAM = """
@@ -76,4 +77,13 @@ def test_a_connection_puts_back_only_what_it_changed(monkeypatch, capsys):
         with pytest.raises(RayIsTakenError), connection.held(None, lambda _: None):
             pass
     assert (os.environ["RAY_USAGE_STATS_ENABLED"], os.environ["SET_MEANWHILE"]) == ("1", "yes")
+    assert tuple(capsys.readouterr()) == ("a result\n", "a node died\n")
+
+
+def test_the_programs_output_stays_its_own_where_ray_has_wrapped_print(capsys):
+    from ray.experimental.tqdm_ray import safe_print
+
+    with rays_news_to_standard_error():
+        safe_print("a result")
+        exec("say('a node died')", {"__name__": "ray._private.worker", "say": safe_print})
     assert tuple(capsys.readouterr()) == ("a result\n", "a node died\n")
