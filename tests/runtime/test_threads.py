@@ -16,7 +16,7 @@ def test_a_default_run_uses_threads_and_finds_what_one_does(shop, monkeypatch):
     monkeypatch.setattr(executors, "usable_cores", lambda: 2)
     monkeypatch.setattr(connection, "start_embedded", lambda *_: pytest.fail("Ray was started"))
     monkeypatch.delitem(os.environ, "RAY_ADDRESS", raising=False)
-    monkeypatch.setattr(connection, "_connected", bool)
+    monkeypatch.setattr(connection._connection, "is_open_to_this_thread", bool)
     together = ihfpso.solve(shop, iterations=60, islands=3)
     assert together.workers == 2 and together.schedule.to_arrow() == alone.schedule.to_arrow()
 
@@ -37,6 +37,6 @@ def test_a_default_run_uses_threads_and_finds_what_one_does(shop, monkeypatch):
 )
 def test_where_a_search_runs(valve, monkeypatch, algorithm, budget, asked, cores, expected):
     monkeypatch.setattr(executors, "usable_cores", lambda: cores)
-    monkeypatch.setattr(connection, "_connected", bool)
+    monkeypatch.setattr(connection._connection, "is_open_to_this_thread", bool)
     method = method_for(settings_for(algorithm, {}, **budget), valve)
     assert where_to_search(method, asked, None, method.expected_seconds()) == expected
