@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ihfpso.hybrid.effort import Effort
+from ihfpso.hybrid.flow.backlog import backlog_of, cost_of, with_the_rest_of
 from ihfpso.hybrid.flow.beam import workspace_for
 from ihfpso.hybrid.flow.candidates import Candidates, packed
 from ihfpso.hybrid.flow.effort import forward_beam_seconds
 from ihfpso.hybrid.flow.forecast import Forecast, Forecaster
 from ihfpso.hybrid.flow.forward_pins import PinnedTimes
 from ihfpso.hybrid.flow.forward_tuning import ForwardDials, PinDials
+from ihfpso.hybrid.operators.protocol import Trial
 from ihfpso.hybrid.operators.wide import Beam
 from ihfpso.hybrid.tuning import Tuning
 from ihfpso.hybrid.view import ShopView
@@ -49,6 +51,7 @@ _ON_A_LINE = (
 _CHOICES_A_REACH = 3  # the candidates are chosen anew when a third of them are placed
 _NODE_JOBS = 100  # a node costs about as much as pricing so many jobs
 _SLOWER_WITH_PINS = 2
+_SECONDS_TO_KEEP = 3e-7  # for each operation, in a build that keeps part of a plan
 _LEAST_CHANGEOVER = 1e-6  # it is divided by
 _BY_JOB = ("duration", "processing", "lag", "release")
 _PINS_BY_JOB = ("needed", "leaves", "latest", "lateness", "overrun", "urgency")
@@ -163,6 +166,23 @@ class ForwardBeam(Beam):
         build = self.begin(position, width, best)
         build.grow(self.levels, width)
         return build.finish()
+
+    def trial(self, position: Floats, width: int, best: Solution) -> Trial:
+        evaluator = self._view.evaluator
+        jobs = backlog_of(evaluator, best.plan, self.tuning)
+        if jobs is None:
+            return super().trial(position, width, best)
+        share = len(jobs) / self.levels
+        width = round(width / share**self.tuning.widening)
+        build = self.begin(position, width, best, self.all_jobs._replace(jobs=jobs))
+        build.grow(len(jobs), width)
+        plan = with_the_rest_of(evaluator, best.plan, build.retraced()[0], len(jobs))
+        seconds, evaluations = self.effort(width)
+        seconds = seconds * share + _SECONDS_TO_KEEP * len(plan.sequence)
+        # The rest was fitted to another beginning, so its lateness says nothing of the particle.
+        fitness = cost_of(evaluator, plan, jobs)
+        effort = Effort(seconds, math.ceil(evaluations * share))
+        return Trial(evaluator.solution(plan), fitness, effort)
 
 
 class ForwardBuild:

@@ -124,6 +124,11 @@ class ForwardTuning:
     cycle: int = 10  # jobs, after which a family would come round again anyway
     staying: float = 0.7  # the share of that price that counts for the family in hand
     least_importance: float = 0.2  # of the mean: what a wide beam gives to a part with nothing late
+    # A backlog reaches so many jobs behind the last late one, and this share further.
+    margin_jobs: int = 60
+    margin_share: float = 0.2
+    longest_backlog: float = 0.7  # of all jobs; with a longer one, particles build the whole plan
+    widening: float = 0.7  # their beams are wider by this power of how much shorter they are
     # For building a window anew.
     rebuilding: float = 0.8  # the share of visits that do
     share_of_a_visit: float = 0.6  # the rest goes to annealing

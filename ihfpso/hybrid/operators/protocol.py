@@ -72,6 +72,14 @@ class Operator(ForShops, Stepper):
     pace: Pace
 
 
+class Trial(NamedTuple):
+    """What came of one particle."""
+
+    found: Solution
+    fitness: int
+    effort: Effort
+
+
 class Construction(ForShops):
     """A way to build a plan from nothing, which a particle of the swarm steers."""
 
@@ -92,6 +100,10 @@ class Construction(ForShops):
     def fitness(self, found: Solution) -> int:
         """What the swarm minimises."""
         return found.cost
+
+    def trial(self, position: Floats, width: int, best: Solution) -> Trial:
+        found = self.build(position, width, best)
+        return Trial(found, self.fitness(found), self.effort(width))
 
     def fittest(self, state: HybridState) -> Solution:
         """The plan that guides the next build."""

@@ -32,12 +32,11 @@ class SwarmOperator(Stepper):
     def step(self, turn: Turn, task: Task) -> Effort:
         """Evaluate one particle, and move the swarm once all have been."""
         state, swarm, request = turn.state, turn.state.particles, turn.request
-        found = self._construction.build(
+        found, fitness, effort = self._construction.trial(
             swarm.position[state.next_particle],
             self._width(turn),
             self._construction.fittest(state),
         )
-        fitness = self._construction.fitness(found)
         widely_built = state.experience.built_cost
         if fitness < swarm.personal_fitness.min() and (
             widely_built is None or fitness < widely_built
@@ -51,7 +50,7 @@ class SwarmOperator(Stepper):
             turn.curve.append(int(swarm.personal_fitness.min()))
             progress, settings = request.budget.progress[0], turn.settings.swarm
             swarm.move(ihfpso, settings, request.leader, progress, request.switched_at, turn.rng)
-        return self._construction.effort(state.width)
+        return effort
 
     def finish(self, turn: Turn) -> None:
         """The particles carry on in the next round."""

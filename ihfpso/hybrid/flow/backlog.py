@@ -1,0 +1,42 @@
+"""Shops that start behind, and then catch up for good.
+
+All their lateness lies among the first jobs. To judge a particle, it is enough to build those.
+"""
+
+import numpy as np
+
+from ihfpso.hybrid.flow.forward_tuning import ForwardTuning
+from ihfpso.kernels.general.evaluation import score_of
+from ihfpso.kernels.general.evaluator import Evaluator
+from ihfpso.kernels.general.objective import LATE_JOBS, TARDINESS
+from ihfpso.kernels.general.schedules import by_operation
+from ihfpso.kernels.plans import Plan
+from ihfpso.shop.instance import Ints
+
+
+def backlog_of(evaluator: Evaluator, plan: Plan, tuning: ForwardTuning) -> Ints | None:
+    """The plan's jobs up to some way behind the last late one; None if that would spare few."""
+    goal = evaluator.goal
+    if goal.objective not in (TARDINESS, LATE_JOBS) or evaluator.shop.begins is not None:
+        return None
+    completion = evaluator.completions(plan)
+    turn = completion.argsort(kind="stable")
+    late = np.flatnonzero((completion > goal.due)[turn])
+    count = round(late.max(initial=0) * (1 + tuning.margin_share)) + tuning.margin_jobs
+    is_worth_it = len(late) > 0 and count <= tuning.longest_backlog * len(turn)
+    return np.sort(turn[:count]) if is_worth_it else None
+
+
+def with_the_rest_of(evaluator: Evaluator, plan: Plan, built: Plan, count: int) -> Plan:
+    """`built` is by stage, and has only so many jobs. The others follow as they do in `plan`."""
+    own, jobs = evaluator.shop.operations, len(evaluator.shop.jobs)
+    rest, turn = by_operation(evaluator.shop, plan), np.full(jobs, jobs)
+    turn[built.sequence[0, :count]] = np.arange(count)
+    sequence = rest.sequence[turn[own.job[rest.sequence]].argsort(kind="stable")]
+    machine = np.where(turn[own.job] < jobs, built.machine[own.stage, own.job], rest.machine)
+    return Plan(sequence, machine)
+
+
+def cost_of(evaluator: Evaluator, plan: Plan, jobs: Ints) -> int:
+    """Of those jobs alone."""
+    return int(score_of(evaluator.goal, jobs, evaluator.completions(plan)[jobs])[0])
