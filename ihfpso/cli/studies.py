@@ -94,6 +94,15 @@ def compare(
     help="Jobs of the generated shops. [8,16,...,1024]",
 )
 @click.option(
+    "--orders",
+    metavar="N,N,...",
+    callback=flags.numbers_list,
+    help="Generate weeks with due dates instead. [200,1000, if the objective is not makespan]",
+)
+@click.option(
+    "--rules", metavar="all|RULE[,RULE...]", help="Make those weeks plants, as `generate` does."
+)
+@click.option(
     "--islands", metavar="N,N,...", callback=flags.numbers_list, help="Island counts. [1,2,4,8]"
 )
 @click.option(
@@ -102,8 +111,13 @@ def compare(
     callback=flags.numbers_list,
     help="Worker counts, or the most to use. [every core]",
 )
-@click.option("--blocks", type=int, help="Their jobs where the size is not varied. [128]")
-@click.option("--algorithms", metavar="A,B,...", callback=flags.names_list, help="[hybrid,ihfpso]")
+@click.option("--blocks", type=int, help="A generated shop's jobs where size is not varied. [128]")
+@click.option(
+    "--algorithms",
+    metavar="A,B,...",
+    callback=flags.names_list,
+    help="[hybrid,ihfpso; on generated weeks, hybrid]",
+)
 @click.option("--runs", type=int, help="For each point. [3]")
 @click.option("--iterations", type=int, help="The work of one island. [200]")
 @flags.running_flags
@@ -119,7 +133,7 @@ def scale(
     """Measure what more time and more cores buy, on your files or on generated shops."""
     from ihfpso.study.scaling import ScalingStudy
 
-    design = ("sizes", "islands", "blocks", "iterations")
+    design = ("sizes", "orders", "rules", "islands", "blocks", "iterations")
     given, shops = _design_and_shops(files, design, rest)
     folder = flags.results_folder(out, "scale", resume)
     return _carry_out(ScalingStudy(shops, out=folder, resume=resume, **given), address, as_json)

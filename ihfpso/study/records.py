@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 from ihfpso.io.plain import formerly
 from ihfpso.islands.messages import HistoryRow
+from ihfpso.shop.objectives import OBJECTIVES
 
 Table = dict[str, Any]  # of settings, as a config file has it
 
@@ -38,6 +39,20 @@ class ScalingDesign(Design):
     iterations: int
     generated: str = "valve"  # or "hard": the kind of shop, where there are no `instances`
     budgets: list[int] = field(default_factory=list)  # iterations, for quality against time
+    orders: list[int] = field(default_factory=list)  # if the `instances` are generated weeks
+    rules: list[str] = field(default_factory=list)  # of those weeks
+    is_weighted: bool = False  # whether the jobs of any shop have weights
+    units: dict[str, str] = field(default_factory=dict)  # of time, by label, where one is known
+
+    @property
+    def measure(self) -> str:
+        """The objective, as a sentence or an axis names it."""
+        objective = OBJECTIVES[self.objective]
+        return "weighted " * (objective.weighted and self.is_weighted) + objective.title.lower()
+
+    def unit_of(self, label: str) -> str:
+        """That of the objective's values on one shop. It may be empty."""
+        return self.units.get(label, "") if OBJECTIVES[self.objective].timed else ""
 
 
 @dataclass(kw_only=True)

@@ -4,6 +4,7 @@ Runs are counted in iterations, so their results repeat. Those that are timed ru
 """
 
 import math
+import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -20,19 +21,20 @@ from ihfpso.runtime.faults import describe_fault
 from ihfpso.runtime.signals import StopRequest
 from ihfpso.shop.bounds.objective import raised_cost
 from ihfpso.shop.instance import Instance
-from ihfpso.solver.request import GROUPS, Config, flags_over_config
+from ihfpso.solver.request import GROUPS, Config, differences, flags_over_config
 from ihfpso.study.records import RunRecord, ScalingDesign, ScalingRecord
 from ihfpso.study.runner import Calls, Study, Watcher, checked_rivals, warm_up
 from ihfpso.study.scaling_design import (
-    DEFAULTS,
     DesignPoint,
     design_of,
     generated_shop,
+    generated_weeks,
     ladder_to,
     points_of,
-    refuse_mixture,
+    settled,
 )
 from ihfpso.study.scaling_tables import scaling_tables, shown_cells
+from ihfpso.study.scaling_verdict import verdicts
 from ihfpso.study.shops import as_stored, judged_alike, labelled
 from ihfpso.study.trial import Subject, Trial, run_trial, seed_for
 
@@ -60,20 +62,16 @@ class ScalingStudy(Study[ScalingDesign, ScalingRecord]):
         """With no `shops`, it generates its own."""
         super().__init__(out, resume)
         asked = flags_over_config(config, (*flags, *GROUPS), flags)
-        refuse_mixture(asked, bool(shops))
-        given = {**DEFAULTS, **self.stored, **asked}
+        given = settled(asked, self.stored, bool(shops))
         if isinstance(given["algorithms"], list | tuple) and "cpsat" in given["algorithms"]:
             raise InputError("scale counts iterations, and cpsat has none: use compare for it")
         rivals = checked_rivals(given, {"iterations": given["iterations"]})
         self._rivals = list({settings.algorithm: settings for settings in rivals}.values())
-        files = labelled(shops)
+        # From here on, generated weeks are treated as files are.
+        files = labelled(shops or generated_weeks(given))
         if resume:
             stored = from_plain(ScalingDesign, self.stored)
-            if bool(stored.instances) != bool(files):
-                names = ", ".join(label for label, _ in stored.instances) or "no files"
-                raise InputError(
-                    f"cannot resume a different study: it was given {names}; give the same"
-                )
+            _require_same_source(stored, given, bool(shops))
             files = as_stored(files, stored)
         self._files = judged_alike(files, given.get("objective"))
         self.design = design_of(given, [one.algorithm for one in rivals], self._files, resume)
@@ -166,15 +164,28 @@ class ScalingStudy(Study[ScalingDesign, ScalingRecord]):
         publish_scaling(folder, design, records)
 
     def table(self) -> list[dict[str, object]]:
-        tables = scaling_tables(self.records).items()
+        tables = scaling_tables(self.records, self.design).items()
         return [{"study": study, **row._asdict()} for study, rows in tables for row in rows]
 
     def __str__(self) -> str:
-        tables = scaling_tables(self.records).items()
-        return "\n\n".join(
+        tables = scaling_tables(self.records, self.design)
+        parts = [
             f"{study}: {_CAPTIONS[study]}\n{as_text(shown_cells(rows, self.design), 1)}"
-            for study, rows in tables
-        )
+            for study, rows in tables.items()
+        ]
+        # They come last, which is where a terminal leaves its reader.
+        return "\n\n".join([*parts, *map(textwrap.fill, verdicts(tables, self.design))])
+
+
+def _require_same_source(stored: ScalingDesign, given: dict[str, Any], has_files: bool) -> None:
+    files = [] if stored.orders else [label for label, _ in stored.instances]
+    if bool(files) != has_files:
+        names = ", ".join(files) or "no files"
+        raise InputError(f"cannot resume a different study: it was given {names}; give the same")
+    # These decide the weeks, and say more than that the shops differ.
+    deciding = {"orders": stored.orders, "rules": stored.rules, "seed": stored.seed}
+    if changes := differences(deciding, given):
+        raise InputError(f"cannot resume a different study: {changes}")
 
 
 def _point(trial: Trial) -> ScalingRecord:

@@ -8,6 +8,8 @@ from ihfpso.islands.settings import MAX_ISLANDS
 from ihfpso.shop.generator import random_shop, valve_shop
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.limits import MAX_JOBS
+from ihfpso.shop.plant_generator import rules_named
+from ihfpso.shop.week_generator import week_shop
 from ihfpso.solver.request import GROUPS
 from ihfpso.study.records import ScalingDesign
 from ihfpso.study.shops import Shops, starts_of
@@ -22,6 +24,8 @@ DEFAULTS = {
     "iterations": 200,
     "seed": 0,
 }
+# The paper's algorithms know nothing of due dates, and would take half the study to show it.
+_FOR_WEEKS = {"orders": [200, 1000], "algorithms": ["hybrid"]}
 # Many stages and no bottleneck, so that no plan comes near the bound and more work still pays.
 _HARD_SHOP: dict[str, Any] = {"stages": 15, "machines": 3, "unrelated": 0.3}
 _HALVINGS = 4  # of the budget, for quality against time
@@ -66,21 +70,43 @@ def design_of(
         workers=_worker_counts(given.get("workers")),
         generated=given.get("generated", generated),
         budgets=given.get("budgets", part_budgets),
+        orders=given["orders"],
+        rules=given["rules"],
         instances=[(label, shop.digest) for label, shop in files.items()],
         objective=next((shop.objective for shop in files.values()), "makespan"),
         starts=starts_of(files),
+        is_weighted=any(shop.weight is not None for shop in files.values()),
+        units={label: shop.unit for label, shop in files.items() if shop.unit},
         **{name: given[name] for name in ("blocks", "runs", "iterations", "seed")},
         **{group: given.get(group, {}) for group in GROUPS},
     )
 
 
-def refuse_mixture(asked: Mapping[str, Any], has_files: bool) -> None:
-    """Some flags are for generated shops, and some for files."""
-    for flag in ("sizes", "blocks") if has_files else ():
+def settled(asked: Mapping[str, Any], stored: Mapping[str, Any], has_files: bool) -> dict[str, Any]:
+    """What is `asked`, over what a resumed study has `stored`, over the defaults for its shops."""
+    for flag in ("sizes", "blocks", "orders", "rules") if has_files else ():
         if flag in asked:
             raise InputError(f"--{flag} is for generated shops: leave it out, or give no files")
-    if not has_files and asked.get("objective", "makespan") != "makespan":
-        raise InputError("the generated shops are for makespan: give files with --objective")
+    # The hard shops have no due dates, so any other objective calls for weeks too.
+    is_dated = asked.get("objective", "makespan") != "makespan"
+    asks_for_weeks = not has_files and (is_dated or "orders" in asked or "rules" in asked)
+    is_on_weeks = bool(stored.get("orders")) if stored else asks_for_weeks
+    for flag in ("sizes", "blocks") if is_on_weeks else ():
+        if flag in asked:
+            raise InputError(f"--{flag} is not for generated weeks: give their sizes as --orders")
+    defaults = DEFAULTS | (_FOR_WEEKS if is_on_weeks else {})
+    given: dict[str, Any] = {"orders": [], "rules": [], **defaults, **stored, **asked}
+    if is_on_weeks:
+        given["orders"] = _counts("orders", given["orders"], MAX_JOBS)
+    if not isinstance(given["rules"], str | list):
+        raise InputError('rules must be "all", or a list of rules')
+    return given | {"rules": sorted(rules_named(given["rules"]))}
+
+
+def generated_weeks(given: Mapping[str, Any]) -> list[Instance]:
+    """Those that `ihfpso generate` gives for the same orders, rules and seed."""
+    rules, seed = given["rules"] or None, given["seed"]
+    return [week_shop(orders, rules=rules, seed=seed) for orders in given["orders"]]
 
 
 def generated_shop(design: ScalingDesign, jobs: int) -> Instance:

@@ -19,6 +19,12 @@ class TimeRow(NamedTuple):
     projected: bool  # the islands took turns on one core, whose time is divided among them
     oversubscribed: bool
     instance: str
+    # These are the fields of a `Quality`.
+    unit: str = ""
+    ratio: float | None = None
+    best: float = 0.0
+    worst: float = 0.0
+    spread: float | None = None
 
 
 class TargetRow(NamedTuple):
@@ -31,6 +37,7 @@ class TargetRow(NamedTuple):
     projected: bool
     oversubscribed: bool
     instance: str
+    unit: str  # of the target
 
 
 def seconds_to(target: float, ladder: Sequence[TimeRow]) -> float | None:
@@ -61,7 +68,6 @@ def times_to_target(rows: Sequence[TimeRow]) -> list[TargetRow]:
         speed_up = usual / seconds if usual and seconds and not too_easy else None
         at_least = not too_easy and first.value <= target
         caveats = (at_least, first.projected, first.oversubscribed)
-        found.append(
-            TargetRow(first.algorithm, cores, target, seconds, speed_up, *caveats, first.instance)
-        )
+        shop = (first.instance, first.unit)
+        found.append(TargetRow(first.algorithm, cores, target, seconds, speed_up, *caveats, *shop))
     return found

@@ -5,6 +5,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import ihfpso
+from ihfpso.study.scaling import ScalingStudy
 from ihfpso.study.time_to_target import TimeRow, times_to_target
 
 
@@ -41,8 +42,54 @@ def test_flags_that_do_not_fit_the_shops_are_refused(cli, valve_file):
     assert (ran.status, "--sizes is for generated shops" in ran.err) == (2, True)
     ran = cli("scale", valve_file, "--algorithms", "cpsat")
     assert (ran.status, "use compare" in ran.err) == (2, True)
-    ran = cli("scale", "--objective", "tardiness")
-    assert (ran.status, "give files with --objective" in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("FILE --orders 20", "--orders is for generated shops"),
+        ("FILE --rules all", "--rules is for generated shops"),
+        ("--objective tardiness --sizes 8", "give their sizes as --orders"),
+        ("--orders 20 --blocks 8", "give their sizes as --orders"),
+        ("--orders 0", "each of orders"),
+        ("--rules robots", "robots"),
+        ("--orders 20 --objective soonest", "soonest"),
+    ],
+)
+def test_faulty_requests_for_weeks_are_refused(cli, valve_file, flags, words):
+    ran = cli("scale", *(valve_file if flag == "FILE" else flag for flag in flags.split()))
+    assert (ran.status, words in ran.err) == (2, True), ran.err
+
+
+def test_generated_weeks_are_those_of_generate():
+    def design(**flags):
+        return ScalingStudy([], None, False, None, **flags).design
+
+    usual = design(objective="late-jobs")
+    assert (usual.orders, usual.algorithms) == ([200, 1000], ["hybrid"])
+    assert (usual.measure, usual.unit_of("week-200-seed0")) == ("weighted late jobs", "")
+    plant = design(orders=[30], rules="all", seed=21)
+    assert plant.instances == [
+        ("plant-30-seed21", ihfpso.week_shop(30, rules="all", seed=21).digest)
+    ]
+    assert (plant.measure, plant.unit_of("plant-30-seed21")) == ("weighted tardiness", "min")
+    assert (design().instances, design().algorithms) == ([], ["hybrid", "ihfpso"])
+
+
+@pytest.mark.slow
+def test_scale_on_generated_weeks_resumes_without_its_flags(spawn, cli, tmp_path):
+    flags = "--orders 120 --algorithms pso --runs 1 --iterations 2 --islands 1,2 --workers 1"
+    arguments = ("scale", *flags.split(), "--out", "s")
+    out, err = spawn("-m", "ihfpso", *arguments).communicate(timeout=300)
+    assert "On week-120-seed0, 2 cores" in out and "ratio to best" in out, err
+    page = (tmp_path / "s/report.html").read_text()
+    assert "weighted tardiness (min)" in (tmp_path / "s/time.svg").read_text()
+    assert cli("report", "s").status == 0 and (tmp_path / "s/report.html").read_text() == page
+    for flag, value in (("orders", "50"), ("rules", "people"), ("seed", "1")):
+        refusal = cli("scale", "--out", "s", "--resume", f"--{flag}", value).err
+        assert f"different study: {flag} was" in refusal
+    resumed = ScalingStudy([], tmp_path / "s", True, None).design
+    assert resumed.instances == [("week-120-seed0", ihfpso.week_shop(120).digest)]
 
 
 @pytest.mark.slow
