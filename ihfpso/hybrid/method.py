@@ -37,7 +37,12 @@ class HybridMethod(Method):
 
     @property
     def fewest_epochs(self) -> int:
-        return self.tuning.team.epochs
+        """A counted run on workers goes through Ray however short it is. Few islands have too
+        little to tell each other to be worth many exchanges there."""
+        team = self.tuning.team
+        if not self.settings.counted:
+            return team.epochs
+        return min(team.epochs, team.epochs_alone + team.epochs_an_island * self.settings.islands)
 
     @property
     def surviving_share(self) -> float:
