@@ -8,14 +8,9 @@ and does no other harm.
 from typing import NamedTuple
 
 NANOSECOND = 1e-9
+ITERATION_SECONDS = 0.01  # at any size. A longer step is made up for by the iterations after it
 
 
 class Effort(NamedTuple):
     seconds: float
     evaluations: int
-
-
-def iteration_seconds(cells: int) -> float:
-    """The work in one iteration, for a plan of this many entries."""
-    least, per_cell = 0.01, 4e-7
-    return max(least, per_cell * cells)

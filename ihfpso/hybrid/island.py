@@ -5,7 +5,7 @@ import statistics
 import time
 
 from ihfpso.hybrid.cooling import STEP_SECONDS
-from ihfpso.hybrid.effort import Effort, iteration_seconds
+from ihfpso.hybrid.effort import ITERATION_SECONDS, Effort
 from ihfpso.hybrid.operators.mending import Mender
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.rounds import POLISH, SWARM
@@ -14,7 +14,7 @@ from ihfpso.hybrid.toolkit import Toolkit
 from ihfpso.islands.island import Clock, Island
 from ihfpso.islands.messages import EpochBudget, EpochRequest, Walk
 from ihfpso.islands.settings import Settings
-from ihfpso.kernels.plans import INFEASIBLE, Solution, entries_in
+from ihfpso.kernels.plans import INFEASIBLE, Solution
 
 _WORTH_TIMING = STEP_SECONDS / 2  # a shorter step is mostly overhead
 _TIE_SEARCH = 0.05  # the share of the budget for one cooling on the tie-break
@@ -138,7 +138,7 @@ class HybridIsland(Island[HybridState]):
         """The island's seconds for the whole run."""
         settings = self.settings
         if settings.iterations is not None:
-            return settings.iterations * iteration_seconds(entries_in(self._tools.view.instance))
+            return settings.iterations * ITERATION_SECONDS
         if settings.evaluations is not None:
             return self._price(Effort(0, settings.evaluations)) / settings.islands
         return request.budget.island_seconds or 0.0

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ihfpso.hybrid.effort import iteration_seconds
+from ihfpso.hybrid.effort import ITERATION_SECONDS
 from ihfpso.hybrid.rounds import PERMUTATION, PLAN
 from ihfpso.hybrid.state import HybridState
 from ihfpso.hybrid.tuning import Tuning
@@ -89,7 +89,7 @@ class HybridMethod(Method):
         return _STATE_BYTES_AN_OPERATION * self.cells
 
     def iteration_seconds(self) -> float:
-        return iteration_seconds(self.cells)
+        return ITERATION_SECONDS
 
     def iterations_in(self, evaluations: int) -> int:
         return math.ceil(

@@ -5,14 +5,14 @@ from collections.abc import Callable
 from decimal import Decimal
 from functools import cached_property
 
-from ihfpso.hybrid.effort import iteration_seconds
+from ihfpso.hybrid.effort import ITERATION_SECONDS
 from ihfpso.hybrid.general.fewest_changes import FewestChanges
 from ihfpso.islands.checkpoint import RunIdentity
 from ihfpso.islands.run import Run
 from ihfpso.islands.settings import Settings
 from ihfpso.kernels.general.changes import NO_CAP
 from ihfpso.kernels.general.schedules import schedule_of
-from ihfpso.kernels.plans import INFEASIBLE, Plan, Solution, entries_in
+from ihfpso.kernels.plans import INFEASIBLE, Plan, Solution
 from ihfpso.replanning.holding import held_back
 from ihfpso.replanning.old_order import as_things_stand, nearest_to, old_places
 from ihfpso.replanning.situation import News, Situation, situation_of
@@ -108,9 +108,7 @@ class Replanning(Assignment):
         )
         limit = seconds = share * (settings.time_limit or float("inf"))
         if settings.iterations is not None:
-            seconds = (
-                share * settings.iterations * iteration_seconds(entries_in(self.remainder.shop))
-            )
+            seconds = share * settings.iterations * ITERATION_SECONDS
 
         def over(nominal: float) -> bool:
             nonlocal spent

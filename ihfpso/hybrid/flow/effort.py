@@ -50,7 +50,7 @@ def forward_beam_seconds(shop: ForwardShop, line: bool, width: int, reach: int) 
     per_machine = 1.6 if line else 28 if (shop.calendar_of != OPEN).any() else 7
     blocks = min(reach, 0.6 * jobs) / LANES + 0.5
     per_node = blocks * (10 + machines * per_machine) + 3 * machines * per_machine + 160
-    start = 4e-4 + jobs * (1e-6 + 1e-7 * stages + 6e-9 * reach + 8e-4 / reach)
+    start = 4e-4 + jobs * (1e-6 + 1e-7 * stages + 6e-9 * reach + 12e-4 / reach)
     return NANOSECOND * width * jobs * per_node + start
 
 
