@@ -190,7 +190,7 @@ class TeamTuning:
     long_jobs: int = 180  # from this many, a shop is long
     epochs: int = 25  # at least, in a run
     epochs_alone: int = (
-        6  # but a counted one needs only these, and `epochs_an_island` more for each
+        6  # but a counted one needs only these, and some more for each island
     )
     epochs_an_island: int = 2
     culls: int = 30  # at most, in a run; more would judge walks by their luck of the moment
