@@ -189,9 +189,7 @@ class TeamTuning:
     fewest_jobs: int = 25  # a smaller shop settles so soon that restarts do better
     long_jobs: int = 180  # from this many, a shop is long
     epochs: int = 25  # at least, in a run
-    epochs_alone: int = (
-        6  # but a counted one needs only these, and some more for each island
-    )
+    epochs_alone: int = 6  # but a counted one needs only these, and some more for each island
     epochs_an_island: int = 2
     culls: int = 30  # at most, in a run; more would judge walks by their luck of the moment
     surviving: float = 0.25  # of the walks, at each; fewer lose their variety too soon
