@@ -169,8 +169,8 @@ class CoolingTuning:
     most_joins: int = 12  # tries at joining an epoch's patches
 
 
-# People and tools carry a delay further than machines do.
-WHOLE_COOLING = CoolingTuning(jobs=80, guard=20, edge_price=2)
+# People and tools carry a delay further than machines do, and such a plan freezes sooner.
+WHOLE_COOLING = CoolingTuning(jobs=80, guard=20, edge_price=2, cooling=3)
 
 
 @dataclass(frozen=True)
