@@ -23,3 +23,5 @@ with shared_ray(2):
         throughput(ihfpso.random_shop(*size), "ihfpso", time_limit=4)
         # The hybrid's evaluations differ in cost, so both sides get the very same work.
         throughput(ihfpso.random_shop(*size), "hybrid", iterations=200)
+    for orders in (200, 5000):
+        throughput(ihfpso.week_shop(orders), "hybrid", iterations=200)
