@@ -111,8 +111,10 @@ class Coordinator:
             before = new.switch.switched_at
             if self._method.has_two_phases:
                 new.switch.observe(fitness, budget.progress[1])
-            if fitness < shown or new.switch.switched_at != before:
-                shown = min(shown, fitness)
+            # A particle may be judged on part of its plan, and the history is of whole plans.
+            cost = max(fitness, new.best.cost) if new.best else fitness
+            if cost < shown or new.switch.switched_at != before:
+                shown = min(shown, cost)
                 mark(done / length, shown)
         if new.best and new.best.cost < shown:
             mark(1, new.best.cost)

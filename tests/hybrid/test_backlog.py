@@ -11,9 +11,13 @@ from ihfpso.hybrid.flow.forward_beam import ForwardBeam
 from ihfpso.hybrid.flow.forward_tuning import ForwardTuning
 from ihfpso.hybrid.tuning import Tuning
 from ihfpso.hybrid.view import ShopView
+from ihfpso.islands.coordinator import Coordinator
+from ihfpso.islands.messages import EpochBudget, EpochReport
+from ihfpso.islands.run import Run
 from ihfpso.kernels.general.schedules import schedule_of
 from ihfpso.shop.checks.checker import violations
 from ihfpso.shop.objectives import value_of
+from ihfpso.solver.methods import method_for, settings_for
 
 
 def backlog_with_late(job, objective="tardiness"):
@@ -45,3 +49,12 @@ def test_a_trial_keeps_the_later_jobs_and_every_rule():
     assert not violations(schedule) and fitness == found.cost == value_of(schedule) < guide.cost
     assert is_kept.any() and (found.plan.machine == guide.plan.machine)[is_kept].all()
     assert effort.seconds < beam.effort(4).seconds
+
+
+def test_the_history_never_falls_below_the_best_plan():
+    shop, settings = ihfpso.week_shop(5), settings_for("hybrid", {}, islands=1, iterations=1)
+    coordinator = Coordinator(shop, method_for(settings, shop), Run.fresh(settings, 0).shared)
+    best = ShopView(shop).quick_solution()._replace(cost=100)
+    report = EpochReport(0, best, None, curve=[120, 60], evaluations=2)
+    _, milestones = coordinator.merge([report], EpochBudget((0, 1), 1, None, 1, None))
+    assert [milestone.cost for milestone in milestones] == [120, 100]
