@@ -46,8 +46,8 @@ class HybridIsland(Island[HybridState]):
             self._catch_up(begins - state.spent)
             ends = math.inf  # the clock ends the epoch
         mender, programme = self._tools.mender, self._tools.rounds.programme
-        is_sound = state.best.cost < INFEASIBLE and not request.only_ties
-        if mender and is_sound and programme.is_for_windows(request.budget):
+        may_mend = state.best.cost < INFEASIBLE and not request.only_ties
+        if mender and may_mend and programme.is_for_windows(request.budget):
             self._mend_windows(mender, turn, clock)
             return state.best
         while state.spent < ends and state.best.cost > request.bound and clock.slice_left() > 0:

@@ -1,6 +1,7 @@
-"""Shops that start behind, and then catch up for good.
+"""Shops whose late jobs all come early in the plan.
 
-All their lateness lies among the first jobs. To judge a particle, it is enough to build those.
+The backlog is the jobs up to the last late one, plus a margin. To judge a particle, it is enough to
+build those.
 """
 
 import numpy as np
@@ -15,7 +16,7 @@ from ihfpso.shop.instance import Ints
 
 
 def backlog_of(evaluator: Evaluator, plan: Plan, tuning: ForwardTuning) -> Ints | None:
-    """The plan's jobs up to some way behind the last late one; None if that would spare few."""
+    """None if it has nearly all jobs, or the objective counts those that are on time too."""
     goal = evaluator.goal
     if goal.objective not in (TARDINESS, LATE_JOBS) or evaluator.shop.begins is not None:
         return None

@@ -94,7 +94,7 @@ class Dispatcher(Construction):
         machine, rules = evaluator.fastest_machines, evaluator.shop.rules_of_machines
         is_away = np.array([each.is_unlimited for each in rules])[machine]
         on_the_clock = evaluator.shortest / evaluator.open_share[machine] / goal.unit
-        self._days_away = _left_of_job(evaluator.shop, on_the_clock * is_away)
+        self._time_at_subcontractors = _left_of_job(evaluator.shop, on_the_clock * is_away)
         self._work_here = self._work_left - _left_of_job(evaluator.shop, self._duration * is_away)
         # Each operation's work is shared out among the machines that could do it.
         counts = np.diff(own.first_choice)
@@ -169,7 +169,12 @@ class Dispatcher(Construction):
     def _rule(self, dials: DispatchDials, model_ends: Ints | None) -> DispatchRule:
         evaluator, unit = self._evaluator, self._evaluator.goal.unit
         slack_price = math.exp(dials.log_slack)
-        due_start = self._due - dials.allowance * self._work_here - self._days_away + dials.grace
+        due_start = (
+            self._due
+            - dials.allowance * self._work_here
+            - self._time_at_subcontractors
+            + dials.grace
+        )
         priority = dials.work_left * np.log(self._work_left + _LEAST)
         priority += (
             dials.duration * np.log(self._duration + _LEAST) - dials.next_load * self._next_load

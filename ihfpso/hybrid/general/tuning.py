@@ -163,7 +163,7 @@ class CoolingTuning:
     least_pressure: float = 0.05  # of the plan's mean, where nothing that follows is late
     passes: float = 8000  # over a window, in one visit; fewer let more windows be visited
     temperature: float = 0.02  # at the start
-    cooling: float = 10  # that over the last
+    cooling: float = 10  # the starting temperature over the last
     thorough: float = 50_000  # passes; a cooling with fewer is colder,
     haste_power: float = 0.5  # by this power of its share of them
     most_joins: int = 12  # tries at joining an epoch's patches

@@ -131,7 +131,7 @@ class Windows:
         return jobs
 
     def edge_prices(self, window: Window) -> Floats:
-        """[job]."""
+        """[job]: the price of delaying the last timed jobs, which stand for the untimed rest."""
         prices = np.zeros(len(self.completions))
         last = self.jobs_in(window)[-self._tuning.edge_jobs :]
         if window.timed_until < len(self.plan.sequence) and len(last):
