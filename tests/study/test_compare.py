@@ -1,6 +1,7 @@
 import itertools
 import json
 import shutil
+from types import SimpleNamespace
 
 import numpy as np
 import pyarrow.parquet as pq
@@ -154,7 +155,8 @@ def test_efficiency_by_hand():
             row("strong", 4, 4, 4),
             row("weak", 1, 1, 3),
             row("weak", 4, 4, 6),
-        ]
+        ],
+        SimpleNamespace(unit_of=lambda shop: "min"),
     )
     assert [(t[1].speed_up, t[1].efficiency) for t in tables.values()] == [
         (3, 0.75),
