@@ -10,7 +10,6 @@ from ihfpso.hybrid.flow.forward_tuning import ForwardTuning
 from ihfpso.kernels.general.evaluation import score_of
 from ihfpso.kernels.general.evaluator import Evaluator
 from ihfpso.kernels.general.objective import LATE_JOBS, TARDINESS
-from ihfpso.kernels.general.schedules import by_operation
 from ihfpso.kernels.plans import Plan
 from ihfpso.shop.instance import Ints
 
@@ -26,16 +25,6 @@ def backlog_of(evaluator: Evaluator, plan: Plan, tuning: ForwardTuning) -> Ints 
     count = round(late.max(initial=0) * (1 + tuning.margin_share)) + tuning.margin_jobs
     is_worth_it = len(late) > 0 and count <= tuning.longest_backlog * len(turn)
     return np.sort(turn[:count]) if is_worth_it else None
-
-
-def with_the_rest_of(evaluator: Evaluator, plan: Plan, built: Plan, count: int) -> Plan:
-    """`built` is by stage, and has only so many jobs. The others follow as they do in `plan`."""
-    own, jobs = evaluator.shop.operations, len(evaluator.shop.jobs)
-    rest, turn = by_operation(evaluator.shop, plan), np.full(jobs, jobs)
-    turn[built.sequence[0, :count]] = np.arange(count)
-    sequence = rest.sequence[turn[own.job[rest.sequence]].argsort(kind="stable")]
-    machine = np.where(turn[own.job] < jobs, built.machine[own.stage, own.job], rest.machine)
-    return Plan(sequence, machine)
 
 
 def cost_of(evaluator: Evaluator, plan: Plan, jobs: Ints) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ihfpso.hybrid.effort import Effort
-from ihfpso.hybrid.flow.backlog import backlog_of, cost_of, with_the_rest_of
+from ihfpso.hybrid.flow.backlog import backlog_of, cost_of
 from ihfpso.hybrid.flow.beam import workspace_for
 from ihfpso.hybrid.flow.candidates import Candidates, packed
 from ihfpso.hybrid.flow.effort import forward_beam_seconds
@@ -25,7 +25,7 @@ from ihfpso.kernels.flow.forward.returns import Returns
 from ihfpso.kernels.flow.forward.tables import OPEN, cursors_for, forward_shop
 from ihfpso.kernels.flow.nodes import Nodes, Reals
 from ihfpso.kernels.general.schedules import by_operation
-from ihfpso.kernels.plans import INFEASIBLE, Floats, Plan, Solution
+from ihfpso.kernels.plans import INFEASIBLE, Floats, Plan, Solution, copied
 from ihfpso.shop.features import FIVE_OBJECTIVES, HYBRID_FLOW_SHOP, Feature
 from ihfpso.shop.instance import Ints
 
@@ -93,6 +93,7 @@ class ForwardBeam(Beam):
         self.families = shop.changeover.shape[2] if shop.changeover.size else 0
         self.advisers = self.tuning.advisers
         no_family = np.full(len(shop.available), shop.changeover.shape[2])
+        self.operations = instance.operations
         self.all_jobs = Part(0, np.arange(self.levels), shop.available, no_family)
 
     def best_form_of(self, plan: Plan, ends: Reals) -> Solution:
@@ -143,8 +144,10 @@ class ForwardBeam(Beam):
         return dials
 
     def importance(self, position: Floats, best: Solution) -> Floats:
+        if self.line:
+            return super().importance(position, best)
         late_behind = self.forecaster.forecast(self._dials(position, best), best).importance
-        if self.line or not late_behind.any():
+        if not late_behind.any():
             return super().importance(position, best)
         return late_behind + self.tuning.least_importance * float(late_behind.mean())
 
@@ -176,7 +179,8 @@ class ForwardBeam(Beam):
         width = round(width / share**self.tuning.widening)
         build = self.begin(position, width, best, self.all_jobs._replace(jobs=jobs))
         build.grow(len(jobs), width)
-        plan = with_the_rest_of(evaluator, best.plan, build.retraced()[0], len(jobs))
+        plan = copied(by_operation(evaluator.shop, best.plan))
+        build.put_into(plan, slice(None))
         seconds, evaluations = self.effort(width)
         seconds = seconds * share + _SECONDS_TO_KEEP * len(plan.sequence)
         # The rest was fitted to another beginning, so its lateness says nothing of the particle.
@@ -302,9 +306,20 @@ class ForwardBuild:
             self.level = until
 
     def finish(self) -> Solution:
-        return self._beam.best_form_of(*self.retraced())
+        return self._beam.best_form_of(*self._retraced())
 
-    def retraced(self) -> tuple[Plan, Reals]:
+    def put_into(self, plan: Plan, place: slice) -> None:
+        """List the built jobs first in that place of a plan, which has all their operations, and
+        give them their machines. Any others there follow as they did."""
+        built, own, jobs = self._retraced()[0], self._beam.operations, self._beam.levels
+        in_turn = built.sequence[0, self._part.first_level : self.last_level]
+        turn, operations = np.full(jobs, jobs), plan.sequence[place].copy()
+        turn[in_turn] = np.arange(len(in_turn))
+        plan.sequence[place] = operations[turn[own.job[operations]].argsort(kind="stable")]
+        is_built = turn[own.job] < jobs
+        plan.machine[is_built] = built.machine[own.stage[is_built], own.job[is_built]]
+
+    def _retraced(self) -> tuple[Plan, Reals]:
         """The part's levels and jobs in a plan by stage, and their ends."""
         beam, shape = self._beam, (len(self._beam.shop.first_machine) - 1, self._beam.levels)
         plan = Plan(np.zeros(shape, np.int32), np.zeros(shape, np.int32))

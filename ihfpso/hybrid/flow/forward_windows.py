@@ -9,7 +9,7 @@ import numpy as np
 from ihfpso.hybrid.cooling import STEP_SECONDS
 from ihfpso.hybrid.effort import Effort
 from ihfpso.hybrid.flow.forward_beam import ForwardBeam, Part
-from ihfpso.hybrid.general.windows.cutting import Windows
+from ihfpso.hybrid.general.windows.cutting import Windows, last_on_each_machine
 from ihfpso.hybrid.general.windows.mending import AnnealingMender
 from ihfpso.hybrid.operators.mending import Steps
 from ihfpso.hybrid.operators.protocol import Turn
@@ -17,7 +17,7 @@ from ihfpso.hybrid.state import Task
 from ihfpso.hybrid.tuning import Tuning
 from ihfpso.hybrid.view import ShopView
 from ihfpso.kernels.general.retiming import Window
-from ihfpso.kernels.plans import Indices, Plan, Solution
+from ihfpso.kernels.plans import Plan, Solution
 from ihfpso.shop.features import Feature
 from ihfpso.shop.open_time import shared_calendar
 
@@ -56,7 +56,7 @@ class BeamMender(AnnealingMender):
             build.grow(build.level + levels, width if task.used < task.seconds else 1)
             done = levels / beam.levels
             yield task, Effort(seconds * done, max(1, round(evaluations * done)))
-        self._put_in(build.retraced()[0], part, here, place)
+        build.put_into(here, place)
 
     def _set_apart(self, plan: Plan, window: Window) -> slice:
         """List side by side the jobs that lie wholly within the window, and say where."""
@@ -72,8 +72,8 @@ class BeamMender(AnnealingMender):
     def _part(self, plan: Plan, place: slice) -> Part:
         shop, whole = self._evaluator.shop, self._beam.all_jobs
         own, earlier = shop.operations, plan.sequence[: place.start]
-        machines, latest = np.unique(plan.machine[earlier[::-1]], return_index=True)
-        last: Indices = earlier[::-1][latest]
+        last = last_on_each_machine(plan, slice(place.start))
+        machines = plan.machine[last]
         ends = self._evaluator.ends(plan)[last] * shop.grain
         if (calendar := shared_calendar(shop)) is not None:
             ends = np.array([calendar.worked_by(end) for end in ends.tolist()], np.int64)
@@ -82,10 +82,3 @@ class BeamMender(AnnealingMender):
         family[machines] = shop.kind_of[own.job[last]]
         jobs = np.unique(own.job[plan.sequence[place]])
         return Part(int(own.is_last[earlier].sum()), jobs, free, family)
-
-    def _put_in(self, built: Plan, part: Part, plan: Plan, place: slice) -> None:
-        own, operations = self._evaluator.shop.operations, np.sort(plan.sequence[place])
-        turn = np.empty(self._beam.levels, np.int64)
-        turn[built.sequence[0, part.first_level :][: len(part.jobs)]] = np.arange(len(part.jobs))
-        plan.sequence[place] = operations[turn[own.job[operations]].argsort(kind="stable")]
-        plan.machine[operations] = built.machine[own.stage[operations], own.job[operations]]

@@ -69,6 +69,7 @@ class Annealer:
         nanoseconds += _MORE_IN_A_WHOLE_SHOP * evaluator.is_whole_shop
         self.seconds_a_temperature = NANOSECOND * nanoseconds * WORK_A_TEMPERATURE
         self.passes_a_temperature = WORK_A_TEMPERATURE / len(own)
+        self.one_pass = Effort(self.seconds_a_temperature / self.passes_a_temperature, 1)
         self.seconds_to_load = _SECONDS_TO_LOAD * len(own)
         self.seconds_to_load *= _SLOWER_TO_LOAD if evaluator.is_whole_shop else 1
 
@@ -134,7 +135,7 @@ class AnnealingOperator(Operator):
         self.tuning = tuning.annealing_for(view.instance)
         self._annealer = annealer = Annealer(view.evaluator, self.tuning)
         self._goal, self._size = annealer.hasty_goal, len(view.instance.operations)
-        self._pass = Effort(annealer.seconds_a_temperature / annealer.passes_a_temperature, 1)
+        self._pass = annealer.one_pass
         self.pace = Pace(self._pass, _SETTLING * self._size * self._pass.seconds)
 
     def least_seconds(self, turn: Turn) -> float:

@@ -16,7 +16,7 @@ from ihfpso.hybrid.tuning import Tuning
 from ihfpso.hybrid.view import ShopView
 from ihfpso.islands.messages import Patch
 from ihfpso.islands.method import Join
-from ihfpso.kernels.plans import Plan
+from ihfpso.kernels.plans import Plan, Solution
 
 WINDOW = "window"
 Steps = Iterator[tuple[Task, Effort]]
@@ -44,6 +44,30 @@ def best_patches(patches: Iterable[Patch], stamp: int) -> list[Patch]:
         if patch.stamp == stamp:  # or it came late, and is of another plan
             best.setdefault(patch.window, patch)
     return list(best.values())
+
+
+def join_by_halves(
+    draft: Solution,
+    patches: list[Patch],
+    with_patches: Callable[[list[Patch]], Solution],
+    tries: int,
+    most: int | None = None,
+) -> Solution:
+    """Patches seldom clash, so all are tried at once, and a group that fails is halved.
+
+    It fails if it raises the cost, or where `most` is given, if the cost is above that.
+    """
+    joined, taken, groups = draft, list[Patch](), [patches]
+    for _ in range(tries):
+        if not groups:
+            break
+        group = groups.pop(0)
+        found = with_patches(taken + group)
+        if found.cost <= (joined.cost if most is None else most):
+            joined, taken = found, taken + group
+        elif len(group) > 1:
+            groups += [group[: len(group) // 2], group[len(group) // 2 :]]
+    return joined
 
 
 class Mender(ForShops):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ihfpso.hybrid.flow.windows.cutting import Windows
-from ihfpso.hybrid.operators.mending import best_patches, stamp_of
+from ihfpso.hybrid.operators.mending import best_patches, join_by_halves, stamp_of
 from ihfpso.hybrid.tuning import WindowTuning
 from ihfpso.hybrid.view import ShopView
 from ihfpso.islands.messages import Patch
@@ -21,16 +21,13 @@ class Joiner:
         """The draft with the best patch for each window, less those that would make it longer."""
         draft = by_stage(self._instance, draft)
         windows = Windows(self._shop, draft, stamp_of(draft, progress), self._tuning)
-        joined, taken = Solution(time_plan(self._shop, draft), draft), list[Patch]()
-        # They seldom clash, so all are tried at once, and a group that fails is halved.
-        groups = [best_patches(patches, windows.stamp)]
-        for _ in range(self._tuning.most_joins):
-            if not groups:
-                break
-            group = groups.pop(0)
-            plan = windows.joined(taken + group)
-            if (cost := time_plan(self._shop, plan)) <= joined.cost:
-                joined, taken = Solution(cost, plan), taken + group
-            elif len(group) > 1:
-                groups += [group[: len(group) // 2], group[len(group) // 2 :]]
+        joined = join_by_halves(
+            self._timed(draft),
+            best_patches(patches, windows.stamp),
+            lambda taken: self._timed(windows.joined(taken)),
+            self._tuning.most_joins,
+        )
         return self._judge(joined)
+
+    def _timed(self, plan: Plan) -> Solution:
+        return Solution(time_plan(self._shop, plan), plan)

@@ -38,6 +38,13 @@ def open_time_of(evaluator: Evaluator) -> Floats:
     return np.array([times, until / evaluator.open_share[machine]])
 
 
+def last_on_each_machine(plan: Plan, place: slice) -> Indices:
+    """Of the operations in that place of the plan's list."""
+    backward = plan.sequence[place][::-1]
+    last: Indices = backward[np.unique(plan.machine[backward], return_index=True)[1]]
+    return last
+
+
 class Windows:
     def __init__(
         self, evaluator: Evaluator, draft: Plan, stamp: int, tuning: CoolingTuning
@@ -93,16 +100,10 @@ class Windows:
         until = min(beyond + guard, len(emphasis))
         latest_end = np.full(len(emphasis), NEVER)
         if until < len(emphasis) and not self._evaluator.is_whole_shop:
-            edge = self._at_the_edge(self.plan.sequence[beyond:until])
+            edge = last_on_each_machine(self.plan, slice(beyond, until))
             latest_end[edge] = self._latest_ends[edge]
         price = self._tuning.overrun_price * float(self.pressure[until])
         return Window(first, beyond, until, emphasis, latest_end, price)
-
-    def _at_the_edge(self, guard: Indices) -> Indices:
-        """The last operation of each machine."""
-        _, last = np.unique(self.plan.machine[guard[::-1]], return_index=True)
-        edge: Indices = guard[::-1][last]
-        return edge
 
     @cached_property
     def _latest_ends(self) -> Ints:

@@ -11,7 +11,15 @@ from ihfpso.hybrid.cooling import Stretch
 from ihfpso.hybrid.effort import Effort
 from ihfpso.hybrid.general.annealing import Annealer
 from ihfpso.hybrid.general.windows.cutting import Windows, open_time_of
-from ihfpso.hybrid.operators.mending import WINDOW, Mender, Seat, Steps, best_patches, stamp_of
+from ihfpso.hybrid.operators.mending import (
+    WINDOW,
+    Mender,
+    Seat,
+    Steps,
+    best_patches,
+    join_by_halves,
+    stamp_of,
+)
 from ihfpso.hybrid.operators.protocol import Turn
 from ihfpso.hybrid.state import Task
 from ihfpso.hybrid.tuning import Tuning
@@ -33,20 +41,14 @@ class Joiner:
         """The draft with the best patch for each window, less those that would make it worse."""
         evaluator = self._evaluator
         windows = Windows(evaluator, draft, stamp_of(draft, salt), self._tuning)
-        joined, taken = evaluator.solution(windows.plan), list[Patch]()
-        groups = [best_patches(patches, windows.stamp)]
-        for _ in range(self._tuning.most_joins):
-            if not groups:
-                break
-            group = groups.pop(0)
-            found = evaluator.retimed(windows.joined(taken + group))
+        return join_by_halves(
+            evaluator.solution(windows.plan),
+            best_patches(patches, windows.stamp),
+            lambda taken: evaluator.retimed(windows.joined(taken)),
+            self._tuning.most_joins,
             # A plan that is annealed whole has to be free to get worse while it is warm.
-            most = INFEASIBLE - 1 if windows.count == 1 else joined.cost
-            if found.cost <= most:
-                joined, taken = found, taken + group
-            elif len(group) > 1:
-                groups += [group[: len(group) // 2], group[len(group) // 2 :]]
-        return joined
+            most=INFEASIBLE - 1 if windows.count == 1 else None,
+        )
 
 
 class AnnealingMender(Mender):
@@ -65,7 +67,7 @@ class AnnealingMender(Mender):
         self._annealer = annealer = Annealer(view.evaluator, annealing)
         self._goal = annealer.hasty_goal._replace(open_time=open_time_of(view.evaluator))
         self._miss_price = annealing.most_miss_price
-        self._pass = Effort(annealer.seconds_a_temperature / annealer.passes_a_temperature, 1)
+        self._pass = annealer.one_pass
 
     def take(self, turn: Turn, draft: Plan, seat: Seat) -> Steps:
         windows = Windows(self._evaluator, draft, stamp_of(draft, seat.salt), self._tuning)
