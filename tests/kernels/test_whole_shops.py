@@ -7,6 +7,7 @@ import pytest
 from week_reference import PlainWeek, any_routes
 from whole_shops import any_whole_shop
 
+import ihfpso
 from ihfpso.hybrid.general.annealing import Annealer
 from ihfpso.hybrid.general.dispatching import Dispatcher
 from ihfpso.hybrid.tuning import Tuning
@@ -57,3 +58,22 @@ def test_the_full_rule_gives_a_simple_shop_the_same_ends():
         with_an_idle_person = replace(shop, people=(Person("idle"),))
         simple, full = (schedule_of(each, plan) for each in (shop, with_an_idle_person))
         assert simple.end.tolist() == full.end.tolist(), seed
+
+
+@pytest.mark.parametrize(
+    ("times", "due"),
+    [
+        ([5] * 30, [1000] * 29 + [5]),  # the last job is rescued
+        ([50] + [5] * 29, [1000, *range(5, 150, 5)]),  # the first is let go
+    ],
+)
+def test_far_moves_alone_rescue_a_job_or_let_one_go(times, due):
+    plain = ihfpso.from_arrays([[time] for time in times], [1], due=due)
+    shop = replace(plain, people=(Person("idle"),), objective="tardiness")
+    evaluator = ShopView(shop).evaluator
+    in_order = evaluator.retimed(Plan(np.arange(30, dtype=np.int32), np.zeros(30, np.int32)))
+    assert in_order.cost > 0
+    annealer = Annealer(evaluator, replace(Tuning().annealing, far_moves=1.0))
+    here, best, cold = copied(in_order.plan), copied(in_order.plan), np.zeros(20)
+    rng, prices = np.random.default_rng(1), annealer.miss_prices(2)
+    assert annealer.run(here, best, in_order.rank, cold, rng, evaluator.goal, prices)[0] == 0

@@ -14,7 +14,7 @@ from ihfpso.kernels.chance import stream_from
 from ihfpso.kernels.general.annealing import WORK_A_TEMPERATURE, anneal_plan
 from ihfpso.kernels.general.changes import OldPlaces, no_old_places
 from ihfpso.kernels.general.evaluator import Evaluator
-from ihfpso.kernels.general.objective import LATE_JOBS, MAKESPAN, MAX_LATENESS, Goal
+from ihfpso.kernels.general.objective import LATE_JOBS, MAKESPAN, MAX_LATENESS, TARDINESS, Goal
 from ihfpso.kernels.general.retiming import AnnealingRules, MissPrices, Window
 from ihfpso.kernels.general.schedules import by_operation, by_stage
 from ihfpso.kernels.general.working_plan import working_plan_for
@@ -62,6 +62,8 @@ class Annealer:
             misses,
             tuning.one_step,
             tuning.job_moves,
+            tuning.far_moves if goal.objective in (TARDINESS, LATE_JOBS) else 0.0,
+            tuning.letting_go,
         )
         nanoseconds = _NANOSECONDS_AN_OPERATION + _MORE_ON_A_CALENDAR * (
             evaluator.shop.hours is not None

@@ -135,6 +135,8 @@ class AnnealingTuning:
     caution: float = 0.5  # the share of a delay that is expected to last; more rejects sooner
     one_step: float = 0.5  # in a whole shop, the share of moves that keep to one step of a job
     job_moves: float = 0.3  # and of those that move whole jobs in time
+    far_moves: float = 0.1  # and, where late jobs add up, of those that rescue one or let one go
+    letting_go: float = 10.0  # typical operations, by which such a job falls back on average
     tie_share: float = 0.3  # of the tie-break in the energy, once the objective is at its bound
     haste: float = 0.1  # in mean weights: what finishing any job sooner is worth, late or not
     peak_haste: float = 0.3  # the same for all jobs together, where only the worst counts

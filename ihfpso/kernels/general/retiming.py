@@ -53,6 +53,8 @@ class AnnealingRules(NamedTuple):
     misses: MissPrices
     one_step: float  # in a whole shop, the share of moves that are kept to one step of each job
     job_moves: float  # and of those that move whole jobs in time
+    far_moves: float  # and of those that rescue a late job, or let one go
+    letting_go: float  # typical operations, by which a job that is let go falls back on average
 
 
 @helper

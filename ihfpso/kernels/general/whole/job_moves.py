@@ -5,9 +5,10 @@ step is given a new time, and goes to where the list has reached that time. Step
 window stay where they are.
 """
 
-from ihfpso.kernels.chance import Stream, below, happens
+from ihfpso.kernels.chance import Stream, below, exponential, happens
 from ihfpso.kernels.general.jit import helper, int64
-from ihfpso.kernels.general.retiming import Window
+from ihfpso.kernels.general.objective import Goal
+from ihfpso.kernels.general.retiming import AnnealingRules, Window
 from ihfpso.kernels.general.tables import NEVER, SOONEST, ShopTables
 from ihfpso.kernels.general.whole.loads import can_join
 from ihfpso.kernels.general.working_plan import WorkingPlan
@@ -16,7 +17,7 @@ from ihfpso.shop.operations import NONE
 _JUST_BEFORE, _JUST_AFTER = -0.5, 0.25  # added to a position, for a place between two others
 _LOADS_TO_LOOK_AT = 3
 # Shares of the moves.
-_ONE_JOB, _WHOLE_ROUTE, _RUSHED, _JOINING = 0.5, 0.5, 0.5, 0.75
+_ONE_JOB, _WHOLE_ROUTE, _RUSHED, _JOINING, _RESCUE = 0.5, 0.5, 0.5, 0.75, 0.5
 
 
 @helper
@@ -133,6 +134,32 @@ def draw_job_move(
         is_rushed = goes_ahead and happens(stream, _RUSHED)
         _shift(shop, plan, window, operation, -gap if goes_ahead else gap, is_rushed, joins)
     return _sort_the_list(shop, plan, window)
+
+
+@helper
+def draw_far_move(
+    shop: ShopTables,
+    goal: Goal,
+    plan: WorkingPlan,
+    rules: AnnealingRules,
+    operation: int,
+    stream: Stream,
+) -> tuple[int, int]:
+    """A late job is rescued: it goes ahead by about its lateness. Or any job is let go: it falls
+    back a long way, and leaves its time to the others. Gives the same as `draw_job_move`."""
+    job = shop.operations[operation].job
+    lateness = plan.completion[job] - goal.due[job]
+    _read_the_clock(plan, rules.window)
+    if happens(stream, _WHOLE_ROUTE):
+        operation = plan.route_starts[job]
+    joins = happens(stream, _JOINING)
+    if lateness > 0 and happens(stream, _RESCUE):
+        shift = -1 - int(lateness * exponential(stream))
+    else:
+        shift = 1 + int(rules.letting_go * goal.unit * exponential(stream))
+    is_rushed = shift < 0 and happens(stream, _RUSHED)
+    _shift(shop, plan, rules.window, operation, shift, is_rushed, joins)
+    return _sort_the_list(shop, plan, rules.window)
 
 
 @helper

@@ -17,7 +17,7 @@ from ihfpso.kernels.general.moves import (
 from ihfpso.kernels.general.objective import Goal, Peaks
 from ihfpso.kernels.general.retiming import AnnealingRules
 from ihfpso.kernels.general.tables import ShopTables
-from ihfpso.kernels.general.whole.job_moves import draw_job_move, make_job_move
+from ihfpso.kernels.general.whole.job_moves import draw_far_move, draw_job_move, make_job_move
 from ihfpso.kernels.general.whole.retiming import begin_move, finish_move
 from ihfpso.kernels.general.working_plan import WorkingPlan
 from ihfpso.shop.choice_rules import UNSET
@@ -155,7 +155,10 @@ def try_move(
         _draw(shop, plan, old, rules, operation, stream),
     )
     low, high = span_of(shop, plan, move)
-    if kind == _WHOLE_JOBS:
+    if happens(stream, rules.far_moves):
+        kind = _WHOLE_JOBS
+        low, high = draw_far_move(shop, goal, plan, rules, operation, stream)
+    elif kind == _WHOLE_JOBS:
         low, high = draw_job_move(shop, plan, rules.window, move.earlier, move.later, stream)
     if kind == _NO_MOVE or low > high:
         return False, 0
