@@ -78,7 +78,7 @@ class XlsxWorkbook(Workbook):
         whole = self._zip.read(self._paths[title])
         xml, strays = xlsx_marks.without_far_cells(source, xlsx_marks.with_references(whole))
         book = self._with_sheet_replaced(self._paths[title], xml) if strays else self._book
-        values = book.get_sheet_by_name(title)
+        values = book.get_sheet_by_name(title, load_merged_cells=True)
         rows = values.to_python(skip_empty_area=False)
         if b't="b"' in xml:  # True and 1 would share a code
             rows = [[str(v).upper() if isinstance(v, bool) else v for v in row] for row in rows]
