@@ -9,7 +9,7 @@ pip:
   - numpy>=2.1
   - psutil>=5.9.4
   - pyarrow>=18
-  - python-calamine>=0.10
+  - python-calamine>=0.12
   - rich>=13
   - scipy>=1.13
   - tzdata; sys_platform == 'win32'
