@@ -165,3 +165,8 @@ def exact_text(moment: dt.datetime, timezone: str) -> str:
 
 def date_text(moment: dt.datetime) -> str:
     return moment.isoformat(" ", "seconds" if moment.second else "minutes")
+
+
+def deadline_of(moment: dt.datetime) -> dt.date:
+    """As a planner writes it: a deadline at midnight is the day that ends then."""
+    return moment.date() - dt.timedelta(days=1) if moment.time() == dt.time() else moment

@@ -81,6 +81,11 @@ class Instance:
     read_again: Callable[..., "Instance"] | None = None
     # By title, with a text for each job: columns such as its customer, which results repeat.
     details: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # [job], as its file has them, or empty. They only label the results.
+    products: tuple[str, ...] = ()
+    quantities: tuple[str, ...] = ()
+    has_current_steps: bool = False  # its file says how far the orders have come
+    has_fewer_pieces: bool = False  # than its file: a replan has taken some off
     account: Account | None = None  # of its file's sheets and columns, if it had any
     people: tuple[Person, ...] = ()
     tools: tuple[Tool, ...] = ()

@@ -3,6 +3,7 @@
 A value is exact, in units of 10**-decimals. The search counts costs, which are values over `step`.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -104,16 +105,22 @@ def value_of(schedule: Schedule, objective: str | None = None) -> int:
     shop, objective = schedule.instance, objective or schedule.instance.objective
     if objective == "makespan":
         return schedule.makespan_ticks
-    weights = weights_of(shop).tolist()
+    released = 0 if shop.release is None else shop.release * schedule.scale
+    flow = (schedule.completion - released).tolist()
+    return value_by_job(objective, weights_of(shop).tolist(), flow, lateness_of(schedule))
+
+
+def value_by_job(
+    objective: str, weights: Sequence[int], flow: Sequence[int], lateness: Sequence[int | None]
+) -> int:
+    """Of any objective but the makespan, from each job's flow time and its lateness."""
     if objective == "flow-time":
-        released = 0 if shop.release is None else shop.release * schedule.scale
-        flow = (schedule.completion - released).tolist()
         return sum(weight * time for weight, time in zip(weights, flow, strict=True))
-    pairs = zip(weights, lateness_of(schedule), strict=True)
-    dated = [(weight, lateness) for weight, lateness in pairs if lateness is not None]
+    pairs = zip(weights, lateness, strict=True)
+    dated = [(weight, time) for weight, time in pairs if time is not None]
     if objective == "max-lateness":
-        return max((lateness for _, lateness in dated), default=0)
-    late = [(weight, lateness) for weight, lateness in dated if lateness > 0]
+        return max((time for _, time in dated), default=0)
+    late = [(weight, time) for weight, time in dated if time > 0]
     return sum(weight if objective == "late-jobs" else weight * time for weight, time in late)
 
 

@@ -5,9 +5,9 @@ the times that it takes there. Both are numbered through the whole shop.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,14 @@ def _used(name: str, times: Ints | None) -> Ints | None:
     if times is not None and (times < 0).any():
         raise InputError(f"a {name} time is negative")
     return times if times is not None and times.any() else None
+
+
+class Pieces(NamedTuple):
+    """What the times were worked out from. Each array has an entry for every choice."""
+
+    ordered: NDArray[np.float64]
+    to_do: NDArray[np.float64]  # without those that were done at the start
+    share_of_time: NDArray[np.float64]  # of the processing: what is not a time per lot
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +53,7 @@ class Operations:
     # cannot go. That changes no schedule, but the hashes of stored runs cover it.
     tables: StageTables | None = None
     rules: ChoiceRules | None = None
+    pieces: Pieces | None = None  # only as read from tables. Progress in pieces goes by them
 
     def __post_init__(self) -> None:
         if self.rules is not None and self.rules.is_unused:
@@ -198,10 +207,12 @@ class Operations:
         kept: Any = {"step": self.step, "rules": self.rules and self.rules.with_times(converted)}
         if (own := self.tables) is not None:
             tables = map(converted, (own.processing, own.setup, own.lag))
-            return Operations.of_tables(own.machine_stage, *tables, **kept)
+            return replace(
+                Operations.of_tables(own.machine_stage, *tables, **kept), pieces=self.pieces
+            )
         times = map(converted, (self.processing, self.setup, self.lag))
         structure = (self.job, self.stage, self.first_choice, self.machine)
-        return Operations(*structure, *times, **kept)
+        return replace(Operations(*structure, *times, **kept), pieces=self.pieces)
 
     def keeping(self, choices: Flags) -> "Operations":
         """With only these choices. An operation that has none left is gone."""

@@ -9,8 +9,18 @@ import numpy as np
 from ihfpso.errors import InputError
 from ihfpso.shop.bookings import Booking, Key, Numbers, bookings_of
 from ihfpso.shop.features import Feature
+from ihfpso.shop.handover import Pinned
 from ihfpso.shop.instance import UNPINNED, Instance
 from ihfpso.shop.schedule import Schedule
+
+
+class PinError(InputError):
+    def __init__(self, pin: "ResolvedPin", cause: str) -> None:
+        super().__init__(f"{pin.source}: {pin.key} {cause}")
+        self.pin, self.cause = pin, cause
+
+    def __reduce__(self) -> tuple[type["PinError"], tuple["ResolvedPin", str]]:
+        return PinError, (self.pin, self.cause)
 
 
 class ResolvedPin(NamedTuple):
@@ -22,8 +32,12 @@ class ResolvedPin(NamedTuple):
     source: str  # the file and row, for messages
     is_possible: bool = False  # a feasible plan is known to keep it
 
-    def refused(self, cause: str) -> InputError:
-        return InputError(f"{self.source}: {self.key} {cause}")
+    def refused(self, cause: str) -> PinError:
+        return PinError(self, cause)
+
+    @property
+    def to_hand_on(self) -> Pinned:
+        return Pinned(self.key, self.machine is not None, self.begins is not None)
 
     def is_kept_by(self, booking: Booking) -> bool:
         return self.machine in (None, booking.machine) and self.begins in (

@@ -63,7 +63,7 @@ class Remainder:
         taken = {booking.key for booking in fixed}
         self.begun_setups = [setup for setup in begun_setups if setup.booking.key not in taken]
         self.set_up = [setup for setup in set_up if setup.booking.key not in taken]
-        self.given_up = given_up
+        self.given_up, self.all_pins = given_up, pins
         self.unstarted = [own.booking for own in self.begun_setups]
         self.unstarted += [own.booking for own in self.set_up]
         begun = [*fixed, *self.unstarted]

@@ -62,6 +62,8 @@ def fields_for(shop: Instance, operations: Operations, after: Ints | None) -> di
         "operations": replace(operations, job=job, tables=None),
         "read_again": None,
         "details": {},
+        "products": (),
+        "quantities": (),
     }
 
 
@@ -87,6 +89,51 @@ def with_cancelled(shop: Instance, names: Sequence[str], leaving: Ints | None = 
             more["family"] = np.append(shop.family, kinds + np.arange(count))
             more["families"] = (*shop.families, *(f"{name} (cancelled)" for name in names))
     more["details"] = {title: (*texts, *[""] * count) for title, texts in shop.details.items()}
+    more |= {
+        name: (*texts, *[""] * count)
+        for name in ("products", "quantities")
+        if (texts := getattr(shop, name))
+    }
     if (again := shop.read_again) is not None:
         more["read_again"] = lambda **changes: with_cancelled(again(**changes), names)
     return replace(shop, **{**more, "jobs": (*shop.jobs, *names)})
+
+
+def with_machine_like(shop: Instance, model: int, name: str) -> Instance:
+    """One more machine, right behind the `model`, and with its times, hours and people."""
+    own, machines = shop.operations, np.insert(np.arange(len(shop.machines)), model, model)
+    # Work that is under way cannot change its machine.
+    is_doubled = (own.machine == model) & ~shop.is_under_way[own.owner]
+    choice = np.repeat(np.arange(len(is_doubled)), 1 + is_doubled)
+    is_new = np.diff(choice, prepend=-1) == 0
+    operations = Operations(
+        job=own.job,
+        stage=own.stage,
+        first_choice=choice.searchsorted(own.first_choice),
+        machine=own.machine[choice] + (is_new | (own.machine[choice] > model)),
+        processing=own.processing[choice],
+        setup=None if own.setup is None else own.setup[choice],
+        lag=None if own.lag is None else own.lag[choice],
+        step=own.step,
+        rules=own.rules and own.rules.take(choice),
+    )
+
+    def renumbered(skills: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(np.flatnonzero(np.isin(machines, skills)).tolist())
+
+    fields: dict[str, Any] = {
+        field: by_machine[machines]
+        for field in ("machine_stage", "available", "changeover_of")
+        if (by_machine := getattr(shop, field)) is not None
+    }
+    fields |= {
+        field: tuple(by_machine[at] for at in machines)
+        for field in ("hours", "machine_rules")
+        if (by_machine := getattr(shop, field)) is not None
+    }
+    people = tuple(
+        each._replace(sets_up=renumbered(each.sets_up), operates=renumbered(each.operates))
+        for each in shop.people
+    )
+    names = (*shop.machines[: model + 1], name, *shop.machines[model + 1 :])
+    return replace(shop, machines=names, operations=operations, people=people, **fields)

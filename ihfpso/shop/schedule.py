@@ -10,6 +10,8 @@ import numpy as np
 
 from ihfpso.errors import InputError
 from ihfpso.shop.features import Feature
+from ihfpso.shop.handover import NOTHING, Handover
+from ihfpso.shop.hours import date_text
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.operations import NONE, Texts
 from ihfpso.shop.ticks import SECONDS_IN, to_number, to_text
@@ -47,6 +49,7 @@ class Schedule:
     # does both need not be named as the setter.
     setter: Ints | None = None
     operator: Ints | None = None
+    handover: Handover = NOTHING
 
     def __len__(self) -> int:
         return len(self.job)
@@ -185,6 +188,12 @@ class Schedule:
                 f"the times pass the year 9999: are they really in {shop.unit}?"
             ) from None
         return [known[time] for time in times]
+
+    def moment_text(self, ticks: int) -> str:
+        """For messages: a date in a shop with a start, and else a number."""
+        if self.instance.clock is None:
+            return to_text(ticks, self.decimals)
+        return date_text(self.dates_at([int(ticks)])[0])
 
     def readings_at(self, times: Ints) -> Ints:
         """The same as numbers, which is far faster for many: see `hours.reading_of`."""

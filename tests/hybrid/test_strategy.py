@@ -113,6 +113,11 @@ def test_every_field_of_a_shop_is_a_feature_or_known_to_be_none():
         "warnings",
         "read_again",
         "details",
+        "products",
+        "quantities",
+        "pieces",
+        "has_current_steps",
+        "has_fewer_pieces",
         "account",
     }
     names = {item.name for kind in (ihfpso.Instance, Operations) for item in fields(kind)}

@@ -68,7 +68,7 @@ def test_booking_work_into_a_break_does_not_keep_a_wait(end, start):
     plan = [Row(0, 0, 0, 0, end), Row(1, 1, start, start, 13)]
     assert plain.faults(plan) == {"wait"}
     (found,) = violations(plain.schedule_of(plan))
-    assert "starts 8 after" in found
+    assert "starts 8 h after" in found
     assert plain.optimum() == 14
 
 

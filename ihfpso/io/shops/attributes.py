@@ -118,6 +118,18 @@ class Attributes(list[Description]):
             for at, (value, record) in own.values(role, parse).items()
         }
 
+    def labels(self, role: str, count: int) -> tuple[str, ...]:
+        """Each one's first filled cell in a column, as it stands; or nothing, if there is none."""
+        found = [""] * count
+        for own in self.about(role):
+            cells, texts = own.table[role], dict[int, str]()
+            for record in np.sort(grouped(paired(own.subject, cells.codes))[0])[::-1].tolist():
+                if text := cells.text(record):
+                    texts[int(own.subject[record])] = str(text)
+            subjects = own.subjects_of or [[at] for at in range(count)]
+            found = [texts.get(some[0], was) for some, was in zip(subjects, found, strict=True)]
+        return tuple(found) if any(found) else ()
+
     def carried(self, count: int) -> dict[str, tuple[str, ...]]:
         """The columns that only go through to the results. Differing cells are joined."""
         found = {}

@@ -51,6 +51,9 @@ def shop_of(
         early_setups=settings.setups == "early",
         objective=settings.objective,
         details=draft.of_jobs.carried(len(draft.jobs)),
+        products=_products(draft),
+        quantities=draft.of_jobs.labels("quantity", len(draft.jobs)),
+        has_current_steps=bool(draft.of_jobs.about("current step")),
     )
     if shop.family is None and draft.of_jobs.about("family"):
         findings.note("the families are not used, as no changeover goes by them")
@@ -58,6 +61,12 @@ def shop_of(
     texts = (text for grid in grids.values() for text in grid.texts)
     dates = DateReader(texts, settings.timezone)
     return ShopDates(rules, settings, dates).added_to(with_after(shop, draft), tables)
+
+
+def _products(draft: Draft) -> tuple[str, ...]:
+    """Where each job is named for its product, they would say nothing."""
+    products = draft.of_jobs.labels("product", len(draft.jobs))
+    return () if products == tuple(draft.jobs) else products
 
 
 def _grids_of(tables: list[Table]) -> list[Grid]:

@@ -56,6 +56,7 @@ class Durations:
         self.table, self.findings = choices.listing.table, context.findings
         self.times: dict[str, Ints] = {}
         self.decimals = context.times.decimals
+        self.share_by_piece = np.zeros(len(choices.job))  # of each processing
 
     def read(self, setups: list[Table], changeover: Ints | None, in_loads: Flags) -> Amounts | None:
         """Gives the quantities. `in_loads` are the choices whose machines take a load."""
@@ -113,11 +114,16 @@ class Durations:
         self._add_working_days()
         fraction = None
         if quantity is not None:
+            for_the_lot = self.times["processing"][: len(once)] / 10**self.decimals
             gained = 10 ** (self.decimals - self.context.times.decimals)
             pieces = np.concatenate([quantity.whole, *(transfers or ())]).clip(0)
             piece = (self._piece.clip(0) * is_able)[self._timed] * gained
             speed = Amounts(self._speed.whole[self._timed], self._speed.decimals)
             fraction = self._add_pieces(Amounts(pieces, quantity.decimals), piece, speed)
+            top, bottom = fraction or (self.times["processing"], 1)
+            in_all = (top / bottom)[: len(once)].astype(float) / 10**self.decimals
+            self.share_by_piece = 1 - for_the_lot / np.where(in_all > 0, in_all, 1)
+            self.share_by_piece *= self.grows_by_piece
         self._divide(fraction)
         if self._days.decimals:
             self._drop_decimals()

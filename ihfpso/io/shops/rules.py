@@ -18,7 +18,7 @@ from ihfpso.io.shops.table import Table
 from ihfpso.io.shops.work_in_progress import WorkInProgress
 from ihfpso.shop.choice_rules import UNSET, ChoiceRules
 from ihfpso.shop.instance import Ints
-from ihfpso.shop.operations import NONE
+from ihfpso.shop.operations import NONE, Pieces
 
 
 class ShopRules:
@@ -35,6 +35,7 @@ class ShopRules:
         self._loads = loads = Loads(choices, context)
         self._durations = durations = Durations(choices, context)
         quantity = durations.read(tables["setups"], changeover, loads.takes_loads)
+        self._ordered = quantity
         self.progress = progress = WorkInProgress(choices, context, quantity, durations.is_able)
         if loads.stated and progress.pieces is not None:
             loads.weigh(progress.pieces, progress.is_left)
@@ -57,6 +58,13 @@ class ShopRules:
         if "setup" in durations.times:
             durations.times["setup"][list(progress.under_way)] = 0
 
+    def _pieces(self) -> Pieces | None:
+        ordered, to_do, is_left = self._ordered, self.progress.pieces, self.progress.is_left
+        if ordered is None or to_do is None or not self.choices.draft.of_jobs.about("quantity"):
+            return None
+        counts = (own.whole[is_left] / 10**own.decimals for own in (ordered, to_do))
+        return Pieces(next(counts), next(counts), self._durations.share_by_piece[is_left])
+
     def fields(self, early_setups: bool) -> dict[str, Any]:
         choices, progress, times = self.choices, self.progress, dict(self._durations.times)
         is_left, decimals = progress.is_left, self._durations.decimals
@@ -66,6 +74,7 @@ class ShopRules:
         changeover = times.pop("changeover", None)
         fields = choices.fields(times.pop("processing"), times)
         fields |= {"changeover": changeover, "decimals": decimals}
+        fields["operations"] = replace(fields["operations"], pieces=self._pieces())
         if not (tools or timed or self._loads.stated or progress.under_way):
             return fields
         if "max_wait" in timed:

@@ -1,6 +1,5 @@
 """The sheets that stand beside a shop's times."""
 
-import datetime as dt
 from collections.abc import Sequence
 from itertools import chain, count
 from typing import Any
@@ -12,7 +11,7 @@ from ihfpso.io.shops.write_hours import Affected, downtime_rows, exact_date, shi
 from ihfpso.io.shops.write_rules import machine_rule_columns, order_rule_columns, resource_sheets
 from ihfpso.io.tables.grid import folded
 from ihfpso.io.tables.writing import Rows, rows_of
-from ihfpso.shop.hours import exact_text
+from ihfpso.shop.hours import deadline_of, exact_text
 from ihfpso.shop.instance import NO_DUE, Instance, Ints
 from ihfpso.shop.ticks import to_exact
 
@@ -90,14 +89,9 @@ def _moments(name: str, times: Ints, shop: Instance, blank: int) -> dict[str, li
     if None in cells:
         name, cells = titled(name, shop), list(to_exact(stated, shop.decimals))
     elif name == "due":
-        cells = list(map(_deadline, cells))
+        cells = list(map(deadline_of, cells))
     known = dict(zip(stated, cells, strict=True))
     return {name: [known.get(time) for time in times.tolist()]}
-
-
-def _deadline(moment: dt.datetime) -> dt.date:
-    """Midnight as people write it: as the day that it ends."""
-    return moment.date() - dt.timedelta(days=1) if moment.time() == dt.time() else moment
 
 
 def _machines(shop: Instance) -> Rows:
@@ -128,7 +122,7 @@ def _shifts(shop: Instance) -> Rows:
 
 def _downtime(shop: Instance) -> Rows:
     rows = [
-        (*_scope(scope, shop), stop.begins, _deadline(stop.ends))
+        (*_scope(scope, shop), stop.begins, deadline_of(stop.ends))
         for scope, stop in downtime_rows(shop)
     ]
     return [(*_scope(Affected._fields, shop), "from", "to"), *rows]

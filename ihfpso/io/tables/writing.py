@@ -4,7 +4,7 @@ import csv
 import datetime as dt
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from itertools import zip_longest
 from typing import Any
@@ -19,6 +19,7 @@ from ihfpso.shop.hours import DAY, date_of, date_text
 Rows = list[Sequence[Any]]  # names are str, times int or Decimal, and dates date or datetime
 SHEET_ROWS = 1_048_575
 _NARROWEST, _WIDEST = 10, 50  # characters in a column
+_ROOM_FOR_A_FILTER = 2
 _SAMPLED_ROWS = 1000  # set a column's width. Those after them are written in a faster way
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _RISKY = re.compile(r"'*[=+\-@]")
@@ -93,7 +94,10 @@ def _width_for(cells: Iterable[Any]) -> int:
     return min(max(longest + 2, _NARROWEST), _WIDEST)
 
 
-def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
+def workbook_bytes(
+    sheets: Mapping[str, Sheet], with_filters: bool = False, hidden: Collection[str] = ()
+) -> bytes:
+    """`hidden` are the titles of columns."""
     import xlsxwriter
 
     file = io.BytesIO()
@@ -111,7 +115,10 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
             sheet = book.add_worksheet(title)
             sheet.freeze_panes(1, 0)
             for across, cells in enumerate(zip_longest(*rows[:_SAMPLED_ROWS])):
-                sheet.set_column(across, across, _width_for(cells))
+                width = _width_for(cells) + _ROOM_FOR_A_FILTER * with_filters
+                sheet.set_column(across, across, width, None, {"hidden": cells[0] in hidden})
+            if with_filters:
+                sheet.autofilter(0, 0, count - 1, len(rows[0]) - 1)
             for down, row in enumerate(rows[:_SAMPLED_ROWS]):
                 for across, cell in enumerate(row):
                     # Not `write`, which takes {=...} for a formula whatever the options say.

@@ -39,3 +39,8 @@ def violations(schedule: Schedule) -> list[str]:
     """Every constraint that the schedule breaks, in words. None means that it is feasible."""
     rows = Rows(schedule)
     return [violation for check in CHECKS for violation in check(rows)]
+
+
+def failed_checks(schedule: Schedule) -> set[Callable[[Rows], Iterator[str]]]:
+    rows = Rows(schedule)
+    return {check for check in CHECKS if any(check(rows))}

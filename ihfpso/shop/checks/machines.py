@@ -137,8 +137,8 @@ def right_duration(rows: Rows) -> Iterator[str]:
     needed, worked = rows.processing, rows.open_time(rows.operator, rows.start, rows.end)
     for row in where(rows.is_planned & (worked != needed)):
         yield (
-            f"wrong duration: {rows.name(row)} runs for {rows.time(worked[row])}, "
-            f"but takes {rows.time(needed[row])}"
+            f"wrong duration: {rows.name(row)} runs for {rows.length(worked[row])}, "
+            f"but takes {rows.length(needed[row])}"
         )
 
 
@@ -161,8 +161,8 @@ def long_enough_setup(rows: Rows) -> Iterator[str]:
     needed, given = rows.setup, rows.open_time(rows.setter, rows.setup_start, rows.start)
     for row in where(rows.is_planned & (given < needed)):
         yield (
-            f"setup too short: {rows.name(row)} has {rows.time(given[row])}, "
-            f"but needs {rows.time(needed[row])}"
+            f"setup too short: {rows.name(row)} has {rows.length(given[row])}, "
+            f"but needs {rows.length(needed[row])}"
         )
 
 

@@ -118,7 +118,7 @@ def waits_are_kept(rows: Rows) -> Iterator[str]:
     is_bound = _follows_another_step(rows) & (allowed != UNSET) & ~rows.is_fact[before]
     for row in where(is_bound & (waited > allowed)):
         yield (
-            f"max wait: {rows.name(row)} starts {rows.time(waited[row])} after "
+            f"max wait: {rows.name(row)} starts {rows.length(waited[row])} after "
             f"{rows.shop.place_of(rows.operation[before[row]])}, but may wait only "
-            f"{rows.time(allowed[row])}"
+            f"{rows.length(allowed[row])}"
         )

@@ -26,7 +26,7 @@ class Rows:
         self.operation, self.choice = schedule.operation[in_turn], schedule.choice[in_turn]
         self.setup_start, self.start = schedule.setup_start[in_turn], schedule.start[in_turn]
         self.end, self.onward = schedule.end[in_turn], schedule.onward[in_turn]
-        self.completion = schedule.completion
+        self.completion, self.time = schedule.completion, schedule.moment_text
         work = self._work = schedule.work
         self._order, self._back = in_turn, np.empty_like(in_turn)
         self._back[in_turn] = np.arange(len(in_turn))
@@ -41,8 +41,10 @@ class Rows:
         # The rows that are yet to be done, on a machine that can do them.
         self.is_planned: Flags = ~self.is_fact & (self.choice != NONE)
 
-    def time(self, ticks: int) -> str:
-        return to_text(ticks, self._decimals)
+    def length(self, ticks: int) -> str:
+        """Among dates, a bare number would not say what it counts."""
+        unit = "" if self.shop.clock is None else f" {self.shop.unit}"
+        return to_text(ticks, self._decimals) + unit
 
     def name(self, row: int) -> str:
         shop = self.shop
