@@ -3,14 +3,17 @@
 import json
 import platform
 from collections.abc import Iterable
+from dataclasses import replace
 from importlib import metadata
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ihfpso import __version__
 from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans import past
-from ihfpso.io.plans.read import RUN_RECORD, RUN_SCHEDULE, parse_plan
+from ihfpso.io.plans.read import RUN_RECORD, RUN_SCHEDULE, handover_of_run, parse_plan
 from ihfpso.io.plans.write import JOBS_HEADER
 from ihfpso.io.reading.read import parse_shop
 from ihfpso.io.sources import reading
@@ -26,6 +29,7 @@ RECORD, CHECKPOINT, INSTANCE = RUN_RECORD, "checkpoint.npz", "instance.json"
 SCHEDULE, HISTORY, REPORT = RUN_SCHEDULE, "history.parquet", "report.html"
 SCHEDULE_PARQUET, SCHEDULE_XLSX, STUDY = "schedule.parquet", "schedule.xlsx", "study.json"
 PROGRESS, CHANGES, PAST = "progress.csv", "changes.csv", past.FILE
+LABELS, LABELS_FORMAT, LABELS_VERSION = "schedule-labels.json", "ihfpso-labels", 1
 JOBS, SPARE_JOBS = "jobs.csv", "schedule-jobs.csv"
 MAP, SPARE_MAP = "map.toml", "schedule-map.toml"
 _OURS = (
@@ -107,13 +111,40 @@ def read_record(location: Location, kind: str, version: int) -> dict[str, Any]:
     return record
 
 
+def save_labels(folder: Location, shop: Instance) -> None:
+    """What the results show of the orders, and a stored shop has no place for."""
+    steps = shop.operations.step
+    if shop.products or shop.quantities or (steps is not None and shop.is_flow_shop):
+        labels = {"products": shop.products, "quantities": shop.quantities}
+        labels["steps"] = () if steps is None else steps.tolist()
+        record = {"format": LABELS_FORMAT, "format_version": LABELS_VERSION, **labels}
+        (folder / LABELS).write(json.dumps(record, ensure_ascii=False) + "\n")
+
+
+def _labelled(shop: Instance, folder: Location) -> Instance:
+    if not (folder / LABELS).exists():
+        return shop
+    labels, own = read_record(folder / LABELS, LABELS_FORMAT, LABELS_VERSION), shop.operations
+    if own.step is None and len(labels["steps"]) == len(own):
+        own = replace(own, step=np.array(labels["steps"], object))
+    return replace(
+        shop,
+        operations=own,
+        products=tuple(labels["products"]),
+        quantities=tuple(labels["quantities"]),
+    )
+
+
 def open_run(folder: Location) -> SavedRun:
     record = read_record(folder / RECORD, FORMAT, VERSION)
     instance, plan, history = folder / INSTANCE, folder / SCHEDULE, folder / HISTORY
     shop = parse_shop(str(instance), instance.read(limit=2**40), "shop", ReadOptions())
     if shop.digest != record.get("instance", {}).get("hash"):
         raise InputError(f"{instance}: this is not the shop that the run solved")
-    schedule = parse_plan(str(plan), plan.read(), shop, ReadOptions(decimal="point"))
+    schedule = parse_plan(
+        str(plan), plan.read(), _labelled(shop, folder), ReadOptions(decimal="point")
+    )
+    schedule = replace(schedule, handover=handover_of_run(folder))
     columns = parquet_table(str(history), history.read()).to_pydict()
     if (stored := past.stored_past(folder)) is None:
         return SavedRun(record, schedule, columns)

@@ -1,6 +1,7 @@
 """The shop's standard times and open hours, asked for by name."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Floor:
 
     def rule(self, name: str, booking: Booking) -> int:
         """One of its `ChoiceRules`, which is UNSET where the shop has no time for it there."""
-        choice, rules = self._choice(booking), self.shop.operations.all_rules
+        choice, rules = self.choice(booking), self.shop.operations.all_rules
         return UNSET if choice == NONE else int(getattr(rules, name)[choice])
 
     def crew(self, machine: str, for_setups: bool) -> list[str]:
@@ -54,7 +55,8 @@ class Floor:
         operation = self.number.operation.get(key)
         return operation is not None and bool(self.shop.is_under_way[operation])
 
-    def _choice(self, booking: Booking) -> int:
+    def choice(self, booking: Booking) -> int:
+        """NONE where the shop has no time for it on its machine."""
         if (place := (booking.key, booking.machine)) not in self._choices:
             operation = np.array([self.number.operation.get(booking.key, NONE)])
             machine = np.array([self.number.machine.get(booking.machine, NONE)])
@@ -63,11 +65,11 @@ class Floor:
 
     def standard(self, booking: Booking) -> int | None:
         """Setup and processing; None where the shop has no time for that."""
-        choice = self._choice(booking)
+        choice = self.choice(booking)
         return None if choice == NONE else int(self.shop.operations.duration[choice])
 
     def processing(self, booking: Booking) -> int:
-        choice = self._choice(booking)
+        choice = self.choice(booking)
         return 0 if choice == NONE else int(self.shop.operations.processing[choice])
 
     def changeover(self, before: str | None, job: str, machine: str) -> int:
@@ -103,6 +105,36 @@ class Floor:
         if calendar is None or not work:
             return begins + work
         return calendar.end_of_work(calendar.worked_by(begins) + work)
+
+    def before(self, machine: str, ends: int, work: int) -> int:
+        """The latest time from which so much work is done by then, but not before the start."""
+        calendar = self.calendar(machine)
+        if calendar is None or not work:
+            return max(0, ends - work)
+        return min(ends, calendar.start_of_work(max(0, calendar.worked_by(ends) - work)))
+
+    def mended_at(self, machine: str) -> int:
+        """When a machine is over any downtime that would keep it from going on now."""
+        shop, back, calendar = self.shop, self.back_at(machine), self.calendar(machine)
+        if shop.hours is None or calendar is None:
+            return back
+        usual = shop.hours[self.number.machine[machine]]._replace(downtime=())
+        opens, usually = calendar.fit(back, 1), shop.calendars_for([usual])[0]
+        return opens if opens > (back if usually is None else usually.fit(back, 1)) else back
+
+    def route_of(self, job: str) -> list[Key]:
+        """Empty for an order that has left the shop, or has no work."""
+        at = self.number.job.get(job)
+        return [] if at is None else [self._keys[own] for own in self.shop.route_of(at)]
+
+    def able_machines(self, key: Key) -> list[str]:
+        """Those on which the shop has a time for it."""
+        own, operation = self.shop.operations, self.number.operation.get(key)
+        choices = range(0) if operation is None else own.choices_of(operation)
+        return [self.shop.machines[own.machine[choice]] for choice in choices]
+
+    def in_unit(self, ticks: int) -> Fraction:
+        return Fraction(ticks, 10**self.shop.decimals)
 
     def back_at(self, machine: str) -> int:
         """Now, or when a machine is available again."""

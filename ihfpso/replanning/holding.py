@@ -32,12 +32,19 @@ def _deadlines(schedule: Schedule, worst: int) -> Ints:
     return np.where(weights_of(shop) > 0, deadline, NO_DUE)
 
 
-def held_back(evaluator: Evaluator, plan: Plan, old: Sequence[Booking], worst: int) -> Schedule:
-    """The same plan at the same value. `worst` is the most that a makespan or lateness may be."""
+def held_back(
+    evaluator: Evaluator,
+    plan: Plan,
+    old: Sequence[Booking],
+    worst: int,
+    limits: Ints | int = NO_DUE,
+) -> Schedule:
+    """The same plan at the same value. `worst` is the most that a makespan or lateness may be, and
+    no job is held past its entry in `limits`."""
     shop = evaluator.shop
     early, times = schedule_of(shop, plan), old_times(shop, old)
     last = max(early.makespan_ticks, int(times.end.max() + (early.onward - early.end).max()))
-    deadlines = np.minimum(_deadlines(early, worst), last)
+    deadlines = np.minimum(_deadlines(early, worst), np.minimum(limits, last))
     if evaluator.is_whole_shop:
         return with_old_people_and_times(shop, plan, old, plan.machine == times.machine, deadlines)
     latest = evaluator.latest_starts(plan, deadlines // shop.grain) * shop.grain

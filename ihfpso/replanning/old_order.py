@@ -9,7 +9,7 @@ from ihfpso.kernels.general.changes import OldPlaces
 from ihfpso.kernels.general.evaluator import Evaluator
 from ihfpso.kernels.general.schedules import in_route_order, machine_predecessors
 from ihfpso.kernels.general.whole.plans import settled, without_delays
-from ihfpso.kernels.plans import INFEASIBLE, Plan, Solution
+from ihfpso.kernels.plans import INFEASIBLE, OPERATOR, SETTER, Plan, Solution
 from ihfpso.replanning.mending import mended
 from ihfpso.replanning.whole.old_order import OldDetails
 from ihfpso.shop.bookings import Booking, Numbers
@@ -22,7 +22,7 @@ from ihfpso.shop.schedule import Fact
 class OldTimes(NamedTuple):
     """Where the old plan had each of a shop's operations."""
 
-    machine: Ints  # NONE where it had no place
+    machine: Ints  # NONE where it had no place, and one beyond the last where its machine is gone
     begin: Ints
     end: Ints
 
@@ -36,11 +36,17 @@ def old_times(shop: Instance, old: Sequence[Booking]) -> OldTimes:
     number, count = Numbers(shop), len(shop.operations)
     times = OldTimes(np.full(count, NONE), np.zeros(count, np.int64), np.zeros(count, np.int64))
     for booking in old:
-        operation, machine = number.operation.get(booking.key), number.machine.get(booking.machine)
-        if operation is not None and machine is not None:
-            times.machine[operation] = machine
+        if (operation := number.operation.get(booking.key)) is not None:
+            times.machine[operation] = number.machine.get(booking.machine, len(shop.machines))
             times.begin[operation], times.end[operation] = booking.span
     return times
+
+
+def with_any_people(plan: Plan) -> Plan:
+    assert plan.details is not None
+    details = plan.details.copy()
+    details[[SETTER, OPERATOR]] = NONE
+    return plan._replace(details=details)
 
 
 def carrying_on(evaluator: Evaluator, old: Sequence[Booking]) -> Plan:
@@ -63,9 +69,13 @@ def carrying_on(evaluator: Evaluator, old: Sequence[Booking]) -> Plan:
         plan = OldDetails(shop, old, machine, is_kept).plan(
             evaluator.simple_tables, is_new, in_turn
         )
-        # Where it costs nothing, the old times are kept too.
-        both = (settled(tables, each).plan for each in (plan, without_delays(plan)))
-        return min(both, key=lambda each: evaluator.solution(each).cost)
+        # Where it costs nothing, the old times and people are kept too. Work that has slid into
+        # another shift would otherwise wait a day for its person.
+        forms = (plan, without_delays(plan), with_any_people(without_delays(plan)))
+        return min(
+            (settled(tables, each).plan for each in forms),
+            key=lambda each: evaluator.solution(each).cost,
+        )
     return Plan(in_route_order(tables, in_turn), machine.astype(np.int32))
 
 

@@ -19,7 +19,8 @@ from ihfpso.io.run_folder import RECORD, open_run
 from ihfpso.io.storage import Location, PathLike
 from ihfpso.shop.bookings import Booking, Numbers, bookings_of, keys_of
 from ihfpso.shop.calendar import Calendar
-from ihfpso.shop.instance import Instance, Ints
+from ihfpso.shop.instance import NO_DUE, Instance, Ints
+from ihfpso.shop.objectives import due_dates_of
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import SECONDS_IN
 
@@ -44,6 +45,7 @@ class Planned(NamedTuple):
     work: int | None  # the open time that it needs from then, if the old shop is known
     lead: int | None  # the part of that which comes before its processing
     tasks: tuple[Task, ...] = ()  # in a whole shop: its setup, and its processing
+    row: int = 0  # of the old schedule
 
 
 def open_time(calendar: Calendar | None, begins: int, ends: int) -> int:
@@ -95,6 +97,11 @@ class OldPlan:
         every = np.concatenate([plan.setup_start, plan.start, plan.end, [plan.now or 0]])
         return [origin, int(np.gcd.reduce(every)) * size]
 
+    def now_in(self, shop: Instance) -> Fraction:
+        """The moment from which it was planned, in the shop's unit."""
+        size, origin = self._scale.into(shop)
+        return origin + (self.schedule.now or 0) * size
+
     def planned(self, shop: Instance) -> tuple[list[Planned], int | None]:
         """Its operations and its own "now", in the shop's ticks."""
         (size, origin), plan, old = self._scale.into(shop), self.schedule, self.schedule.instance
@@ -123,7 +130,7 @@ class OldPlan:
             begin, start, end = (zero + length(time) for time in booking[3:6])
             moved = booking._replace(setup_start=begin, start=start, end=end)
             own_tasks = tuple(by_row[row] for by_row in tasks)
-            planned.append(Planned(moved, zero + length(since), work, lead, own_tasks))
+            planned.append(Planned(moved, zero + length(since), work, lead, own_tasks, row))
         if min(each.booking.setup_start for each in planned) < 0:
             raise InputError("the plan begins before the shop's start: give the plan's own --start")
         if len({each.booking.key for each in planned}) < len(planned):
@@ -151,6 +158,22 @@ class OldPlan:
     def shop(self) -> Instance | None:
         """The shop that it was made for, if that is known."""
         return self.schedule.instance if self._knows_its_shop else None
+
+    def other_due_dates(self, shop: Instance) -> dict[str, int]:
+        """By job, in the shop's ticks: those that it was made for, where they have changed."""
+        if (old := self.shop) is None:
+            return {}
+        (size, origin), now = (
+            self._scale.into(shop),
+            dict(zip(shop.jobs, due_dates_of(shop).tolist(), strict=True)),
+        )
+        then = {
+            job: due
+            if due == NO_DUE
+            else round((origin + due * self.schedule.scale * size) * 10**shop.decimals)
+            for job, due in zip(old.jobs, due_dates_of(old).tolist(), strict=True)
+        }
+        return {job: due for job, due in then.items() if now.get(job, due) != due}
 
     def tick_in(self, shop: Instance) -> Fraction:
         """The length of one of its ticks, in the shop's."""

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from ihfpso.errors import InputError
 from ihfpso.io.plans.moments import in_ticks
-from ihfpso.io.plans.progress import Reported
 from ihfpso.io.tables.findings import MAX_FAULTS
 from ihfpso.replanning.begun_setups import ahead_of_their_jobs, may_be_setting_up
+from ihfpso.replanning.estimates import Reported, machine_of
 from ihfpso.replanning.floor import Floor
 from ihfpso.replanning.following import going_on, waiting_for_their_jobs
 from ihfpso.replanning.old_plan import Planned
@@ -22,17 +22,6 @@ log = logging.getLogger("ihfpso")
 def refusal(report: Reported, cause: str) -> InputError:
     row = report.row
     return InputError(f"{row.source}: {row.key}: {cause}")
-
-
-def machine_of(report: Reported, old: Planned | None, floor: Floor) -> str:
-    machines = floor.machines_for(report.row.key)
-    machine = report.row.machine or (
-        machines[0] if len(machines) == 1 else old and old.booking.machine
-    )
-    is_cancelled = report.row.job not in floor.number.job  # nothing tells of its backups then
-    if machine not in (floor.shop.machines if is_cancelled else machines):
-        raise refusal(report, "on which machine?")
-    return str(machine)
 
 
 def _end_of_running(
@@ -193,7 +182,7 @@ def as_reported(reports: list[Reported], planned: list[Planned], floor: Floor) -
     ended = {key for key, report in by_key.items() if report.end is not None}
     ended |= {booking.key for booking in bookings if booking.end <= floor.now}
     for key, report in sorted(by_key.items(), key=lambda pair: pair[1].begin):
-        machine = machine_of(report, old.get(key), floor)
+        machine = machine_of(report.row, old.get(key), floor)
         bookings.append(_booked(report, old.get(key), machine, last.get(machine), ended, floor))
         last[machine] = key.job
     bookings = waiting_for_their_jobs(bookings, floor)

@@ -14,7 +14,8 @@ from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.changes import changes_csv
 from ihfpso.io.plans.past import stored_past
 from ihfpso.io.plans.pins import read_pins
-from ihfpso.io.plans.progress import progress_csv, read_progress
+from ihfpso.io.plans.progress import read_progress
+from ihfpso.io.plans.progress_sheet import progress_csv
 from ihfpso.io.plans.write import schedule_csv, schedule_xlsx
 from ihfpso.io.storage import Location
 from ihfpso.shop.bookings import Key, bookings_of
@@ -133,7 +134,7 @@ def test_results_gain_a_step_only_where_a_route_repeats_a_stage(saved):
     ],
 )
 def test_pins_by_step(saved, shop, pins, keys):
-    found, _ = read_pins(saved(pins, "pins.csv"), read(saved(shop)), ReadOptions())
+    found, *_ = read_pins(saved(pins, "pins.csv"), read(saved(shop)), ReadOptions())
     assert [pin.key for pin in found] == keys
 
 
@@ -157,7 +158,7 @@ def test_progress_tells_its_steps_by_its_times(saved):
     shop = read(saved(SHOP))
     found = read_progress(saved(text, "p.csv"), shop, ["A", "B", "C"], Fraction(9), ReadOptions())
     keys = [("A", "oven", "20"), ("A", "mill", "10"), ("C", "oven", "70")]
-    assert [report.row.key for report in found] == keys
+    assert [report.row.key for report in found.entries] == keys
 
 
 def test_the_past_of_a_cancelled_job_keeps_its_steps(saved):

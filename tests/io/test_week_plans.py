@@ -65,8 +65,8 @@ def test_the_files_of_a_result(shop, saved):
     assert plan.to_arrow()["end_at"][1] == pa.scalar(end, pa.timestamp("s"))
     path = saved(schedule_xlsx(plan), "plan.xlsx")
     book = openpyxl.load_workbook(path)
-    assert book["Schedule"]["I3"].value == book["Jobs"]["F3"].value == end
-    assert book["Schedule"].column_dimensions["G"].width > len("2027-03-08 06:35")
+    assert book["Schedule"]["F3"].value == book["Jobs"]["B3"].value == end
+    assert book["Schedule"].column_dimensions["D"].width > len("2027-03-08 06:35")
     assert times_of(read_plan(path, plan.instance)) == TIMES
 
 
@@ -98,7 +98,7 @@ def test_a_plan_from_another_start_keeps_its_dates(shop, saved):
     assert times_of(read_plan(saved(OURS), earlier)) == [(60, 70, 100), (100, 110, 3995)]
     for plan in (saved(OURS), read_plan(saved(OURS), shop())):
         assert ihfpso.check(earlier, plan) == []
-        assert any("begins at -5" in fault for fault in ihfpso.check(later, plan))
+        assert any("begins at 2027-03-05 13:00" in fault for fault in ihfpso.check(later, plan))
 
 
 def test_the_dates_show_the_unit_of_the_numbers(shop, saved):

@@ -193,7 +193,15 @@ def only(text, *columns):
 )
 def test_a_small_edit_is_caught_with_a_true_message(old, new, faults):
     assert PLAN.count(old) == 1
-    assert violations(plan_of(PLAN.replace(old, new))) == faults
+
+    def in_minutes(fault):
+        """As the plan above counts them, from 06:00."""
+        dated = r"2027-03-01 (\d\d):(\d\d)"
+        return re.sub(dated, lambda at: str(60 * int(at[1]) + int(at[2]) - 360), fault).replace(
+            " min", ""
+        )
+
+    assert list(map(in_minutes, violations(plan_of(PLAN.replace(old, new))))) == faults
 
 
 def test_an_unknown_person_is_refused_by_cell():

@@ -383,13 +383,13 @@ def test_a_plan_whose_setter_and_operator_keep_opposite_orders_is_not_lost(
         assert (result.value, result.moved) == (0, 0)
 
 
-def test_a_current_step_that_the_plan_has_passed_is_doubted(replanned, shop_of, caplog):
+def test_a_current_step_that_the_plan_has_passed_is_believed(replanned, shop_of, caplog):
     old = ihfpso.solve(shop_of(EXPORTED), **QUICK)
-    replanned(EXPORTED | {"orders": "job,quantity,current step\nA,10,mill\nB,10,\n"}, old, 60)
-    assert (
-        "at another step than the plan has them by now, and the plan is believed: 'A'"
-        in caplog.text
-    )
+    export = EXPORTED | {"orders": "job,quantity,current step\nA,10,mill\nB,10,\n"}
+    assert replanned(export, old, 60).schedule.setup_start.min() == 60
+    # Without that column, its dropped step could as well be a change of route.
+    ihfpso.replan(replace(shop_of(export), has_current_steps=False), old, 60, **QUICK)
+    assert "and the plan is believed: 'A'" in caplog.text
 
 
 def test_a_later_visit_to_the_same_machine_makes_an_export_newer(replanned, shop_of, caplog):

@@ -94,7 +94,7 @@ def test_a_step_tells_two_visits_to_a_stage_apart(saved):
     route = "job,step,stage,machine,time\nA,10,mill,Mill,5\nA,20,harden,Oven,9\nA,30,mill,Mill,4\n"
     shop = ihfpso.read(saved(route))
     for pin in (Pin("A", step=30, start=50), Pin("A", "mill", step="30", start=50)):
-        (found,), _ = read_pins([pin], shop, ReadOptions())
+        (found,) = read_pins([pin], shop, ReadOptions()).pins
         assert (found.key, found.begins) == (("A", "mill", "30"), 50)
     with pytest.raises(ihfpso.InputError, match=r"^pins, number 1: .*step"):
         read_pins([Pin("A", "mill", start=50)], shop, ReadOptions())

@@ -3,24 +3,9 @@
 from typing import Any
 
 from ihfpso.io.tables.writing import csv_text, rows_of
-from ihfpso.shop.bookings import Booking, bookings_of
-from ihfpso.shop.changes import AS_PLANNED, EARLIER, LATER, Change, Changes
+from ihfpso.shop.bookings import Booking
+from ihfpso.shop.changes import Changes
 from ihfpso.shop.ticks import to_exact
-
-
-def _listed(changes: Changes) -> list[Change]:
-    """An order that is late or saved through what has happened shows its last operation."""
-    unlisted = set(changes.orders) - {change.key.job for change in changes.operations}
-    old, last = {booking.key: booking for booking in changes.old}, dict[str, Booking]()
-    for booking in bookings_of(changes.schedule) if unlisted else ():
-        if booking.job in unlisted and booking.end >= last.get(booking.job, booking).end:
-            last[booking.job] = booking
-    more = []
-    for booking in last.values():
-        was = old.get(booking.key, booking)
-        kind = AS_PLANNED if was.end == booking.end else LATER if booking.end > was.end else EARLIER
-        more.append(Change(kind, was, booking))
-    return [*changes.operations, *more]
 
 
 def changes_show_steps(changes: Changes) -> bool:
@@ -30,7 +15,7 @@ def changes_show_steps(changes: Changes) -> bool:
 
 
 def changes_csv(changes: Changes) -> str:
-    schedule, listed = changes.schedule, _listed(changes)
+    schedule, listed = changes.schedule, changes.operations
     columns: dict[str, list[Any]] = {
         "job": [change.key.job for change in listed],
         "stage": [change.key.stage for change in listed],

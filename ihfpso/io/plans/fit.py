@@ -13,6 +13,7 @@ from ihfpso.io.plans.starts import Counted, counted_from_start, with_start
 from ihfpso.io.storage import PathLike
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.operations import NONE
+from ihfpso.shop.pieces import with_fewer_pieces
 from ihfpso.shop.reshape import with_cancelled
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
 
@@ -28,7 +29,7 @@ def schedule_for(shop: Instance, plan: Schedule | PathLike) -> Schedule:
     if plan.step is not None and not plan.shows_steps:
         plan = replace(plan, step=None)  # the stages tell its operations, whatever they are called
     start = None if theirs.clock is None else theirs.clock.start
-    shop = with_start(shop, start)
+    shop = with_fewer_pieces(with_start(shop, start), plan.handover.fewer_pieces)
     own = {name: getattr(plan, name) for name in TIME_COLUMNS}
     times: Any
     times, decimals = counted_from_start(Counted(own, plan.decimals, theirs.unit, start), shop)

@@ -4,6 +4,7 @@ import datetime as dt
 import logging
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 
 from ihfpso.errors import InputError
@@ -22,7 +23,7 @@ from ihfpso.shop.ticks import ROUNDED_DECIMALS, SECONDS_IN
 log = logging.getLogger("ihfpso")
 When = str | int | float | dt.datetime
 HowLong = str | int | float | dt.timedelta
-_YEAR = 366  # days
+_YEAR, _A_DAY = 366, SECONDS_IN["d"]  # in days, and in seconds
 _DAY_FIRST, _MONTH_FIRST = "13/01/2000", "01/13/2000"
 
 
@@ -60,6 +61,25 @@ class Moments:
             raise BadTimeError("has a unit, but the shop has none: give a bare number, or --unit")
         return Fraction(value.amount) * SECONDS_IN[value.unit] / SECONDS_IN[self._shop.unit]
 
+    def count(self, text: str) -> Fraction:
+        mark = self._options.decimal or (None if "," in text else "point")
+        try:
+            return Fraction(
+                TimeReader(Findings(), mark, None).value_of(text, None, "quantity").amount
+            )
+        except BadNumberError as error:
+            raise BadTimeError(str(error)) from None
+
+    def end_of_day(self, text: str, begins: Fraction) -> Fraction | None:
+        """None unless the text is a date with no time of day. It was read as `begins`."""
+        if self._shop.clock is None or not looks_like_date(text):
+            return None
+        for reader in (self._dates, *self._hinted):
+            with suppress(BadDateError):
+                if self._since_start((day := reader.read(text)).at) == begins:
+                    return None if day.timed else self._since_start(day.end)
+        return None
+
     def _since_start(self, date: dt.datetime) -> Fraction:
         assert self._shop.clock is not None
         return Fraction(self._shop.clock.seconds_to(date), SECONDS_IN[self._shop.unit])
@@ -90,7 +110,8 @@ class Moments:
             cause = str(error)
         if latest is not None and cause.startswith("could be"):
             readings = (self._since_start(reader.read(text).at) for reader in self._hinted)
-            possible = [time for time in readings if 0 <= time <= latest]
+            first = 0 if self._hinted[0].read(text).timed else -_A_DAY / SECONDS_IN[self._shop.unit]
+            possible = [time for time in readings if first <= time <= latest]
             if len(possible) == 1:
                 return possible[0]
         raise BadTimeError(cause)

@@ -2,19 +2,24 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from ihfpso.errors import InputError
 from ihfpso.io.directory import Directory
-from ihfpso.io.headers import is_header
+from ihfpso.io.headers import CHOSEN, is_header
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.moments import BadTimeError, Moments
+from ihfpso.io.plans.progress_words import CURRENT_STEP, LAST_STEP
 from ihfpso.io.plans.steps import StepFinder, find_step_column, only_way
-from ihfpso.io.records import Records, find_header
+from ihfpso.io.records import HEADER_ROWS, Records, find_header
 from ihfpso.io.sources import open_content
 from ihfpso.io.storage import Location
+from ihfpso.io.tables.dates import looks_like_date
 from ihfpso.io.tables.findings import Findings
 from ihfpso.io.tables.grid import Grid, shown
 from ihfpso.io.tables.numbers import DASHES
@@ -27,6 +32,7 @@ from ihfpso.shop.operations import NONE
 from ihfpso.shop.schedule import TIME_COLUMNS
 
 _NEEDS = (("job",), ("stage", "machine"))
+_STEP_ROLES = {CURRENT_STEP, LAST_STEP}
 _TITLES = {
     "setup_start": r"setupstartat",
     "start": r"(actual)?(start(ed)?|beg[au]n)(at|time|date)?|[实實][际際][开開][始工](.[间間])?",
@@ -57,8 +63,39 @@ class _Said(NamedTuple):
     step: str
 
 
+def _plain(title: str) -> str:
+    return re.sub(r"[(\[\uff08].*|[\W_]", "", title.lower())
+
+
+def _further_columns(
+    grid: Grid, further: Mapping[str, str], options: ReadOptions
+) -> dict[str, str]:
+    """By title, the roles of the first row that names a job, and has any of these headers."""
+    for row in range(min(grid.height, HEADER_ROWS) if further else 0):
+        titles = [title for title in grid.row(row) if options.meaning(title).rank != CHOSEN]
+        found = {
+            title: role
+            for role, pattern in further.items()
+            for title in titles
+            if re.fullmatch(pattern, _plain(title))
+            and not any(
+                map(
+                    looks_like_date,
+                    grid.column(grid.row(row).index(title), np.arange(row + 1, grid.height)),
+                )
+            )
+        }
+        if any(options.role(title) == "job" for title in grid.row(row)):
+            return found
+    return {}
+
+
 def _grid_in(
-    location: Location | Grid, what: str, options: ReadOptions, findings: Findings
+    location: Location | Grid,
+    what: str,
+    further: Mapping[str, str],
+    options: ReadOptions,
+    findings: Findings,
 ) -> Grid:
     if isinstance(location, Grid):
         return location
@@ -69,7 +106,11 @@ def _grid_in(
         return content
     named = [title for title in content.titles if title.strip().lower() == what]
     grids = [content.grid(title) for title in named or content.titles]
-    fitting = [grid for grid in grids if find_header(grid, _NEEDS, options) is not None]
+    fitting = [
+        grid
+        for grid in grids
+        if _STEP_ROLES & set(_further_columns(grid, further, options).values())
+    ] or [grid for grid in grids if find_header(grid, _NEEDS, options) is not None]
     if len(fitting) > 1:
         raise InputError(f"which sheet holds the {what}? Name it {what.title()}")
     return (fitting or grids)[0]
@@ -77,10 +118,19 @@ def _grid_in(
 
 class OperationTable:
     def __init__(
-        self, location: Location | Grid, what: str, shop: Instance, options: ReadOptions
+        self,
+        location: Location | Grid,
+        what: str,
+        shop: Instance,
+        options: ReadOptions,
+        further: Mapping[str, str],
     ) -> None:
+        """`further` has a pattern for the header of each column that is special to this table."""
         self.shop, self.findings = shop, Findings()
-        grid = _grid_in(location, what, options, self.findings)
+        grid = _grid_in(location, what, further, options, self.findings)
+        own = _further_columns(grid, further, options)
+        chosen = {title: "step" if role in _STEP_ROLES else "ignore" for title, role in own.items()}
+        options = replace(options, columns={**options.columns, **chosen})
         if (header := find_header(grid, _NEEDS, options)) is None:
             raise InputError(f"no {what} found: the header needs job, and stage, step or machine")
         roles = ("job", "stage", "machine", *TIME_COLUMNS)
@@ -92,10 +142,23 @@ class OperationTable:
         self.columns = {role: [at] for role, at in self.table.columns.items()}
         self._units = [options.meaning(title).unit for title in grid.row(header)]
         for at, title in enumerate(grid.row(header)):
-            plain = re.sub(r"[(\[\uff08].*|[\W_]", "", title.lower())
+            if title in own:
+                self.columns.setdefault(own[title], [at])
             for role, pattern in _TITLES.items():
-                if re.fullmatch(pattern, plain) and at not in self.table.columns.values():
+                if re.fullmatch(pattern, _plain(title)) and at not in self.table.columns.values():
                     self.columns.setdefault(role, []).append(at)
+
+    def jobs_named(self, jobs: Sequence[str]) -> set[str]:
+        found = map(Directory("job", jobs).find, self.table.names("job", optional=True).names)
+        return {jobs[at] for at in found if at >= 0}
+
+    def machine_in(self, record: int, role: str) -> str | None:
+        """The one that a cell names, if it names any."""
+        found = [
+            Directory("machine", self.shop.machines).find(text)
+            for text, _ in self.texts(record, role)
+        ]
+        return next((self.shop.machines[at] for at in found if at >= 0), None)
 
     def fault(self, record: int, role: str, cause: str) -> None:
         column = self.columns.get(role, self.columns["job"])[0]

@@ -20,7 +20,7 @@ from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Fact, Schedule
 from ihfpso.shop.ticks import SECONDS_IN
 
-FILE, FORMAT, VERSION = "replan.json", "ihfpso-replan", 2  # 2 added the steps
+FILE, FORMAT, VERSION = "replan.json", "ihfpso-replan", 2  # 2 added steps and old due dates
 
 
 class Scale(NamedTuple):
@@ -51,6 +51,7 @@ class Past(NamedTuple):
     facts: dict[Key, int]
     old: list[Booking]
     frozen_until: int | None
+    old_due: dict[str, int]
 
     def marked(self, schedule: Schedule) -> Schedule:
         size, origin = self.scale.into(schedule.instance)
@@ -63,7 +64,8 @@ class Past(NamedTuple):
     def changes_in(self, schedule: Schedule) -> Changes:
         """Given the replan's own schedule, as it was stored."""
         keys = [booking.key for booking in bookings_of(schedule)]
-        return Changes(with_steps_of(keys, self.old), self.marked(schedule), self.frozen_until)
+        old = with_steps_of(keys, self.old)
+        return Changes(old, self.marked(schedule), self.frozen_until, self.old_due)
 
 
 def begun_before(schedule: Schedule, now: Fraction) -> Schedule:
@@ -87,6 +89,7 @@ def past_json(changes: Changes) -> str:
             (*booking.key, booking.fact) for booking in bookings_of(schedule) if booking.fact
         ],
         "old": changes.old,
+        "old_due": changes.old_due or {},
     }
     return json.dumps(record, ensure_ascii=False) + "\n"
 
@@ -107,6 +110,7 @@ def stored_past(folder: Location) -> Past | None:
                 {Key(*key): Fact(fact) for *key, fact in record["facts"]},
                 [Booking(*booking) for booking in record["old"]],
                 record["frozen_until"],
+                record.get("old_due", {}),
             )
         except InputError:
             raise

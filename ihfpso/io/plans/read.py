@@ -5,6 +5,7 @@ import json
 import logging
 import re
 from contextlib import suppress
+from dataclasses import replace
 from typing import NoReturn
 
 import numpy as np
@@ -32,9 +33,11 @@ from ihfpso.io.tables.workbook import Workbook
 from ihfpso.io.tables.writing import unescaped
 from ihfpso.shop.checks.checker import violations
 from ihfpso.shop.features import Feature
+from ihfpso.shop.handover import NOTHING, Handover
 from ihfpso.shop.horizon import PAST_THE_LIMIT, passes_the_limit
 from ihfpso.shop.instance import Instance, Ints
 from ihfpso.shop.operations import NONE
+from ihfpso.shop.pieces import with_fewer_pieces
 from ihfpso.shop.reshape import with_cancelled
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
 
@@ -79,9 +82,13 @@ def plan_at(
     start, past = (None, None) if folder is None else (_start_of_run(folder), stored_past(folder))
     timezone, flags = rules_of_run(folder)
     warn_of_forgotten(flags, shop)  # first, as without them the plan may not even be read
+    handover = handover_of_run(folder)
+    if handover.fewer_pieces:  # before its times are changed, the shop has to have its start
+        shop = with_fewer_pieces(with_start(shop, start), handover.fewer_pieces)
     plan = parse_plan(
         str(location), location.read(), shop, options, start, has_past or past is not None
     )
+    plan = replace(plan, handover=handover)
     if timezone and not (plan.instance.clock and plan.instance.clock.timezone == timezone):
         log.warning("Warning: the plan was made with --timezone %s.", timezone)
     return plan if past is None else past.marked(plan)
@@ -107,6 +114,13 @@ def _start_of_run(folder: Location) -> dt.datetime | None:
     with suppress(InputError, ValueError, KeyError, TypeError):
         return dt.datetime.fromisoformat(json.loads((folder / RUN_RECORD).read())["start"])
     return None
+
+
+def handover_of_run(folder: Location | None) -> Handover:
+    with suppress(InputError, ValueError, KeyError, TypeError):
+        if folder is not None:
+            return Handover.from_plain(json.loads((folder / RUN_RECORD).read())["handover"])
+    return NOTHING
 
 
 def rules_of_run(folder: Location | None) -> tuple[str, list[str]]:

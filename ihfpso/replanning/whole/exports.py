@@ -4,6 +4,7 @@ Its `current step`, `done` and `on machine` then say where things stand, and the
 """
 
 import logging
+from collections import defaultdict
 
 from ihfpso.errors import InputError
 from ihfpso.io.plans.steps import matched
@@ -12,6 +13,7 @@ from ihfpso.replanning.floor import Floor
 from ihfpso.replanning.old_plan import OldPlan, Planned
 from ihfpso.shop.bookings import Booking, Key, keys_of
 from ihfpso.shop.instance import Instance
+from ihfpso.shop.operations import NONE
 from ihfpso.shop.schedule import Fact
 
 log = logging.getLogger("ihfpso")
@@ -66,6 +68,49 @@ def newer_work_in_progress(plan: OldPlan, planned: list[Planned], floor: Floor) 
     staying = {booking.job for booking in under_way}
     jobs_then = (key.job for key, _ in work_then or ())
     return next((job for job in jobs_then if job in floor.number.job and job not in staying), None)
+
+
+def newer_steps(plan: OldPlan, planned: list[Planned], floor: Floor) -> str | None:
+    """A job that the shop's current steps have elsewhere than the plan has it by now.
+
+    That counts only if some job has moved since the plan's own shop. Else it is the same export.
+    """
+    shop, old = floor.shop, {each.booking.key: each for each in planned}
+    if not shop.has_current_steps:
+        return None
+    has_moved, elsewhere, of_job = False, None, defaultdict(list)
+    for each in planned:
+        of_job[each.booking.job].append(each.booking)
+    for job, bookings in of_job.items():
+        if not (route := floor.route_of(job)):
+            continue
+        if (was := old.get(route[0])) is None or _has_more_done(plan, was, floor):
+            return job
+        dropped = [
+            each for each in bookings if each.key not in route and each.start < was.booking.start
+        ]
+        has_moved |= any(not each.fact or each.end > old[each.key].since for each in dropped)
+        if was.booking.end <= floor.now or any(each.end > floor.now for each in dropped):
+            elsewhere = elsewhere or job
+    return elsewhere if has_moved else None
+
+
+def _has_more_done(plan: OldPlan, was: Planned, floor: Floor) -> bool:
+    """Whether pieces of a job's current step are done that were not in the plan's shop."""
+    pieces, choice, then = floor.shop.operations.pieces, floor.choice(was.booking), plan.shop
+    if (
+        then is None
+        or pieces is None
+        or choice == NONE
+        or pieces.to_do[choice] == pieces.ordered[choice]
+    ):
+        return False
+    if (old_choice := plan.schedule.choice[was.row]) == NONE or floor.rules(
+        was.booking.machine
+    ).is_unlimited:
+        return False
+    tick = plan.tick_in(floor.shop) * plan.schedule.scale
+    return floor.processing(was.booking) < int(int(then.operations.processing[old_choice]) * tick)
 
 
 def with_new_returns(plan: OldPlan, planned: list[Planned], floor: Floor) -> list[Planned]:

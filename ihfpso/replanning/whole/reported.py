@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 
 from ihfpso.errors import InputError
 from ihfpso.io.plans.moments import in_ticks
-from ihfpso.io.plans.progress import Reported
+from ihfpso.replanning.estimates import Reported, machine_of
 from ihfpso.replanning.floor import Floor
 from ihfpso.replanning.old_plan import Planned
-from ihfpso.replanning.reported import machine_of, refusal, require_possible
+from ihfpso.replanning.reported import refusal, require_possible
 from ihfpso.replanning.whole.following import occupations_as_followed
 from ihfpso.replanning.whole.occupations import Occupation, bookings_in
 from ihfpso.shop.bookings import Booking, Key
@@ -256,7 +256,7 @@ def occupations_as_reported(
     reading = _Reading(planned, {report.row.key: report for report in reports}, floor)
     loads: dict[tuple[str, object], list[Reported]] = defaultdict(list)
     for report in sorted(reports, key=lambda each: (each.begin, each.end is None, each.end or 0)):
-        machine = machine_of(report, reading.old.get(report.row.key), floor)
+        machine = machine_of(report.row, reading.old.get(report.row.key), floor)
         is_shared = floor.rules(machine).load and report.begin != report.end
         loads[machine, (report.begin, report.end) if is_shared else report.row.key].append(report)
     last = {own.machine: own for own in reading.earlier}
