@@ -15,6 +15,7 @@ from ihfpso.hybrid.general.tuning import (
     DispatchTuning,
     FewestChangesTuning,
     JustifyingTuning,
+    SteadiestTuning,
     TabuTuning,
 )
 from ihfpso.shop.instance import Instance
@@ -307,6 +308,7 @@ class Tuning:
         first_swarm_share=0.1, swarm_share=0.01, late_swarm_share=0.003, most_of_spent=4
     )
     fewest_changes: FewestChangesTuning = field(default_factory=FewestChangesTuning)
+    steadiest: SteadiestTuning = field(default_factory=SteadiestTuning)
 
     def annealing_for(self, shop: Instance) -> AnnealingTuning:
         return self.whole_annealing if shop.has_whole_shop_rules else self.annealing

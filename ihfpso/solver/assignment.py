@@ -6,7 +6,6 @@ from functools import cached_property
 
 from ihfpso.errors import InputError, RunError
 from ihfpso.io.options import ReadOptions
-from ihfpso.io.plans.fit import schedule_for
 from ihfpso.io.plans.pin_objects import PinSource
 from ihfpso.io.plans.pins import read_pins
 from ihfpso.io.storage import PathLike
@@ -20,18 +19,19 @@ from ihfpso.replanning.old_order import nearest_to
 from ihfpso.shop.bookings import bookings_of
 from ihfpso.shop.changes import Changes
 from ihfpso.shop.checks.checker import violations
+from ihfpso.shop.handover import Handover
 from ihfpso.shop.horizon import PAST_THE_LIMIT, passes_the_limit
 from ihfpso.shop.instance import Instance
-from ihfpso.shop.objectives import require_usable, value_of, value_text, with_objective
+from ihfpso.shop.objectives import value_of, value_text, with_objective
 from ihfpso.shop.pins import broken, hardest_pin, pin_at_fault
 from ihfpso.shop.remainder import Remainder
-from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
+from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import to_text
+from ihfpso.solver.baseline import feasible_baseline, in_ticks_of
 from ihfpso.solver.engine import best_of_run, checked_schedule
 from ihfpso.solver.no_plan import nearest_schedule
 from ihfpso.solver.resume import shop_of
 
-_MOST_FAULTS = 10
 _NOT_KEPT = "is pinned to a time that no plan was found to keep"
 
 
@@ -42,6 +42,7 @@ class Assignment:
 
     def __init__(self, remainder: Remainder, baseline: Schedule | None = None) -> None:
         self.remainder, self.shop, self._baseline = remainder, remainder.whole, baseline
+        self.handover = Handover(tuple(pin.to_hand_on for pin in remainder.pins))
         # As text, to stay exact in the checkpoint.
         self.baseline_makespan: str | None = None
         self.baseline_value: str | None = None
@@ -59,7 +60,7 @@ class Assignment:
         return None if self.remainder.shop is self.shop else self.remainder.shop.digest
 
     @cached_property
-    def _evaluator(self) -> Evaluator:
+    def evaluator(self) -> Evaluator:
         return Evaluator(self.remainder.shop)
 
     def get_ready(self) -> None:
@@ -71,7 +72,7 @@ class Assignment:
         shop, baseline = self.remainder.shop, self._baseline
         if not self.remainder.pins and not shop.has_whole_shop_rules:
             return solution_of(baseline.instance, plan_of(baseline))
-        found = [nearest_to(self._evaluator, bookings_of(_in_ticks_of(shop, baseline)))]
+        found = [nearest_to(self.evaluator, bookings_of(in_ticks_of(shop, baseline)))]
         if shop.has_whole_shop_rules and (given := self._as_given) is not None:
             found.append(solution_of(shop, plan_of(replace(given, instance=shop))))
         return min(found, key=lambda solution: solution.rank)
@@ -84,7 +85,7 @@ class Assignment:
         """
         if self._baseline is None or not self.shop.has_whole_shop_rules:
             return None
-        plan = _in_ticks_of(self.shop, self._baseline)
+        plan = in_ticks_of(self.shop, self._baseline)
         return None if self._faults(plan) else plan
 
     def _best_schedule(self, run: Run) -> Schedule:
@@ -117,14 +118,14 @@ class Assignment:
             raise RunError(
                 f"a bug in ihfpso gave a wrong schedule, so none is written: {faults[0]}"
             )
-        return schedule
+        return replace(schedule, handover=self.handover)
 
     def schedule_so_far(self, run: Run) -> Schedule:
         """The whole schedule of the run's best plan, checked. Any thread may ask for it."""
         if (given := self._as_given) is not None:
             cost = best_of_run(self.remainder.shop, run).cost
             if cost >= INFEASIBLE or value_of(given) < self.remainder.value_for(cost):
-                return given
+                return replace(given, handover=self.handover)
         return self._checked(self.remainder.completed(self._best_schedule(run)))
 
     def conclude(
@@ -148,34 +149,13 @@ def assignment_for(
     shop = with_objective(shop, objective)
     if stored is not None:
         shop = shop_of(stored, shop) or shop
-    plan = None if baseline is None else _feasible_baseline(shop, baseline)
+    plan = None if baseline is None else feasible_baseline(shop, baseline)
     if plan is not None:
         shop = plan.instance  # the plan may have told when the shop starts
     if pins is None:
         return Assignment(Remainder(shop), plan)
-    pinned, shop = read_pins(pins, shop, options)
+    pinned, shop, _ = read_pins(pins, shop, options)
     if plan is not None and shop.has_whole_shop_rules:
-        missed = set(broken(pinned, bookings_of(_in_ticks_of(shop, plan))))
+        missed = set(broken(pinned, bookings_of(in_ticks_of(shop, plan))))
         pinned = [pin._replace(is_possible=pin not in missed) for pin in pinned]
     return Assignment(Remainder(shop, pinned), plan)
-
-
-def _in_ticks_of(shop: Instance, plan: Schedule) -> Schedule:
-    """The plan may have finer times than the shop, which are rounded down, and pins may too."""
-    size, finer = 10 ** abs(shop.decimals - plan.decimals), shop.decimals > plan.decimals
-    own = {name: getattr(plan, name) for name in TIME_COLUMNS}
-    times = {name: each * size if finer else each // size for name, each in own.items()}
-    return replace(plan, instance=shop, decimals=shop.decimals, **times)
-
-
-def _feasible_baseline(shop: Instance, plan: Schedule | PathLike) -> Schedule:
-    baseline = schedule_for(shop, plan)
-    if baseline.now is not None:
-        raise InputError("the baseline is a replan, which has a past: go on with `ihfpso replan`")
-    require_usable(baseline.instance)
-    if faults := violations(baseline):
-        more = [f"... and {len(faults) - _MOST_FAULTS} more"] if faults[_MOST_FAULTS:] else []
-        raise InputError(
-            "\n".join(["the baseline plan is not feasible:", *faults[:_MOST_FAULTS], *more])
-        )
-    return baseline

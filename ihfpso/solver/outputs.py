@@ -8,24 +8,20 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from ihfpso.errors import InputError, RunError
 from ihfpso.io import run_folder
 from ihfpso.io.claim import Claim, claimed
-from ihfpso.io.plain import to_plain
 from ihfpso.io.plans.changes import changes_csv
 from ihfpso.io.plans.past import past_json
-from ihfpso.io.plans.progress import progress_csv
+from ihfpso.io.plans.progress_sheet import progress_csv
 from ihfpso.io.plans.run_flags import flags_of
 from ihfpso.io.plans.write import jobs_csv, schedule_csv, schedule_xlsx
 from ihfpso.io.shops.json_writing import shop_json
 from ihfpso.io.storage import Location
 from ihfpso.io.tables.arrow import parquet_bytes
 from ihfpso.io.tables.writing import SHEET_ROWS
-from ihfpso.islands.checkpoint import Checkpointer
-from ihfpso.islands.executor import Placement
-from ihfpso.islands.run import Run
-from ihfpso.islands.settings import Settings
 from ihfpso.report.run_page import run_page
 from ihfpso.runtime.machine import in_ray_job
 from ihfpso.shop.changes import Changes
@@ -103,17 +99,17 @@ def _save_locally(save: Callable[[Location], None]) -> Location | None:
 def save_results(
     folder: Location,
     result: Result,
-    settings: Settings,
-    placements: list[Placement],
-    saver: Checkpointer,
-    run: Run,
     changes: Changes | None,
+    about_the_search: dict[str, Any],
+    save_checkpoint: Callable[[Location], None] | None = None,
 ) -> None:
     """The files that matter most go first: a stopped job has only seconds before it is killed."""
     schedule, shop = result.schedule, result.schedule.instance
     record = {
         **result.to_dict(),
-        "settings": settings.to_dict(),
+        **about_the_search,
+        "name": folder_name(folder),
+        "handover": schedule.handover._asdict(),
         "instance": {
             "name": shop.name,
             "hash": shop.digest,
@@ -126,19 +122,19 @@ def save_results(
             "map": run_folder.save_map(folder, shop),
             "map_given": shop.account is not None and not shop.account.is_guess,
         },
-        "placements": to_plain(placements),
-        "checkpoint_seconds": saver.seconds,
     }
     del record["out"]
     (folder / run_folder.SCHEDULE).write(schedule_csv(schedule))
     if changes is not None:
         (folder / run_folder.PAST).write(past_json(changes))
-    saver.save_last(run, folder / run_folder.CHECKPOINT)
+    if save_checkpoint is not None:
+        save_checkpoint(folder / run_folder.CHECKPOINT)
     run_folder.write_record(
         folder / run_folder.RECORD, run_folder.FORMAT, run_folder.VERSION, record
     )
     (folder / run_folder.HISTORY).write(parquet_bytes(result.history))
     (folder / run_folder.INSTANCE).write(shop_json(shop))
+    run_folder.save_labels(folder, shop)
     run_folder.place_for_jobs(folder).write(jobs_csv(schedule))
     (folder / run_folder.SCHEDULE_PARQUET).write(parquet_bytes(schedule.to_arrow()))
     if changes is not None:
@@ -151,6 +147,12 @@ def save_results(
         (folder / run_folder.SCHEDULE_XLSX).write(schedule_xlsx(schedule))
     else:
         log.warning("The schedule has too many rows for a workbook, so schedule.xlsx is left out.")
+
+
+def folder_name(folder: Location) -> str:
+    """By which lists on paper tell one plan from another."""
+    path = folder.local_path
+    return str(folder).rstrip("/").rpartition("/")[2] if path is None else path.resolve().name
 
 
 def _is_filled_in(sheet: Location) -> bool:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ihfpso.errors import counted
-from ihfpso.report.headline import objective_amount
+from ihfpso.report.headline import objective_amount, old_value_text
 from ihfpso.report.standing import caveat_for, standing
 from ihfpso.shop.changes import Changes
 from ihfpso.shop.objectives import OBJECTIVES
@@ -20,6 +20,11 @@ def gap_between(value: float, bound: float) -> float | None:
     if value == bound:
         return 0.0
     return (value - bound) / bound if bound > 0 else None
+
+
+def plain_fields(record: Any) -> dict[str, Any]:
+    """Those of a dataclass that its repr shows."""
+    return {item.name: getattr(record, item.name) for item in fields(record) if item.repr}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +59,8 @@ class Result:
         start: The date of time 0, or None in a shop that has none.
         now: In a replan, its moment, counted from the start.
         moved: In a replan, how many operations have another machine, order or time than before.
+        reordered: How many of those have another machine or turn.
+        slid: How many have only another time.
         warnings: What the reader doubted or left out, which may make this another shop than yours.
         out: The folder that holds the results, or None if nothing was written.
         schedule: The best schedule found, which has passed the checker.
@@ -82,6 +89,8 @@ class Result:
     start: str | None = None
     now: int | float | None = None
     moved: int | None = None
+    reordered: int | None = None
+    slid: int | None = None
     warnings: tuple[str, ...] = ()
     out: str | None
     schedule: Schedule = field(repr=False)
@@ -90,7 +99,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The plain fields, as `--json` prints them."""
-        return {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
+        return plain_fields(self)
 
     def _headline(self) -> str:
         shop = self.schedule.instance
@@ -103,23 +112,30 @@ class Result:
         amount = partial(objective_amount, shop=self.schedule.instance)
         return standing(self.to_dict(), self.history.to_pydict(), amount).words
 
-    def _week(self) -> list[str]:
-        lines, schedule = [], self.schedule
-        if self.start is not None:
-            lines.append(span_line(schedule))
-        if self.late_jobs is not None:
-            line = late_line(schedule)
-            ignored = self.objective in ("makespan", "flow-time") and self.late_jobs > 0
-            lines.append(f"{line}: --objective tardiness plans for due dates" if ignored else line)
-        return lines
+    def _late_jobs(self) -> list[str]:
+        if self.late_jobs is None:
+            return []
+        line = late_line(self.schedule)
+        ignored = self.objective in ("makespan", "flow-time") and self.late_jobs > 0
+        return [f"{line}: --objective tardiness plans for due dates" if ignored else line]
+
+    def _comparison(self) -> list[str]:
+        changes, before = self._changes, self.baseline_value
+        if changes is not None and changes.is_worse:
+            carrying_on = f"; carrying on in the old order: {before}" if before is not None else ""
+            return [f"Worse than the old plan's {old_value_text(changes)}{carrying_on}"]
+        if before is None or self.saving is None:
+            return []
+        share = f" ({self.saving / before:.1%})" if before > 0 else ""
+        theirs = "the baseline's" if self.now is None else "carrying on in the old order:"
+        return [f"Saving {self.saving}{share} on {theirs} {before}"]
 
     def __str__(self) -> str:
-        doubt = f" ({caveat_for(self.warnings)})" if self.warnings else ""
-        lines = [self._headline() + doubt, *self._week()]
-        if (before := self.baseline_value) is not None and self.saving is not None:
-            share = f" ({self.saving / before:.1%})" if before > 0 else ""
-            theirs = "the baseline's" if self.now is None else "carrying on in the old order:"
-            lines.append(f"Saving {self.saving}{share} on {theirs} {before}")
+        headline = self._headline() + (f" ({caveat_for(self.warnings)})" if self.warnings else "")
+        if self.start is None:
+            lines = [headline, *self._late_jobs(), *self._comparison()]
+        else:
+            lines = [*self._late_jobs(), headline, span_line(self.schedule), *self._comparison()]
         if self._changes is not None:
             lines += change_lines(self._changes)
         islands, workers = counted(self.islands, "island"), counted(self.workers, "worker")

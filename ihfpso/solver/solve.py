@@ -123,8 +123,10 @@ def replan(
         freeze: Operations that were to begin within this time of `now` keep their machine and
             their turn. It is a number in the shop's unit, a text such as "2h", or a timedelta.
         keep: By how many percent a plan with fewer changes may be worse than the best found.
+            A large plan in which at most 5% of the operations change machine or turn may be worse
+            by 40 times as much, up to three times the best.
         pins: Operations that are tied to a machine or a start: a list of `Pin`, or a file's path.
-            Those of the old plan are not handed on.
+            They take the place of the old plan's, which otherwise hold, so `[]` drops those.
         time_limit: The seconds for the search and for taking needless changes out, together.
         objective: What to minimise. The default is the shop's own, or else the old run's.
         on_progress: As for `solve`. It sees the search, which comes before needless changes are

@@ -30,7 +30,7 @@ def start_of(shop: Instance) -> str | None:
     return None if shop.clock is None else date_text(shop.clock.start)
 
 
-def _number(exact: Decimal | str) -> int | float:
+def plain_number(exact: Decimal | str) -> int | float:
     exact = Decimal(exact)
     return int(exact) if exact == math.floor(exact) else float(exact)
 
@@ -49,7 +49,7 @@ def result_of(
     rows = [*run.history, run.row_for(best_of_run(remainder.shop, run))]
     return Result(
         objective=shop.objective,
-        value=_number(exact),
+        value=plain_number(exact),
         makespan=schedule.makespan,
         lower_bound=remainder.number_for(run.bound),
         gap=gap_between(value, bound),
@@ -63,13 +63,15 @@ def result_of(
         search_seconds=run.seconds + assignment.seconds_after,
         startup_seconds=figures.startup_seconds,
         total_seconds=figures.total_seconds,
-        baseline_makespan=None if makespan_before is None else _number(makespan_before),
-        baseline_value=None if before is None else _number(before),
-        saving=None if before is None else _number(Decimal(before) - Decimal(exact)),
+        baseline_makespan=None if makespan_before is None else plain_number(makespan_before),
+        baseline_value=None if before is None else plain_number(before),
+        saving=None if before is None else plain_number(Decimal(before) - Decimal(exact)),
         late_jobs=count_late(schedule),
         start=start_of(shop),
         now=None if schedule.now is None else to_number(schedule.now, schedule.decimals),
         moved=None if changes is None else changes.moved,
+        reordered=None if changes is None else changes.reordered,
+        slid=None if changes is None else changes.slid,
         warnings=shop.warnings,
         out=None,
         schedule=schedule,

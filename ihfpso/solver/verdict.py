@@ -4,9 +4,10 @@ from collections import Counter
 
 from ihfpso.errors import counted
 from ihfpso.replanning.whole.keeping import overdue
+from ihfpso.report.changes import FATES
 from ihfpso.report.standing import caveat_for
+from ihfpso.report.timeline import timeline_of
 from ihfpso.shop.changes import (
-    BECOMES_LATE,
     CANCELLED,
     EARLIER,
     LATER,
@@ -14,21 +15,20 @@ from ihfpso.shop.changes import (
     OTHER_MACHINE,
     OTHER_ORDER,
     OTHER_PERSON,
-    SAVED,
     Changes,
 )
 from ihfpso.shop.features import Feature
 from ihfpso.shop.hours import date_text
-from ihfpso.shop.objectives import OBJECTIVES, count_late, lateness_of, value_text
+from ihfpso.shop.objectives import OBJECTIVES, lateness_of, value_text
+from ihfpso.shop.orders import LateOrders, count_jobs
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import to_text
 
 _MOST_NAMED = 20  # late jobs
-_KINDS = {
+_SLID = {LATER: "later", EARLIER: "earlier"}
+_CHANGED = {
     OTHER_MACHINE: "on another machine",
     OTHER_ORDER: "ahead of their turn",
-    LATER: "later",
-    EARLIER: "earlier",
     OTHER_PERSON: "with another person",
     NEW: "new",
     CANCELLED: "cancelled",
@@ -41,8 +41,18 @@ def span_line(schedule: Schedule) -> str:
 
 
 def late_line(schedule: Schedule) -> str:
-    late, jobs = count_late(schedule), counted(len(schedule.instance.jobs), "job")
-    return f"{late} of {jobs} {'is' if late == 1 or jobs == '1 job' else 'are'} late"
+    """A shop with dates is a planner's, who speaks of orders and days."""
+    late, count, timeline = LateOrders.of(schedule), count_jobs(schedule), timeline_of(schedule)
+    is_dated = schedule.instance.clock is not None
+    jobs, verb = (
+        counted(count, "order" if is_dated else "job"),
+        "is" if 1 in (late.orders, count) else "are",
+    )
+    line = f"{late.orders} of {jobs} {verb} late"
+    if not is_dated or not late.orders:
+        return line
+    worst = f" in all, and {timeline.total(late.worst)} at most" if late.orders > 1 else ""
+    return f"{line}, by {timeline.total(late.in_all)}{worst}"
 
 
 def overdue_lines(schedule: Schedule) -> list[str]:
@@ -60,13 +70,20 @@ def overdue_lines(schedule: Schedule) -> list[str]:
 def change_lines(changes: Changes) -> list[str]:
     schedule, kinds = changes.schedule, Counter(change.kind for change in changes.operations)
     assert schedule.facts is not None and schedule.now is not None
-    begun, now = int((schedule.facts > 0).sum()), to_text(schedule.now, schedule.decimals)
-    if schedule.instance.clock is not None:
-        now = date_text(schedule.dates_at([schedule.now])[0])
-    told = ", ".join(f"{kinds[kind]} {words}" for kind, words in _KINDS.items() if kinds[kind])
-    past = f"At {now}, {begun} of {counted(len(schedule), 'operation')} had begun"
-    lines = [f"{past}. Of the rest: {told or 'nothing moves'}"]
-    for fate, title in ((BECOMES_LATE, "Now late"), (SAVED, "No longer late")):
+    begun, now = int((schedule.facts > 0).sum()), schedule.moment_text(schedule.now)
+
+    def told(words: dict[str, str]) -> str:
+        return ", ".join(f"{kinds[kind]} {own}" for kind, own in words.items() if kinds[kind])
+
+    lines = [f"At {now}, {begun} of {counted(len(schedule), 'operation')} had begun"]
+    if not told(_CHANGED | _SLID):
+        lines[0] += ". Of the rest: nothing moves"
+    lines += [
+        f"{title}: {told(own)}"
+        for title, own in (("Changed", _CHANGED), ("Only slid", _SLID))
+        if told(own)
+    ]
+    for fate, title in FATES.items():
         if jobs := [job for job, own in changes.orders.items() if own == fate]:
             more = f" and {len(jobs) - _MOST_NAMED} more" if jobs[_MOST_NAMED:] else ""
             lines.append(f"{title}: {', '.join(jobs[:_MOST_NAMED])}{more}")
@@ -91,10 +108,8 @@ def _latest_jobs(schedule: Schedule) -> list[str]:
     pairs = zip(shop.jobs, lateness_of(schedule), strict=True)
     late = [(job, time) for job, time in pairs if time is not None and time > 0]
     late.sort(key=lambda pair: -pair[1])
-    lines = [
-        f"  {job} by {to_text(time, schedule.decimals)} {shop.unit}".rstrip()
-        for job, time in late[:_MOST_NAMED]
-    ]
+    timeline = timeline_of(schedule)
+    lines = [f"  {job} by {timeline.length(time)}" for job, time in late[:_MOST_NAMED]]
     if len(late) > _MOST_NAMED:
         lines.append(f"  ... and {len(late) - _MOST_NAMED} more")
     return lines

@@ -219,3 +219,21 @@ class FewestChangesTuning:
     passes_a_job: float = 300  # over the plan, in one cooling; more cools more slowly
     fewest_coolings: int = 4
     most_coolings: int = 100  # more finds nothing new on a small shop
+
+
+@dataclass(frozen=True)
+class SteadiestTuning:
+    """Repairing an old plan with few changes. Prices and temperatures are as above."""
+
+    # A move that reaches far passes many operations, though only three get other neighbours.
+    annealing: AnnealingTuning = AnnealingTuning(near=1, far_moves=0.0, caution=1.5)
+    temperature: float = 0.01
+    cooling: float = 20
+    steps: int = 600  # at most; after each, the changes are counted
+    least_step: int = 4  # times the cost of that
+    first_price: float = 0.01
+    price_step: float = 1.15
+    easing: float = 0.5  # the price falls by this power of that step
+    aim: float = 0.85  # of the changes that are allowed
+    least_price: float = 1e-5
+    most_price: float = 10

@@ -9,8 +9,8 @@ from ihfpso.kernels.plans import Indices
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.operations import NONE
 
-# What each kind of difference counts. Another machine is also a move, and so counts 4.
-_MOVED, _OTHER_MACHINE, _OTHER_PREDECESSOR = 2, 2, 1
+# What each kind of difference counts. Work that only slides troubles the floor least.
+_LATER, _OTHER_PREDECESSOR, _OTHER_MACHINE = 1, 8, 16
 NO_CAP = -(2**62)
 
 
@@ -35,5 +35,5 @@ def changes_of(old: OldPlaces, operation: int, machine: int, before: int, end: i
         return 0
     changes = _OTHER_PREDECESSOR if before != old.before[operation] else 0
     if machine != old.machine[operation]:
-        return changes + _MOVED + _OTHER_MACHINE
-    return changes + _MOVED if end > old.end[operation] else changes
+        return changes + _OTHER_MACHINE
+    return changes + _LATER if end > old.end[operation] else changes

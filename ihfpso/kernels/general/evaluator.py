@@ -1,12 +1,13 @@
 """The one place where a search learns what a plan costs."""
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 
 from ihfpso.kernels.general.arrivals import WAITING, serve_on_arrival
 from ihfpso.kernels.general.evaluation import latest_starts, score_of, time_plan
-from ihfpso.kernels.general.objective import goal_of
+from ihfpso.kernels.general.objective import Goal, goal_of
 from ihfpso.kernels.general.ordering import list_in_order
 from ihfpso.kernels.general.schedules import by_operation, in_route_order, machine_predecessors
 from ihfpso.kernels.general.tables import NEVER, ShopTables, Timetable, empty_timetable, shop_tables
@@ -41,6 +42,12 @@ class Evaluator:
         )
         self.goal = goal_of(shop, self.typical_time / float(self.open_share.mean()))
         self.last_operations = np.flatnonzero(shop.operations.is_last).astype(np.int32)
+
+    def aiming_at(self, goal: Goal) -> "Evaluator":
+        """One that times plans alike, and judges them by another goal."""
+        other = copy(self)
+        other.goal = goal
+        return other
 
     def _competing_times(self) -> Ints:
         """A subcontractor's days hold up no other job, and would dwarf all other times."""

@@ -26,7 +26,7 @@ from ihfpso.shop.instance import Ints
 from ihfpso.shop.operations import NONE
 from ihfpso.shop.stage_tables import Flags
 
-_FIELDS = {
+FIELDS = {
     JOINS: "joins",
     SETTER: "setter",
     OPERATOR: "operator",
@@ -43,7 +43,7 @@ class Timed(NamedTuple):
 
 def blank_details(operations: int, joins: Flags | None = None) -> Ints:
     """No people are named, and nothing is held back."""
-    details = np.zeros((len(_FIELDS), operations), np.int64)
+    details = np.zeros((len(FIELDS), operations), np.int64)
     details[[SETTER, OPERATOR]] = NONE
     details[JOINS] = False if joins is None else joins
     return details
@@ -65,7 +65,7 @@ def _timed(shop: ShopTables, plan: Plan, freedom: int) -> Timed:
     times, count = timetable_for(shop), len(plan.sequence)
     own: Records = times.placements[:count]
     details = blank_details(count) if plan.details is None else plan.details
-    for row, field in _FIELDS.items():
+    for row, field in FIELDS.items():
         own[field] = details[row]
     own["choice"] = _choices_on(shop, plan.machine)
     own["keeps_people"] = (details[SETTER] != NONE) | (details[OPERATOR] != NONE)
@@ -77,7 +77,7 @@ def _timed(shop: ShopTables, plan: Plan, freedom: int) -> Timed:
 def placed_plan(times: Timetable, sequence: Indices) -> Plan:
     """The plan of a timetable in which this whole list is placed."""
     own = times.placements[: len(sequence)]
-    details = np.array([own[field] for field in _FIELDS.values()], np.int64)
+    details = np.array([own[field] for field in FIELDS.values()], np.int64)
     details[JOINS] = own["leader"] != np.arange(len(sequence))
     return Plan(sequence, own["machine"].copy(), details)
 
