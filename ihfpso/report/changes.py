@@ -11,6 +11,7 @@ from ihfpso.shop.bookings import Booking, Numbers
 from ihfpso.shop.changes import (
     BECOMES_LATE,
     CANCELLED,
+    DUE_SOONER,
     EARLIER,
     LATER,
     NEW,
@@ -18,6 +19,7 @@ from ihfpso.shop.changes import (
     OTHER_ORDER,
     OTHER_PERSON,
     SAVED,
+    SLIPS,
     Change,
     Changes,
 )
@@ -26,6 +28,12 @@ from ihfpso.shop.schedule import Fact
 _MOST_NAMED = 12
 _FIRST, _MOST_LISTED = 25, 20_000  # rows: in sight at first, and in the page
 _HEADER = ("Job", "Stage", "Change", "From", "To", "Begins")
+FATES = {
+    BECOMES_LATE: "Now late",
+    DUE_SOONER: "Late by a new due date",
+    SLIPS: "Late, and slipping further",
+    SAVED: "No longer late",
+}
 _MOVES = {
     OTHER_MACHINE: "to another machine",
     OTHER_ORDER: "ahead in the queue",
@@ -41,8 +49,7 @@ def changes_in_brief(changes: Changes | None) -> Markup:
     return tag(
         "section",
         tag("p", _movement(changes), " ", link if changes.operations else ""),
-        _orders(changes, BECOMES_LATE, tag("b", "Becoming late:", class_="late")),
-        _orders(changes, SAVED, tag("b", "Saved from being late:", class_="saved")),
+        *(_orders(changes, fate) for fate in FATES),
         tag("p", _standing(changes), class_="quiet"),
         id="replan",
     )
@@ -54,17 +61,19 @@ def _movement(changes: Changes) -> str:
     words = [
         f"{counted(changes.moved, 'operation')} moved: {kinds}." if kinds else "Nothing moved."
     ]
+    is_none_late = {BECOMES_LATE, DUE_SOONER}.isdisjoint(changes.orders.values())
     if count := counts[OTHER_PERSON]:
         words.append(f"Another person has {counted(count, 'operation')}.")
     for kind in (NEW, CANCELLED):
         if count := counts[kind]:
             words.append(f"{counted(count, 'operation')} {'is' if count == 1 else 'are'} {kind}.")
-    if changes.schedule.instance.due is not None and BECOMES_LATE not in changes.orders.values():
+    if changes.schedule.instance.due is not None and is_none_late:
         words.append("No order becomes late.")
     return " ".join(words)
 
 
-def _orders(changes: Changes, fate: str, title: Markup) -> Markup:
+def _orders(changes: Changes, fate: str) -> Markup:
+    title = tag("b", f"{FATES[fate]}:", class_="saved" if fate == SAVED else "late")
     names = [job for job, its in changes.orders.items() if its == fate]
     if not names:
         return Markup("")
@@ -108,9 +117,11 @@ def changes_table(changes: Changes | None) -> Markup:
             *kinds,
             id="change-kind",
             aria_label="Kind of change",
+            autocomplete="off",
         ),
         Markup(
-            f'<input type="search" id="change-find" placeholder="{search}" aria-label="{search}">'
+            f'<input type="search" id="change-find" placeholder="{search}" aria-label="{search}" '
+            'autocomplete="off">'
         ),
         class_="controls",
     )
@@ -139,6 +150,8 @@ def _rows(changes: Changes, listed: list[Change]) -> list[tuple[str, ...]]:
         stage = f"{stage}, step {step}" if with_steps and step else stage
         name = tag("span", job, data_job=number[job]) if job in number else job
         shift = _shift(timeline, new.setup_start - old.setup_start) if old and new else ""
+        if old and new and old.setup_start == new.setup_start and old.end != new.end:
+            shift = f"as before, and ends {_shift(timeline, new.end - old.end)}"
         return name, stage, kind, _place(timeline, old), _place(timeline, new), shift
 
     return [*map(row, listed)]

@@ -1,6 +1,5 @@
 """The page's Gantt chart: its controls, and the data from which the scripts in chart/ draw it."""
 
-import string
 from typing import Any
 
 import numpy as np
@@ -10,23 +9,34 @@ from ihfpso.report.changes import frozen_until
 from ihfpso.report.critical_path import critical_path
 from ihfpso.report.html import Markup, asset, data_block, tag
 from ihfpso.report.open_hours import Spans, downtime_spans, gaps_in, open_spans
-from ihfpso.report.past import begun, cancelled_jobs
-from ihfpso.report.resources import as_resources, headings_of, kinds_text, lanes_of, tools_held
+from ihfpso.report.past import begun
+from ihfpso.report.resources import (
+    as_resources,
+    headings_of,
+    kinds_text,
+    lanes_of,
+    resources_of,
+    tools_held,
+)
 from ihfpso.report.rows import LANE, MOST_LANES, height_for, rows_of
+from ihfpso.report.short_names import short_names
 from ihfpso.report.steps import step_names
 from ihfpso.report.timeline import DatedTimeline, day_text, timeline_of
+from ihfpso.report.why import HEADER, Explainer
 from ihfpso.shop.bookings import Numbers, bookings_of
-from ihfpso.shop.changes import Changes
+from ihfpso.shop.changes import AS_PLANNED, Changes
 from ihfpso.shop.features import Feature
 from ihfpso.shop.instance import NO_DUE
 from ihfpso.shop.objectives import due_dates_of, lateness_of
+from ihfpso.shop.orders import about_orders_in_brief, fate_of, jobs_gone
 from ihfpso.shop.schedule import TIME_COLUMNS, Fact, Schedule
 
 # They share one scope, and each uses only those before it.
 _SCRIPTS = (
-    "plan clock axis brushes frame background bars due crowd shared replan legend views tips "
-    "screen print lists changes"
+    "plan clock axis brushes frame background bars due crowd shared replan legend views tips why "
+    "screen find print lists changes"
 )
+_MOST_EXPLAINED = 3000  # operations; each takes a few hundredths of a millisecond
 _FURTHEST_DUE = 1.5  # times the makespan: a due date past that would squeeze the bars
 
 
@@ -47,13 +57,6 @@ def chart_end(schedule: Schedule) -> int:
     return max([end, *near, schedule.now or 0])
 
 
-def short_names(names: tuple[str, ...]) -> list[str]:
-    """For narrow bars: "17" for "WO-0017", where each name ends in a number of its own."""
-    numbers = [name[len(name.rstrip(string.digits)) :] for name in names]
-    short = [number.lstrip("0") or number for number in numbers]
-    return short if all(short) and len(set(short)) == len(names) else list(names)
-
-
 def gantt(schedule: Schedule, changes: Changes | None = None) -> Markup:
     label = "Gantt chart; the work lists hold the same times"
     canvas = tag("canvas", id="gantt", role="img", aria_label=label)
@@ -67,10 +70,12 @@ def gantt(schedule: Schedule, changes: Changes | None = None) -> Markup:
         "section",
         tag("h2", "Gantt chart"),
         _controls(schedule, changes),
+        tag("p", id="chart-note", role="status"),
         tag("canvas", id="legend", aria_hidden="true"),
         tag("div", tag("div", canvas, id="rows"), id="scroller"),
         tag("div", id="tip", hidden=""),
         tag("p", id="route"),
+        tag("div", id="why", class_="answer", hidden=""),
         _print_controls(schedule),
         data_block("plan", data),
         id="chart",
@@ -79,7 +84,12 @@ def gantt(schedule: Schedule, changes: Changes | None = None) -> Markup:
 
 def _choice(name: str, label: str, options: dict[str, str]) -> Markup:
     items = (tag("option", text, value=value) for value, text in options.items())
-    return tag("select", *items, id=name, aria_label=label)
+    return tag("select", *items, id=name, aria_label=label, autocomplete="off")
+
+
+def _input(kind: str, name: str, label: str) -> Markup:
+    about = f'placeholder="{label}" aria-label="{label}" autocomplete="off"'
+    return Markup(f'<input type="{kind}" id="{name}" {about}>')
 
 
 def _controls(schedule: Schedule, changes: Changes | None) -> Markup:
@@ -92,7 +102,7 @@ def _controls(schedule: Schedule, changes: Changes | None) -> Markup:
         switches["late"] = "Late jobs"
     if changes and changes.operations:
         switches |= {"moved": "Moved", "old": "Old places"}
-    hint = "Click a bar for its route; Ctrl+wheel zooms, drag pans."
+    hint = "Click a bar for its route and its waits; Ctrl+wheel zooms, drag pans."
     has_legend = shop.has_whole_shop_rules or any(
         part is not None for part in (shop.clock, shop.due, shop.operations.lag, schedule.now)
     )
@@ -102,11 +112,12 @@ def _controls(schedule: Schedule, changes: Changes | None) -> Markup:
             "view", "Rows of the chart", {"machine": f"By {kinds_text(shop)}", "job": "By job"}
         ),
         *(tag("button", label, id=name) for name, label in buttons.items()),
+        "" if shop.clock is None else _input("date", "day", "Go to a day"),
         *(
-            Markup(f'<label><input type="checkbox" id="{name}"> {label}</label>')
+            Markup(f'<label><input type="checkbox" id="{name}" autocomplete="off"> {label}</label>')
             for name, label in switches.items()
         ),
-        Markup('<input type="search" id="find" placeholder="Find a job" aria-label="Find a job">'),
+        _input("search", "find", "Find a job"),
         tag("span", hint if has_legend else f"Hatched: setup. {hint}", class_="quiet"),
         class_="controls",
     )
@@ -131,6 +142,7 @@ def _operations(schedule: Schedule) -> dict[str, Any]:
         "jobs": shop.jobs,
         "stages": shop.stages,
         "machines": shop.machines,
+        "shortResources": short_names([own.title for own in resources_of(shop)]),
         "machineStage": shop.machine_stage.tolist(),
         "scale": 10**schedule.decimals,
         "unit": shop.unit,
@@ -221,14 +233,27 @@ def _jobs(schedule: Schedule) -> dict[str, Any]:
     data: dict[str, Any] = {}
     if shop.release is not None:
         data["release"] = (shop.release * schedule.scale).tolist()
-    if shop.clock is not None or shop.due is not None:
-        data["shortNames"] = short_names(shop.jobs)
+    data["shortNames"], data["about"] = short_names(shop.jobs), about_orders_in_brief(shop)
+    data["why"] = _explanations(schedule)
     if shop.due is not None:
         data["due"], lateness = due_ticks(schedule), lateness_of(schedule)
         data["late"] = [job for job, ticks in enumerate(lateness) if ticks and ticks > 0]
-        data["dueText"] = ["" if due is None else timeline.moment(due) for due in data["due"]]
+        data["dueText"] = ["" if due is None else timeline.deadline(due) for due in data["due"]]
         data["lateText"] = ["" if by is None else timeline.lateness(by) for by in lateness]
     return data
+
+
+def _explanations(schedule: Schedule) -> dict[str, Any]:
+    """What `why` says of each job. A long plan has that for its most overdue jobs alone."""
+    explainer, operations = Explainer(schedule), np.bincount(schedule.job)
+    jobs = [job for job in np.flatnonzero(operations).tolist() if schedule.instance.has_work[job]]
+    jobs.sort(key=lambda job: (explainer.lateness[job] is None, -(explainer.lateness[job] or 0)))
+    count = int(operations[jobs].cumsum().searchsorted(_MOST_EXPLAINED, "right"))
+    answers = {job: explainer.answer(job) for job in jobs[:count]}
+    return {
+        "header": HEADER,
+        "jobs": {job: (own.title, own.sentences, own.rows) for job, own in answers.items()},
+    }
 
 
 def _past(schedule: Schedule) -> dict[str, Any]:
@@ -239,7 +264,7 @@ def _past(schedule: Schedule) -> dict[str, Any]:
         "now": schedule.now,
         "begun": begun(schedule)[in_turn].astype(int).tolist(),
         "assumed": (schedule.facts == Fact.ASSUMED)[in_turn].astype(int).tolist(),
-        "cancelled": cancelled_jobs(schedule),
+        "gone": [(job, fate_of(schedule, job)) for job in jobs_gone(schedule)],
     }
 
 
@@ -251,7 +276,7 @@ def _changes(changes: Changes | None) -> dict[str, Any]:
     number, bookings = Numbers(schedule.instance), bookings_of(schedule)
     place = {bookings[op].key: at for at, op in enumerate(schedule.by_machine().tolist())}
     listed = []
-    for change in changes.operations:
+    for change in (each for each in changes.operations if each.kind != AS_PLANNED):
         entry: dict[str, Any] = {"kind": change.kind, "op": place.get(change.key, -1)}
         if old := change.old:
             name = f"{old.job}, step {old.step}" if schedule.shows_steps else old.job

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from ihfpso.report.analysis import late_jobs
 from ihfpso.report.batches import batches_of
 from ihfpso.report.figure import drawing, rendered
-from ihfpso.report.gantt import due_ticks, short_names, zone_note
+from ihfpso.report.gantt import due_ticks, zone_note
 from ihfpso.report.headline import objective_amount, objective_title
 from ihfpso.report.image_axis import draw_dates
 from ihfpso.report.image_layout import BAR, Bars, Layout
@@ -31,12 +31,13 @@ from ihfpso.report.open_hours import (
     processing_pieces,
     setup_pieces,
 )
-from ihfpso.report.past import count_jobs
 from ihfpso.report.resources import PERSON
+from ihfpso.report.short_names import short_names
 from ihfpso.report.steps import step_names
 from ihfpso.report.timeline import DatedTimeline, timeline_of
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.objectives import count_late, value_text
+from ihfpso.shop.orders import count_jobs
 from ihfpso.shop.schedule import Schedule
 
 _WIDTH = 13  # inches

@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 from ihfpso.errors import counted
 from ihfpso.io.run_folder import SavedRun
 from ihfpso.report.html import Markup, tag
-from ihfpso.report.past import begun, count_jobs
+from ihfpso.report.past import begun
 from ihfpso.report.standing import caveat, standing
 from ihfpso.report.timeline import DatedTimeline, timeline_of
+from ihfpso.shop.changes import Changes
 from ihfpso.shop.instance import Instance
-from ihfpso.shop.objectives import OBJECTIVES, count_late
+from ihfpso.shop.objectives import OBJECTIVES, count_late, decimals_of
+from ihfpso.shop.orders import LateOrders, count_jobs
 from ihfpso.shop.schedule import Schedule
+from ihfpso.shop.ticks import to_text
 
 _MEANINGS = {
     "tardiness": "the time by which jobs miss their due dates, added up",
@@ -36,12 +39,17 @@ def objective_amount(value: object, shop: Instance) -> str:
     return f"{value} {shop.unit if OBJECTIVES[shop.objective].timed else ''}".strip()
 
 
+def old_value_text(changes: Changes) -> str:
+    plan = changes.schedule
+    return to_text(changes.old_value, decimals_of(plan.instance, plan.decimals))
+
+
 def headline(run: SavedRun) -> Markup:
     record, schedule, shop = run.record, run.schedule, run.schedule.instance
     brief, known = standing(record, run.history, partial(objective_amount, shop=shop))
     parts = [
         _makespan(record, schedule) if shop.objective == "makespan" else _objective(record, shop),
-        _saving(record, shop) if schedule.now is None else _replan(record, schedule),
+        _saving(record, shop) if schedule.now is None else _replan(record, schedule, run.changes),
         _late_jobs(schedule),
         _finish(schedule),
         _Part({"Quality": brief} if brief else {}, known),
@@ -50,6 +58,12 @@ def headline(run: SavedRun) -> Markup:
     figures = {name: value for part in parts for name, value in part.figures.items()}
     if "Carrying on" in figures:  # beside the new plan's value, which comes first
         figures = {name: figures[name] for name in (next(iter(figures)), "Carrying on", *figures)}
+    if shop.clock is not None:  # a planner looks at the late orders first
+        figures = {
+            name: figures[name]
+            for name in ("Late jobs", "Late in all", *figures)
+            if name in figures
+        }
     if doubt := caveat(record):
         first = next(iter(figures))
         figures = {
@@ -88,18 +102,23 @@ def _saving(record: dict[str, Any], shop: Instance) -> _Part:
     )
 
 
-def _replan(record: dict[str, Any], schedule: Schedule) -> _Part:
+def _replan(record: dict[str, Any], schedule: Schedule, changes: Changes | None) -> _Part:
     shop, figures, words = schedule.instance, {}, ""
+    is_worse = changes is not None and changes.is_worse
     if (before := record["baseline_value"]) is not None:
         figures["Carrying on"] = objective_amount(before, shop)
         words = f"Carrying on in the old order comes to {figures['Carrying on']}"
-        if record["saving"] > 0:
+        if record["saving"] > 0 and not is_worse:
             share = f" ({record['saving'] / before:.1%})" if before > 0 else ""
             words += f", so the new plan saves {objective_amount(record['saving'], shop)}{share}."
         else:
             words += " as well." if record["saving"] == 0 else "."
-    if record.get("moved") is not None:
-        figures["Operations moved"] = f"{record['moved']:,} of {(~begun(schedule)).sum():,}"
+    if changes is not None and is_worse:
+        old = objective_amount(old_value_text(changes), shop)
+        words = f"It is worse than the old plan, which came to {old}. {words}".strip()
+    if changes is not None:
+        figures["Other machine or turn"] = f"{changes.reordered:,} of {(~begun(schedule)).sum():,}"
+        figures["Only slid"] = f"{changes.slid:,}"
     return _Part(figures, words)
 
 
@@ -115,7 +134,10 @@ def _late_jobs(schedule: Schedule) -> _Part:
             f"{counted(late, 'job')} {'is' if late == 1 else 'are'} late: --objective tardiness "
             "plans for due dates."
         )
-    return _Part({"Late jobs": f"{late} of {count_jobs(schedule)}"}, words)
+    figures = {"Late jobs": f"{late} of {count_jobs(schedule)}"}
+    if late and shop.clock is not None:
+        figures["Late in all"] = timeline_of(schedule).total(LateOrders.of(schedule).in_all)
+    return _Part(figures, words)
 
 
 def _finish(schedule: Schedule) -> _Part:

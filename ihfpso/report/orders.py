@@ -4,11 +4,12 @@ import numpy as np
 
 from ihfpso.errors import counted
 from ihfpso.report.html import Markup, table, tag
-from ihfpso.report.past import cancelled_jobs, done
+from ihfpso.report.past import done
 from ihfpso.report.timeline import timeline_of
 from ihfpso.shop.changes import SAVED, Changes
 from ihfpso.shop.limits import MAX_TICKS
 from ihfpso.shop.objectives import lateness_of
+from ihfpso.shop.orders import CANCELLED, about_orders, fate_of, jobs_gone
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import to_text
 
@@ -32,7 +33,7 @@ def orders(schedule: Schedule, changes: Changes | None = None) -> Markup:
         shop.due is None
         and shop.clock is None
         and shop.objective == "makespan"
-        and not shop.details
+        and not about_orders(shop)
     ):
         return Markup("")
     lateness, completion = lateness_of(schedule), schedule.completion.tolist()
@@ -43,7 +44,7 @@ def orders(schedule: Schedule, changes: Changes | None = None) -> Markup:
     columns = _columns(schedule, lateness)
     if schedule.now is not None:
         columns["Status"] = _statuses(schedule, changes.orders if changes else {})
-    names = 1 + len(shop.details) + ("Family" in columns)
+    names = 1 + len(about_orders(shop)) + ("Family" in columns)
     cells = list(zip(*columns.values(), strict=True))
     rows = [cells[job] for job in sorted(range(len(shop.jobs)), key=urgency)]
     shown = len(rows) if len(rows) <= _ALL_UP_TO else _FIRST
@@ -54,19 +55,23 @@ def orders(schedule: Schedule, changes: Changes | None = None) -> Markup:
         body = tag("div", table(list(columns), rest, names), class_="wide")
         parts.append(tag("details", tag("summary", title), body))
     first = "In order of completion." if shop.due is None else "The most overdue come first."
-    hint = tag("span", " Click a row to see its job in the chart.", class_="on-screen")
+    hint = tag(
+        "span",
+        " Click a row to see its job in the chart, and where its time goes.",
+        class_="on-screen",
+    )
     return tag(
         "section", tag("h2", "Orders"), tag("p", first, hint, class_="quiet"), *parts, id="orders"
     )
 
 
 def _statuses(schedule: Schedule, fates: dict[str, str]) -> list[str]:
-    waiting, cancelled = set(schedule.job[~done(schedule)].tolist()), set(cancelled_jobs(schedule))
+    waiting, gone = set(schedule.job[~done(schedule)].tolist()), set(jobs_gone(schedule))
     begun = set(schedule.job[schedule.setup_start < (schedule.now or 0)].tolist())
 
     def status(job: int, name: str) -> str:
-        if job in cancelled:
-            return "cancelled"
+        if job in gone:
+            return fate_of(schedule, job)
         state = "" if job not in begun else "begun" if job in waiting else "done"
         if (fate := fates.get(name)) is None:
             return state
@@ -95,7 +100,7 @@ def _columns(schedule: Schedule, lateness: list[int | None]) -> dict[str, list[s
     columns: dict[str, list[str]] = {
         "Job": [tag("span", name, data_job=job) for job, name in enumerate(shop.jobs)]
     }
-    for title, texts in shop.details.items():
+    for title, texts in about_orders(shop).items():
         columns[f"{title} (order)" if title in _OUR_TITLES else title] = list(texts)
     if shop.family is not None and shop.families:
         columns["Family"] = [shop.families[family] for family in shop.family.tolist()]
@@ -106,10 +111,11 @@ def _columns(schedule: Schedule, lateness: list[int | None]) -> dict[str, list[s
         columns["Release"] = [timeline.moment(ticks) if ticks else "" for ticks in releases]
     completion = schedule.completion.tolist()
     columns |= {"Begins": moments(begins.tolist()), "Complete": moments(completion)}
-    for job in cancelled_jobs(schedule):
-        columns["Complete"][job] = ""
+    for job in jobs_gone(schedule):
+        if fate_of(schedule, job) == CANCELLED:
+            columns["Complete"][job] = ""
     if shop.due is not None:
         pairs = zip(completion, lateness, strict=True)
-        columns["Due"] = ["" if by is None else timeline.moment(end - by) for end, by in pairs]
+        columns["Due"] = ["" if by is None else timeline.deadline(end - by) for end, by in pairs]
         columns["Lateness"] = [verdict(ticks) for ticks in lateness]
     return columns

@@ -10,7 +10,7 @@ from ihfpso.io.tables.grid import shown
 from ihfpso.report.rules import rules_of
 from ihfpso.report.tables import as_text, some_of
 from ihfpso.shop.choice_rules import UNSET
-from ihfpso.shop.hours import Hours, date_text
+from ihfpso.shop.hours import Hours, date_text, deadline_of
 from ihfpso.shop.instance import NO_DUE, Instance
 from ihfpso.shop.ticks import to_text
 
@@ -100,7 +100,7 @@ def _week(shop: Instance) -> list[str]:
     lines += _hours(shop)
     if shop.due is not None:
         due = shop.due[shop.due != NO_DUE]
-        first, last = _moment(shop, due.min()), _moment(shop, due.max())
+        first, last = _moment(shop, due.min(), is_due=True), _moment(shop, due.max(), is_due=True)
         past = f"; {np.count_nonzero(due <= 0)} already past" if (due <= 0).any() else ""
         lines.append(
             f"Due: {len(due)} of {counted(len(shop.jobs), 'job')}, from {first} to {last}{past}"
@@ -153,9 +153,10 @@ def _whose(scope: Affected) -> str:
     return scope.person or scope.machine or (f"stage {scope.stage}" if scope.stage else "the shop")
 
 
-def _moment(shop: Instance, ticks: int) -> str:
-    date = exact_date(shop, int(ticks))
-    return to_text(ticks, shop.decimals) if date is None else date_text(date)
+def _moment(shop: Instance, ticks: int, is_due: bool = False) -> str:
+    if (date := exact_date(shop, int(ticks))) is None:
+        return to_text(ticks, shop.decimals)
+    return str(day) if is_due and (day := deadline_of(date)) != date else date_text(date)
 
 
 def _times(shop: Instance, stages: range) -> list[list[str]]:

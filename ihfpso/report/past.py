@@ -16,13 +16,3 @@ def begun(schedule: Schedule) -> NDArray[np.bool_]:
 def done(schedule: Schedule) -> NDArray[np.bool_]:
     """By operation."""
     return begun(schedule) & (schedule.end <= (schedule.now or 0))
-
-
-def cancelled_jobs(schedule: Schedule) -> list[int]:
-    """Those that had begun, and so are in the schedule, but have no work in the shop."""
-    jobs = np.unique(schedule.job[begun(schedule)])
-    return list(jobs[~schedule.instance.has_work[jobs]].tolist())
-
-
-def count_jobs(schedule: Schedule) -> int:
-    return len(schedule.instance.jobs) - len(cancelled_jobs(schedule))

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ihfpso.io.run_folder import SavedRun
+from ihfpso.report.answer import answer_section
 from ihfpso.report.changes import changes_in_brief, changes_table
 from ihfpso.report.convergence import convergence
 from ihfpso.report.gantt import gantt, gantt_script
@@ -23,13 +24,14 @@ def run_page(run: SavedRun) -> str:
         _reading(run.record),
         _rules(schedule.instance),
         headline(run),
+        answer_section(run.record),
         changes_in_brief(run.changes),
         gantt(schedule, run.changes),
         orders(schedule, run.changes),
         changes_table(run.changes),
         loads(schedule),
         convergence(run),
-        work_lists(schedule),
+        work_lists(schedule, run.record.get("name", "")),
         gantt_script(),
     )
 

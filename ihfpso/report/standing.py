@@ -56,7 +56,8 @@ def standing(
     if record.get("now") is not None and found < record["value"]:
         best = amount(f"{found:.12g}")
         return Standing(
-            "", f"The search reached {best}. This plan gives some up for fewer changes."
+            "",
+            f"The search reached {best}. This plan gives some up for fewer changes, as --keep asks.",
         )
     bound, gap, ending = amount(record["lower_bound"]), record["gap"], record["stop_reason"]
     if gap is None or gap > WIDEST_TELLING_GAP:

@@ -1,4 +1,4 @@
-"""How the pages name an operation's step. In a flow shop, its machine tells that already."""
+"""How the pages name an operation's step."""
 
 import numpy as np
 
@@ -7,8 +7,9 @@ from ihfpso.shop.schedule import Schedule
 
 
 def step_names(schedule: Schedule) -> list[str] | None:
-    """By row, or None for a flow shop. Steps that have no names count from 1."""
-    if schedule.instance.is_flow_shop and not schedule.shows_steps:
+    """By row. Steps that have no names count from 1, but a flow shop then gives None."""
+    shop = schedule.instance
+    if shop.is_flow_shop and shop.operations.step is None and not schedule.shows_steps:
         return None
     own, operation = schedule.instance.operations, schedule.operation
     names = (own.position + 1).astype(str) if own.step is None else own.step

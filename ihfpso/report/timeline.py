@@ -3,7 +3,7 @@
 import datetime as dt
 from functools import cache
 
-from ihfpso.shop.hours import DAY, Offsets, ShopClock
+from ihfpso.shop.hours import DAY, Offsets, ShopClock, deadline_of
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import SECONDS_IN, to_text
 
@@ -11,6 +11,7 @@ from ihfpso.shop.ticks import SECONDS_IN, to_text
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 HOUR, WEEK = SECONDS_IN["h"], 7 * DAY
+_LEAST_DAYS = 0.1  # less is given in hours and minutes
 
 
 def day_text(day: dt.date, with_year: bool = False) -> str:
@@ -30,6 +31,13 @@ class Timeline:
 
     def moment(self, ticks: int) -> str:
         return to_text(ticks, self.decimals)
+
+    def deadline(self, ticks: int) -> str:
+        return self.moment(ticks)
+
+    def total(self, ticks: int) -> str:
+        """For a sum of delays."""
+        return self.length(ticks)
 
     def span(self, begin: int, end: int) -> str:
         return f"{self.moment(begin)} to {self.moment(end)}"
@@ -75,6 +83,20 @@ class DatedTimeline(Timeline):
             return "far ahead" if ticks > 0 else "long ago"
         with_year = with_year or date.year != self.clock.start.year
         return f"{self._day_text(date.date(), with_year)} {hour_text(date)}"
+
+    def deadline(self, ticks: int) -> str:
+        """One that falls at midnight is the day that ends then."""
+        try:
+            due = deadline_of(self.date(ticks))
+        except OverflowError:
+            return self.moment(ticks)
+        if isinstance(due, dt.datetime):
+            return self.moment(ticks)
+        return self._day_text(due, due.year != self.clock.start.year)
+
+    def total(self, ticks: int) -> str:
+        days = self.seconds(ticks) / DAY
+        return f"{days:,.1f} days" if days >= _LEAST_DAYS else self.length(ticks)
 
     def span(self, begin: int, end: int) -> str:
         if self.date(begin).date() == self.date(end).date():

@@ -29,6 +29,7 @@ from ihfpso.report.steps import step_cells
 from ihfpso.report.timeline import WEEKDAYS, DatedTimeline, day_text, hour_text, timeline_of
 from ihfpso.shop.bookings import bookings_of
 from ihfpso.shop.instance import Ints
+from ihfpso.shop.orders import about_orders_in_brief
 from ihfpso.shop.schedule import Fact, Schedule
 from ihfpso.shop.ticks import to_text
 
@@ -51,8 +52,11 @@ class _List(NamedTuple):
         return "#", *self.names, *self.times
 
 
-def work_lists(schedule: Schedule) -> Markup:
+def work_lists(schedule: Schedule, run: str = "") -> Markup:
+    """`run` is the name of its folder."""
     heading = tag("h2", "Work lists ", tag("button", "Print", id="print"))
+    source = ", ".join(filter(None, [schedule.instance.name, run and f"plan {run}"]))
+    heading = Markup(heading + tag("p", source, id="source", class_="quiet"))
     if len(schedule) > _MOST_LISTED:
         return tag(
             "section", heading, tag("p", "The lists are too long for a page: see schedule.csv.")
@@ -60,8 +64,9 @@ def work_lists(schedule: Schedule) -> Markup:
     timeline = timeline_of(schedule)
     shown = {"open": ""} if len(schedule) <= _OPEN_UP_TO else {}
     shop = schedule.instance
-    # The whole shop's rules add columns, which need wider lists.
-    section = {"id": "work"} | ({"class_": "detailed"} if shop.has_whole_shop_rules else {})
+    # The whole shop's rules and the orders add columns, which need wider lists.
+    is_detailed = shop.has_whole_shop_rules or about_orders_in_brief(shop)
+    section = {"id": "work"} | ({"class_": "detailed"} if is_detailed else {})
     if not isinstance(timeline, DatedTimeline):
         lists = (tag("details", *parts, **shown) for parts in _by_resource(schedule))
         return tag(
@@ -76,7 +81,17 @@ def work_lists(schedule: Schedule) -> Markup:
         autocomplete="off",
     )
     days = (tag("details", *parts, **shown) for parts in _by_day(schedule, timeline))
-    controls = tag("div", grouping, class_="controls")
+    # The script fills these with the lists that there are.
+    filters = (
+        tag("select", tag("option", every, value=""), id=name, aria_label=label, autocomplete="off")
+        for name, every, label in (
+            ("list-of", f"Every {kinds_text(shop)}", "Whose list"),
+            ("list-day", "Every day", "The day of the lists"),
+        )
+    )
+    controls = tag(
+        "div", grouping, *filters, tag("span", id="no-list", role="status"), class_="controls"
+    )
     return tag(
         "section", heading, _past(schedule), controls, tag("div", *days, id="days"), **section
     )
@@ -125,6 +140,13 @@ def _step_column(schedule: Schedule) -> dict[str, list[Markup]]:
     return {} if cells is None else {"Step": [Markup(escape(cell)) for cell in cells]}
 
 
+def _order_columns(schedule: Schedule) -> dict[str, list[Markup]]:
+    """Titles, and cells by operation."""
+    about = about_orders_in_brief(schedule.instance)
+    cells = {title: [Markup(escape(text)) for text in texts] for title, texts in about.items()}
+    return {title: [own[job] for job in schedule.job.tolist()] for title, own in cells.items()}
+
+
 def _rule_columns(schedule: Schedule) -> dict[str, list[Markup]]:
     """What an operation needs besides its machine: titles, and cells by operation."""
     shop, work = schedule.instance, schedule.work
@@ -146,7 +168,11 @@ class _Lists:
 
     def __init__(self, schedule: Schedule) -> None:
         self.schedule, self.batches = schedule, batches_of(schedule)
-        self.jobs = {"Job": _job_cells(schedule), **_step_column(schedule)}
+        self.jobs = {
+            "Job": _job_cells(schedule),
+            **_step_column(schedule),
+            **_order_columns(schedule),
+        }
         self.rules, self.setup_end = _rule_columns(schedule), setup_ends(schedule)
         self.waits = np.isin(np.arange(len(schedule)), held_pieces(schedule)[0].operation)
         self.machines = [Markup(escape(name)) for name in schedule.instance.machines]
@@ -190,11 +216,14 @@ class _Lists:
 
     def _persons_columns(self, tasks: Tasks) -> dict[str, list[Markup]]:
         """A load is one task, which names all its jobs."""
-        ops, jobs, loads = tasks.operation.tolist(), self.jobs["Job"], self.schedule.load
+        ops, loads = tasks.operation.tolist(), self.schedule.load
         together = [self.batches[loads[op] - 1].operations if loads[op] else [op] for op in ops]
         is_setup = (tasks.begin < self.schedule.start[ops]).tolist()
         columns = {
-            "Job": [Markup(", ".join(jobs[op] for op in own)) for own in together],
+            **{
+                title: [Markup(", ".join(cells[op] for op in own)) for own in together]
+                for title, cells in self.jobs.items()
+            },
             "Task": [Markup("set up" if own else "operate") for own in is_setup],
             **{title: [self.rules[title][op] for op in ops] for title in ("Load", "Tool")},
         }
@@ -279,6 +308,7 @@ def _by_day(schedule: Schedule, timeline: DatedTimeline) -> list[tuple[Markup, M
                 "div",
                 tag("h4", listed[at].title, class_="machine"),
                 tag("h4", date, class_="day"),
+                tag("button", "Print this list", class_="print-list"),
                 marked_up_table(listed[at].header, cells, 1 + len(listed[at].names)),
                 data_machine=at,
                 data_day=day,

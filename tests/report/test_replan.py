@@ -64,7 +64,7 @@ def test_a_replan_says_what_moved_and_where_it_was(visit, weekend, tmp_path):
     ihfpso.replan(slower, old, now, out=tmp_path / "run", iterations=2, islands=1, workers=1)
     page = visit(tmp_path / "run/report.html")
     assert "Carrying on" in page.inner_text(".figures")
-    assert "Becoming late: <b>B." in page.inner_text("#replan")
+    assert "Now late: <b>B." in page.inner_text("#replan")
     assert page.locator("#changes tbody tr:last-child td").all_inner_texts() == [
         "<b>B",
         "bake",

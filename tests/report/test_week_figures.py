@@ -14,7 +14,6 @@ import ihfpso
 from ihfpso.io.plans.order import earliest_schedule
 from ihfpso.report.analysis import bottleneck, busy_ticks, open_ticks
 from ihfpso.report.critical_path import critical_path
-from ihfpso.report.gantt import short_names
 from ihfpso.report.gantt_image import gantt_image
 from ihfpso.report.image_axis import hour_marks
 from ihfpso.report.timeline import timeline_of
@@ -169,12 +168,6 @@ def test_a_long_plan_has_its_load_by_week(page_of):
     cells = [cell for cell in rows_of(loads)[len(plan.instance.machines)][1:] if cell != "closed"]
     first = plan.instance.by_stage.duration[:, 0].sum() / 60  # the first stage has one machine
     assert sum(float(cell.split(" / ")[0]) for cell in cells) == pytest.approx(first, abs=0.5)
-
-
-def test_short_names_are_used_only_where_they_tell_jobs_apart():
-    assert short_names(("WO-007", "阀体12")) == ["7", "12"]
-    assert short_names(("A1", "B1")) == ["A1", "B1"]
-    assert short_names(("A1", "rush")) == ["A1", "rush"]
 
 
 def test_the_pictures_axis_repeats_an_hour_when_the_clocks_go_back(weekend):

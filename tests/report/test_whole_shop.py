@@ -244,19 +244,22 @@ def test_each_has_a_work_list(plan, page_of):
     mill, oven, _, sam, ola, vice, _ = tables_of(page, "work")
     assert "<i>Sam" not in page and "<i>Vice" not in page and "<i>hot" not in page
     crew = ["<i>Sam", "Ola", "<i>Vice"]
-    assert mill[0][2:] == [
+    assert mill[0][3:] == [
         *("Setter", "Operator", "Tool", "Setup from", "Waits from", "Start", "End", "Blocks until")
     ]
-    assert mill[1] == ["1", "A", *crew, "06:00", "07:00", "08:00", "12:00", "13:00"]
-    assert mill[2] == ["2", "B", *crew, "13:00", "", "14:00", "16:00", ""]
-    assert [row[1:3] for row in oven[1:]] == [
+    assert mill[1] == ["1", "A", "1", *crew, "06:00", "07:00", "08:00", "12:00", "13:00"]
+    assert mill[2] == ["2", "B", "1", *crew, "13:00", "", "14:00", "16:00", ""]
+    assert [row[1:4:2] for row in oven[1:]] == [
         ["A", "1 \u00b7 <i>hot \u00b7 80%"],
         ["C", "1 \u00b7 <i>hot \u00b7 80%"],
         ["B", "2 \u00b7 cold \u00b7 75%"],
     ]
-    assert sam[1] == ["1", "A", "Mill", "set up", "<i>Vice", "06:00", "07:00"]
-    assert ola[1] == ["1", "A", "Mill", "operate", "<i>Vice", "08:00", "12:00"]
-    assert vice[1:] == [["1", "A", "Mill", "06:00", "12:00"], ["2", "B", "Mill", "13:00", "16:00"]]
+    assert sam[1] == ["1", "A", "1", "Mill", "set up", "<i>Vice", "06:00", "07:00"]
+    assert ola[1] == ["1", "A", "1", "Mill", "operate", "<i>Vice", "08:00", "12:00"]
+    assert vice[1:] == [
+        ["1", "A", "1", "Mill", "06:00", "12:00"],
+        ["2", "B", "1", "Mill", "13:00", "16:00"],
+    ]
 
 
 def test_a_replans_lists_drop_a_finished_setup_and_keep_a_job_that_blocks(plan, page_of):
@@ -326,7 +329,7 @@ def test_the_chart_shows_who_works_when(plan, show):
         assert colour(page, MILL, idle, 0.2) == colour(page, MILL, 15.5, 0.2)
         assert colour(page, MILL, idle) != colour(page, MILL, 15.5)
     assert tip(page, MILL, 6.5) == [
-        "A: mill on Mill",
+        "A, step 1: mill on Mill",
         "Setup Mon 4 Jan 06:00 to 07:00 (1 h)",
         "Waits, set up, Mon 4 Jan 07:00 to 08:00 (1 h)",
         "Runs Mon 4 Jan 08:00 to 12:00 (3 h)",
@@ -336,7 +339,7 @@ def test_the_chart_shows_who_works_when(plan, show):
         "Operator: Ola",
         "Tool: <i>Vice",
     ]
-    assert tip(page, SAM, 7.5)[0] == "B: mill on Mill"
+    assert tip(page, SAM, 7.5)[0] == "B, step 1: mill on Mill"
     assert tip(page, SAM, 3) == []
     assert tip(page, OLA, 1) == ["Ola is off shift Mon 4 Jan 06:00 to 08:00"]
     page.select_option("#view", "job")
@@ -346,7 +349,7 @@ def test_the_chart_shows_who_works_when(plan, show):
 def test_every_job_of_a_load_or_at_a_subcontractor_can_be_picked(plan, show):
     page = show(plan)
     assert tip(page, OVEN, 8, 0.5)[3:5] == ["Load 1, recipe <i>hot: 24 of 30, 80% full", "With C"]
-    assert tip(page, OVEN, 8, 0.8)[0] == "C: oven on Oven"
+    assert tip(page, OVEN, 8, 0.8)[0] == "C, step 1: oven on Oven"
     assert "Load 2, recipe cold: 45 in 2 fills of 30, 75% full" in tip(page, OVEN, 11)
     assert [tip(page, PLATER, 15, down)[0][0] for down in (0.2, 0.5, 0.8)] == ["A", "C", "B"]
     page.click("#gantt", position=place(page, OVEN, 8, 0.8))

@@ -14,7 +14,7 @@ function drawRowNames(brush, frame) {
   const { stageWidth } = frame.view;
   for (const row of frame.rows) {
     const middle = middleOf(row), room = frame.left - stageWidth - 10;
-    if (frame.rowHeight > LEAST_NAMED_ROW) brush.text(row.title, stageWidth + 4, middle, { room });
+    if (frame.rowHeight > LEAST_NAMED_ROW) brush.text(row.title, stageWidth + 4, middle, { room, short: plan.shortResources[row.resource] });
     if (row.first) brush.text(row.heading, 6, middle, { bold: true, room: stageWidth - 10 });
   }
 }
@@ -22,7 +22,7 @@ function drawRowNames(brush, frame) {
 function drawJobNames(brush, frame) {
   for (const row of frame.rows) {
     const middle = middleOf(row), isLate = late.has(row.job);
-    brush.text(plan.jobs[row.job], 6, middle, { bold: row.job === frame.marks.job, room: frame.left - 14 });
+    brush.text(plan.jobs[row.job], 6, middle, { bold: row.job === frame.marks.job, room: frame.left - 14, short: plan.shortNames[row.job] });
     if (!plan.due) continue;
     const style = { align: "end", size: 11, bold: isLate, colour: isLate ? ALERT : QUIET, room: frame.view.right - 14 };
     brush.text(plan.lateText[row.job], frame.width - 4, middle, style);

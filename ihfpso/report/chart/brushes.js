@@ -20,15 +20,18 @@ function widthOf(text, style = {}) {
   return widths.get(key);
 }
 
-// Text may be squeezed a little to fit `style.room`. Past that, it loses its end.
+// Text may be squeezed a little to fit `style.room`. Past that, it loses its middle, since long names
+// differ most often at their ends. One that has a `style.short` form ends in that.
 const MOST_SQUEEZE = 1.3;
 function shortened(text, style) {
-  const letters = [...text].slice(0, 200);
-  while (letters.length > 1 && widthOf(text, style) > (style.room ?? Infinity) * MOST_SQUEEZE) {
-    letters.pop();
-    text = `${letters.join("")}\u2026`;
+  const fits = (tried) => widthOf(tried, style) <= (style.room ?? Infinity) * MOST_SQUEEZE;
+  if (fits(text)) return text;
+  const letters = [...text], hasShort = style.short && style.short !== text;
+  for (let kept = Math.min(letters.length, 200); ; kept--) {
+    const end = hasShort ? style.short : letters.slice(letters.length - (kept >> 1)).join("");
+    const tried = `${letters.slice(0, hasShort ? kept : kept - (kept >> 1)).join("")}\u2026${end}`;
+    if (kept <= 1 || fits(tried)) return tried;
   }
-  return text;
 }
 
 function canvasBrush(canvas, height) {

@@ -16,6 +16,7 @@ function setUpChanges(section) {
   on("change-kind", "change", () => list(first));
   on("change-find", "input", () => list(first));
   on("change-more", "click", () => list(body.rows.length + MORE));
+  addEventListener("pageshow", () => setTimeout(() => list(Math.max(first, body.rows.length))));
   list(first);
 }
 

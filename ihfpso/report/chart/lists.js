@@ -18,4 +18,41 @@ function newGroup(title, open) {
   return group;
 }
 
-on("grouping", "change", (event) => regroupLists(event.target.value));
+// One machine's or person's list, or one day's, or both, can be shown and printed alone.
+const listBlocks = [...document.querySelectorAll("#days [data-day]")];
+
+function offerLists(id, key) {
+  const titles = new Map(listBlocks.map((block) => [block.dataset[key], block.querySelector(`h4.${key}`).textContent]));
+  byId(id)?.append(...[...titles].sort((a, b) => a[0] - b[0]).map(([value, title]) => new Option(title, value)));
+}
+
+function filterLists(machine = byId("list-of").value, day = byId("list-day").value) {
+  for (const block of listBlocks) block.hidden = Boolean((machine && block.dataset.machine !== machine) || (day && block.dataset.day !== day));
+  for (const group of byId("days").children) {
+    group.hidden = !group.querySelector("[data-day]:not([hidden])");
+    group.open ||= !group.hidden && Boolean(machine || day);
+  }
+  byId("no-list").textContent = listBlocks.length && listBlocks.every((block) => block.hidden) ? "There is no work for that day." : "";
+}
+
+function printOneList(event) {
+  const block = event.target.closest(".print-list")?.closest("[data-day]");
+  if (!block) return;
+  filterLists(block.dataset.machine, block.dataset.day);
+  addEventListener("afterprint", () => filterLists(), { once: true });
+  printOnly("lists");
+}
+
+function arrangeLists() {
+  if (!byId("days").classList.contains(`by-${byId("grouping").value}`)) regroupLists(byId("grouping").value);
+  filterLists();
+}
+
+if (byId("days")) {
+  byId("days").className = "by-day";
+  offerLists("list-of", "machine");
+  offerLists("list-day", "day");
+  for (const id of ["grouping", "list-of", "list-day"]) on(id, "change", arrangeLists);
+  on("days", "click", printOneList);
+  addEventListener("pageshow", () => setTimeout(arrangeLists));
+}

@@ -25,7 +25,7 @@ const onwardOf = (op) => plan.end[op] + (plan.lag?.[op] ?? 0);
 const completionOf = (job) => onwardOf(routes[job].at(-1));
 const dueOf = (job) => plan.due?.[job] ?? null;
 const hoursOf = (resource) => plan.hours?.[plan.hoursOf[resource]] ?? { closed: [], down: [] };
-const isReplan = "now" in plan, cancelled = new Set(plan.cancelled);
+const isReplan = "now" in plan, gone = new Map(plan.gone); // by job: "finished" or "cancelled"
 // Only a shop with people, tools, loads or waits lists its rows. They are the machines and then the others.
 const isWholeShop = "rows" in plan, NOBODY = -1;
 const setupEndOf = (op) => (plan.setup_end ?? plan.start)[op];

@@ -73,7 +73,7 @@ let unfolded = [];
 addEventListener("beforeprint", () => {
   if (!document.body.classList.contains("only-lists")) drawSheets();
   if (document.body.classList.contains("only-chart")) return;
-  unfolded = [...unfolded, ...document.querySelectorAll("details:not([open])")];
+  unfolded = [...unfolded, ...document.querySelectorAll("details:not([open], [hidden])")];
   for (const list of unfolded) list.open = true;
 });
 addEventListener("afterprint", () => {
@@ -88,4 +88,5 @@ const setPaper = () => (paperRule.textContent = byId("paper").value === "A3" ? "
 on("paper", "change", setPaper);
 on("print-chart", "click", () => printOnly("chart"));
 on("print", "click", () => printOnly("lists"));
+addEventListener("pageshow", () => setTimeout(setPaper));
 setPaper();

@@ -47,9 +47,10 @@ const CHANGE_MARKS = [
 ];
 
 function drawChangeMark(brush, frame, { op, from, to, top, tall }) {
-  if (!changeOf.has(op)) return;
+  const mark = changeOf.has(op) && CHANGE_MARKS.find(({ kinds }) => kinds.includes(changeOf.get(op).kind));
+  if (!mark) return;
   const begin = frame.x(from), size = Math.min(9, tall, frame.x(to) - begin);
-  if (size >= LEAST_MARKED) CHANGE_MARKS.find(({ kinds }) => kinds.includes(changeOf.get(op).kind)).draw(brush, begin, top, size);
+  if (size >= LEAST_MARKED) mark.draw(brush, begin, top, size);
 }
 
 // With a job chosen, only its own: all of them together can hide the plan.

@@ -1,6 +1,6 @@
 // The chart on screen, and its controls. A tall view scrolls under a canvas that stays in place.
 const canvas = byId("gantt"), scroller = byId("scroller"), tip = byId("tip");
-const chart = { view: VIEWS[byId("view").value](), from: 0, span: Infinity, job: -1, frame: null };
+const chart = { viewName: byId("view").value, view: VIEWS[byId("view").value](), from: 0, span: Infinity, job: -1, frame: null, findNote: "" };
 const SWITCHES = ["critical", "late", "moved", "old"];
 const marksNow = () => ({ job: chart.job, ...Object.fromEntries(SWITCHES.map((name) => [name, byId(name)?.checked])) });
 const spanNow = () => ({ from: chart.from, to: chart.from + chart.span });
@@ -21,6 +21,19 @@ function draw() {
   const brush = canvasBrush(canvas, height), width = Math.max(canvas.clientWidth, view.left + view.right + 40);
   chart.frame = frameOf({ view, rows, rowHeight, from, span, marks, width, height, scrolled: scroller.scrollTop });
   drawChart(brush, chart.frame);
+  byId("chart-note").textContent = chart.findNote || emptyNote(marks, rows);
+  if (byId("day") && byId("day") !== document.activeElement) byId("day").value = chart.isFitted ? "" : isoDay(chart.from);
+}
+
+const isoDay = (ticks) => dateOf(readingAt(ticks)).toISOString().slice(0, 10);
+
+// A chart with nothing in it, or with nothing that stands out, has to say why.
+function emptyNote(marks, rows) {
+  if (marks.late && !late.size) return "No job is late.";
+  const { from, to } = spanNow(), inSight = (test) => plan.job.some((_, op) => isWithin(op, from, to) && test(op));
+  if (!inSight(() => true)) return "There is no work in this time. Fit shows the whole plan.";
+  const isFiltered = marks.late || marks.moved || marks.critical;
+  return !rows.length || (isFiltered && !inSight((op) => isMarked(op, marks))) ? "Nothing in this time matches. Fit shows the whole plan." : "";
 }
 
 function show(from, span) {
@@ -35,10 +48,18 @@ function zoom(factor, centre = chart.from + chart.span / 2) {
   show(centre - (centre - chart.from) * factor, chart.span * factor);
 }
 
-// The day or week at the left edge (now's, if all of a replan is in sight), or the one so many on.
-// The plan's ends may cut it short.
-function showPeriod(period, step = 0) {
-  const edge = isReplan && chart.isFitted && !step ? Math.min(plan.now, chart.view.until - 1) : chart.from;
+// Where Day and Week open: at the chosen job's next work, else at now if all of a replan is in sight,
+// else at the left edge.
+function momentOfInterest() {
+  const { from, to } = spanNow(), route = routes[chart.job] ?? [];
+  const op = route.find((own) => isWithin(own, Math.max(from, plan.now ?? 0), to)) ?? route.find((own) => isWithin(own, from, to));
+  if (op !== undefined) return Math.max(from, Math.min(plan.start[op], plan.end[op] - 1));
+  return isReplan && chart.isFitted ? plan.now : from;
+}
+
+// The day or week that holds a moment, or the one so many on. The plan's ends may cut it short.
+function showPeriod(period, step = 0, moment = step ? chart.from : momentOfInterest()) {
+  const edge = Math.min(moment, chart.view.until - 1);
   const all = periodsWithin(period, 0, chart.view.until), now = all.findIndex(({ to }) => to > edge);
   const { from, to } = all[Math.min(Math.max(now + step, 0), all.length - 1)];
   show(Math.max(from, 0), Math.min(to, chart.view.until) - Math.max(from, 0));
@@ -54,7 +75,14 @@ function move(step) {
 function select(job) {
   chart.job = job;
   byId("route").textContent = job < 0 ? "" : routeText(job);
+  showWhy(job);
   draw();
+}
+
+// A click takes the place of any search.
+function choose(job, action) {
+  [byId("find").value, chart.findNote] = ["", ""];
+  action(job);
 }
 
 // Selects a job, and brings it into sight.
@@ -69,7 +97,8 @@ function reveal(job) {
 
 function changeView() {
   const fitted = chart.span >= chart.view.until;
-  chart.view = VIEWS[byId("view").value]();
+  chart.viewName = byId("view").value;
+  chart.view = VIEWS[chart.viewName]();
   scroller.scrollTop = 0;
   drawLegend();
   if (fitted && chart.view.opensOnAWeek) showPeriod(WEEKS);
@@ -93,7 +122,7 @@ canvas.onpointermove = (event) => {
 };
 canvas.onpointerup = (event) => {
   const job = jobAt(chart.frame, event.offsetX, event.offsetY);
-  if (drag && !drag.moved) select(job === chart.job ? -1 : job);
+  if (drag && !drag.moved) choose(job === chart.job ? -1 : job, select);
   drag = null;
 };
 canvas.onpointerleave = () => ([drag, tip.hidden] = [null, true]);
@@ -118,12 +147,13 @@ on("late", "change", draw);
 on("moved", "change", draw);
 on("old", "change", () => show(chart.from, chart.isFitted ? Infinity : chart.span));
 on("scroller", "scroll", draw);
-on("find", "input", (event) => reveal(plan.jobs.indexOf(event.target.value.trim())));
+on("day", "change", ({ target }) => target.value && showPeriod(DAYS, 0, ticksAtReading(target.valueAsNumber / 1000)));
+if (plan.clock) Object.assign(byId("day"), { min: isoDay(0), max: isoDay(plan.until) });
 
 function revealRow(event) {
   const name = event.target.closest("tr")?.querySelector("[data-job]");
   if (!name || !getSelection().isCollapsed) return;
-  reveal(Number(name.dataset.job));
+  choose(Number(name.dataset.job), reveal);
   byId("chart").scrollIntoView();
 }
 on("orders", "click", revealRow);

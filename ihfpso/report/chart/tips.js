@@ -34,8 +34,10 @@ function jobList(jobs) {
 }
 
 function jobLines(job) {
-  if (cancelled.has(job)) return ["The order is cancelled"];
-  const lines = plan.release?.[job] ? [`Released ${momentText(plan.release[job])}`] : [];
+  if (gone.has(job)) return [`The order is ${gone.get(job)}`];
+  const about = Object.entries(plan.about).filter(([, texts]) => texts[job]).map(([title, texts]) => `${title} ${texts[job]}`);
+  const lines = about.length ? [about.join(", ")] : [];
+  if (plan.release?.[job]) lines.push(`Released ${momentText(plan.release[job])}`);
   if (partsOf[job].length) lines.push(`After ${jobList(partsOf[job])}`);
   if (assembliesOf[job].length) lines.push(`Needed for ${jobList(assembliesOf[job])}`);
   return dueOf(job) === null ? lines : [...lines, dueLine(job)];
@@ -117,9 +119,9 @@ function tipLines(frame, x, y) {
   if (present.length) return present;
   const old = frame.marks.old && x >= frame.left ? oldPlaceLines(row, frame.ticksAt(x)) : [];
   if (old.length) return old;
-  if (cancelled.has(row.job)) return [`${plan.jobs[row.job]}: cancelled`];
+  if (gone.has(row.job)) return [`${plan.jobs[row.job]}: ${gone.get(row.job)}`];
   if ("job" in row) return [`${plan.jobs[row.job]}: complete ${momentText(completionOf(row.job))}`, ...jobLines(row.job)];
-  return x < frame.left ? [] : closedLines(row, frame.ticksAt(x));
+  return x < frame.left ? [`${row.name} (${row.heading})`] : closedLines(row, frame.ticksAt(x));
 }
 
 function routeText(job) {

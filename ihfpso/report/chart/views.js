@@ -1,6 +1,6 @@
 // The two views: their rows, and their layers from back to front. `under` and `over` span whole
 // rows, `around` may draw anywhere, and `plot` is cut off at the ends of the time axis.
-const MOST_NAME_WIDTH = 170, FEW_JOBS = 50;
+const MOST_NAME_WIDTH = 220, FEW_JOBS = 50;
 const widest = (names, style) => Math.min(MOST_NAME_WIDTH, 16 + names.reduce((most, name) => Math.max(most, widthOf(name, style)), 0));
 // Measuring every one of many thousand texts would hold up the page.
 const longest = (texts) => [...texts].sort((a, b) => b.length - a.length).slice(0, 200);
@@ -12,14 +12,13 @@ const withStep = (op, text, size) => (stepOf(op) ? [{ text: `${text} \u00b7 ${st
 
 function machineLabels(op) {
   const text = plan.machines[plan.machine[op]];
-  return [...withStep(op, text, 11), { text, size: 11 }, { text, size: 9 }];
+  return [...withStep(op, text, 11), { text, size: 11 }, { text, size: 9 }, { text: plan.shortResources[plan.machine[op]], size: 9 }];
 }
 
 function jobLabels(op) {
-  const job = plan.job[op], short = plan.shortNames?.[job];
+  const job = plan.job[op], short = plan.shortNames[job];
   const whole = { text: plan.jobs[job], size: 12 };
-  const shorter = short ? [{ ...whole, size: 10 }, { text: short, size: 11 }, { text: short, size: 9 }] : [];
-  return [...withStep(op, whole.text, 11), whole, ...shorter];
+  return [...withStep(op, whole.text, 11), whole, { ...whole, size: 10 }, { text: short, size: 11 }, { text: short, size: 9 }];
 }
 
 // A person's or a tool's bar also says where the work is.
@@ -54,7 +53,7 @@ function machineView() {
     hasDueStrip: Boolean(plan.due),
     colourOf: (op) => colourOf(plan.job[op]),
     labelsOf: resourceLabels,
-    squeeze: plan.shortNames ? 1 : MOST_SQUEEZE,
+    squeeze: plan.clock || plan.due ? 1 : MOST_SQUEEZE,
     leastBar: 0,
     legend: legendOf(false),
     under: [drawRows, drawClosedTime, drawPast],
