@@ -14,6 +14,9 @@ _HOMES = {
     "io.plans.read": ("read_plan",),
     "io.reading.read": ("from_arrow", "read"),
     "io.saving": ("write",),
+    "questions.promise": ("Promise", "promise"),
+    "questions.what_if": ("WhatIf", "what_if"),
+    "questions.why": ("Why", "why"),
     "shop.build": ("from_arrays",),
     "errors": ("InputError", "RunError"),
     "shop.generator": ("random_shop", "valve_shop"),
@@ -34,14 +37,18 @@ __all__ = [
     "Instance",
     "Pin",
     "Progress",
+    "Promise",
     "Push",
     "Result",
     "RunError",
     "Schedule",
+    "WhatIf",
+    "Why",
     "check",
     "compare",
     "from_arrays",
     "from_arrow",
+    "promise",
     "random_shop",
     "read",
     "read_plan",
@@ -49,6 +56,8 @@ __all__ = [
     "solve",
     "valve_shop",
     "week_shop",
+    "what_if",
+    "why",
     "write",
 ]
 
@@ -58,6 +67,9 @@ if TYPE_CHECKING:
     from ihfpso.io.plans.read import read_plan
     from ihfpso.io.reading.read import from_arrow, read
     from ihfpso.io.saving import write
+    from ihfpso.questions.promise import Promise, promise
+    from ihfpso.questions.what_if import WhatIf, what_if
+    from ihfpso.questions.why import Why, why
     from ihfpso.shop.build import from_arrays
     from ihfpso.shop.generator import random_shop, valve_shop
     from ihfpso.shop.instance import Instance

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ihfpso.cli import flags
+from ihfpso.cli.news import news_flags, shop_and_news
 from ihfpso.cli.progress import ProgressLine
 from ihfpso.errors import InputError, RunError
 
@@ -143,6 +144,7 @@ def solve(file: str, baseline: str | None, **given: Any) -> int:
 
     from ihfpso.io.reading.read import read
     from ihfpso.solver.assignment import assignment_for
+    from ihfpso.solver.baseline import timed_afresh_if_outdated
 
     reading = flags.in_the_timezone_of(baseline, command.reading)
     shop, options = read(file, **reading), flags.plan_options(None, reading)
@@ -151,6 +153,7 @@ def solve(file: str, baseline: str | None, **given: Any) -> int:
         plan = None
         if baseline is not None:
             plan = flags.read_plan_file(baseline, shop, command.plan_sheet, command.reading)
+            plan = timed_afresh_if_outdated(plan, baseline)
         own = shop if plan is None or stored is not None else plan.instance
         return assignment_for(own, command.request.objective, plan, command.pins, options, stored)
 
@@ -165,10 +168,7 @@ def solve(file: str, baseline: str | None, **given: Any) -> int:
 @click.option(
     "--now", required=True, metavar="TIME", help='A date, a time from the start, or "now".'
 )
-@click.option("--progress", metavar="FILE", help="What has really begun. [the plan was followed]")
-@click.option(
-    "--freeze", metavar="DURATION", help="What begins within this, such as 2h, keeps its turn."
-)
+@news_flags
 @click.option(
     "--keep",
     type=float,
@@ -177,29 +177,14 @@ def solve(file: str, baseline: str | None, **given: Any) -> int:
     help="How much worse a plan with fewer changes may be. [0]",
 )
 @search_flags
-def replan(
-    file: str,
-    plan: str,
-    now: str,
-    progress: str | None,
-    freeze: str | None,
-    keep: float,
-    **given: Any,
-) -> int:
+def replan(file: str, keep: float, **given: Any) -> int:
     """Plan again from --now, in the shop as FILE has it now. What has begun stays."""
     command = _Command(given)
 
-    from ihfpso.io.reading.read import read
-    from ihfpso.replanning.old_plan import run_at
-    from ihfpso.replanning.situation import News
     from ihfpso.solver.replan import replanning_for
 
-    old, reading = run_at(plan), flags.with_the_map_of(plan, file, command.reading)
-    if old is not None and (clock := old.instance.clock) is not None:
-        reading["start"] = reading["start"] or clock.start
-        reading["timezone"] = reading["timezone"] or clock.timezone or None
-    shop, options = read(file, **reading), flags.plan_options(command.plan_sheet, reading)
-    news = News(plan if old is None else old, now, progress, freeze, command.pins, options)
+    own = {"pins": command.pins, "plan_sheet": command.plan_sheet}
+    shop, news, _ = shop_and_news(file, command.reading | own)
     return command.carry_out(
         shop, partial(replanning_for, shop, command.request.objective, news, keep)
     )

@@ -3,11 +3,16 @@
 import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from ihfpso.errors import RunError
 from ihfpso.runtime.cluster import NODE_PATIENCE
+from ihfpso.runtime.connection import MOST_THREADS, RAY_PAYS_AFTER, has_cluster, workers_for
 from ihfpso.runtime.faults import describe_fault
+from ihfpso.runtime.machine import usable_cores
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -38,6 +43,33 @@ def fan_out(
         except Exception as error:
             value = describe_fault(error)
         yield item, value
+
+
+Spread = Callable[[Callable[[Any, Any], Any], Sequence[tuple[Any, Any]]], Iterator[tuple[Any, Any]]]
+
+
+@contextmanager
+def spreading(workers: int | None, address: str | None, seconds: float) -> Iterator[Spread]:
+    """A `fan_out` for searches of about `seconds` in all. Their kernels run side by side in
+    threads, so Ray is only for a cluster, or for more cores than threads can use."""
+    cores = workers or usable_cores()
+    if has_cluster(address) or (
+        cores > MOST_THREADS and (workers or seconds > RAY_PAYS_AFTER * MOST_THREADS)
+    ):
+        with workers_for(workers, address, seconds) as connected:
+            yield partial(fan_out, workers=connected)
+        return
+    threads = ThreadPoolExecutor(min(cores, MOST_THREADS))
+
+    def in_threads(
+        function: Callable[[Any, Item], Value], calls: Sequence[tuple[Any, Item]]
+    ) -> Iterator[tuple[Item, Value | str]]:
+        return threads.map(lambda call: next(fan_out(function, [call], None)), calls)
+
+    try:
+        yield in_threads
+    finally:
+        threads.shutdown(cancel_futures=True)
 
 
 def _on_ray(

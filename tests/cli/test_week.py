@@ -60,7 +60,11 @@ def test_a_flag_beats_the_config_and_that_the_shop(cli, saved, startless):
         (("--config", config), "Late jobs"),
         (("--config", config, "--objective", "makespan"), "Makespan"),
     ):
-        assert cli("solve", startless, "--start", START, *flags, *QUICK).out.startswith(title)
+        assert (
+            cli("solve", startless, "--start", START, *flags, *QUICK)
+            .out.splitlines()[1]
+            .startswith(title)
+        )
 
 
 def test_under_makespan_the_summary_names_the_flag(cli, saved):
@@ -158,16 +162,27 @@ def test_generate_a_week(cli, saved):
 def test_the_example_workbook_goes_as_its_page_says(cli, root):
     shop = ihfpso.read(root / "examples/week.xlsx")
     assert (len(shop.jobs), len(shop.families), shop.warnings) == (20, 3, ())
-    shutil.copytree(root / "examples", "examples")
-    book = openpyxl.load_workbook("examples/week.xlsx")
-    titles = [cell.value.lower() for cell in book["Downtime"][1]]
-    breakdown = {"machine": "Mill 2", "from": "2027-03-02 10:00", "to": "2027-03-03 12:00"}
-    book["Downtime"].append([breakdown.get(title) for title in titles])
-    book.save("my-week.xlsx")
+    book = openpyxl.load_workbook(root / "examples/week.xlsx")
+    rows_to_add = {
+        "promise": (
+            "Orders",
+            {"job": "RUSH", "product": "manifold", "quantity": 10, "family": "steel"},
+        ),
+        "replan": (
+            "Downtime",
+            {"machine": "Mill 2", "from": "2027-03-02 10:00", "to": "2027-03-03 12:00"},
+        ),
+    }
+    for name in ("my-week", "night-shift", "third-mill"):
+        book.save(f"{name}.xlsx")
     commands = re.findall(r"(?m)^    ihfpso (.*)", (root / "docs/week.md").read_text())
-    assert len(commands) > 2
+    assert len(commands) > 6
     for command in commands:
-        searches = command.startswith(("solve", "replan"))
+        if (name := command.split()[0]) in rows_to_add:
+            sheet, cells = rows_to_add[name]
+            book[sheet].append([cells.get(cell.value.lower()) for cell in book[sheet][1]])
+        book.save("my-week.xlsx")
+        searches = name in ("solve", "replan", "promise", "what-if")
         ran = cli(*shlex.split(command), *(QUICK if searches else ()))
         assert ran.status == 0, ran.err
 
