@@ -33,7 +33,7 @@ def command(*arguments):
 def promises(file, shop, folder):
     """Each order is left out of a plan of the others, and then asked for."""
     print(
-        "| Order | Command, s | With --out | Harmless, day | After 10 s | Soonest | Hurts | After 10 s |"
+        "| Order | Command, s | With --out | Harmless, day | In 10 s | Soonest | Hurts | In 10 s |"
     )
     free = np.setdiff1d(np.arange(len(shop.jobs)), [] if shop.after is None else shop.after)
     for job in free[np.linspace(0, len(free) - 1, CASES).astype(int)]:
@@ -47,8 +47,8 @@ def promises(file, shop, folder):
         with_out = command(*question, "--out", run / "promised")[1]
         print(
             f"| {shop.jobs[job]} | {seconds:.1f} | {with_out:.1f} | {quick['harmless'] / DAY:.1f} "
-            f"| {long['harmless'] / DAY:.1f} | {quick['soonest'] / DAY:.1f} | {len(quick['hurts'])} "
-            f"| {len(long['hurts'])} |",
+            f"| {long['harmless'] / DAY:.1f} | {quick['soonest'] / DAY:.1f} "
+            f"| {len(quick['hurts'])} | {len(long['hurts'])} |",
             flush=True,
         )
 

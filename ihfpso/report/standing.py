@@ -57,7 +57,7 @@ def standing(
         best = amount(f"{found:.12g}")
         return Standing(
             "",
-            f"The search reached {best}. This plan gives some up for fewer changes, as --keep asks.",
+            f"The search reached {best}. This plan gives some up for fewer changes (--keep).",
         )
     bound, gap, ending = amount(record["lower_bound"]), record["gap"], record["stop_reason"]
     if gap is None or gap > WIDEST_TELLING_GAP:

@@ -104,7 +104,9 @@ class DatedTimeline(Timeline):
         return super().span(begin, end)
 
     def length(self, ticks: int) -> str:
+        """From an hour on, it is to the minute."""
         left, parts = round(self.seconds(ticks)), []
+        left = left if left < HOUR else round(left / SECONDS_IN["min"]) * SECONDS_IN["min"]
         for unit in ("d", "h", "min", "s"):
             count, left = divmod(left, SECONDS_IN[unit])
             if count:

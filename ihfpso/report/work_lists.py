@@ -65,8 +65,8 @@ def work_lists(schedule: Schedule, run: str = "") -> Markup:
     shown = {"open": ""} if len(schedule) <= _OPEN_UP_TO else {}
     shop = schedule.instance
     # The whole shop's rules and the orders add columns, which need wider lists.
-    is_detailed = shop.has_whole_shop_rules or about_orders_in_brief(shop)
-    section = {"id": "work"} | ({"class_": "detailed"} if is_detailed else {})
+    widths = ["detailed", "widest"][: shop.has_whole_shop_rules + bool(about_orders_in_brief(shop))]
+    section = {"id": "work"} | ({"class_": " ".join(widths)} if widths else {})
     if not isinstance(timeline, DatedTimeline):
         lists = (tag("details", *parts, **shown) for parts in _by_resource(schedule))
         return tag(

@@ -155,6 +155,7 @@ function revealRow(event) {
   if (!name || !getSelection().isCollapsed) return;
   choose(Number(name.dataset.job), reveal);
   byId("chart").scrollIntoView();
+  byId("why").scrollIntoView({ block: "nearest" });
 }
 on("orders", "click", revealRow);
 on("changes", "click", revealRow);
