@@ -1,8 +1,9 @@
 """`promise`: when a new order can be complete, and whom it would hurt to be sooner."""
 
 import logging
+import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from ihfpso.kernels.plans import INFEASIBLE, Plan
 from ihfpso.questions.common import PlanSource, date_at, job_named, plan_from, require_shop
 from ihfpso.questions.insertion import Insertion
 from ihfpso.questions.promising import PromiseSearch
+from ihfpso.questions.sparing import rebuilt_around
 from ihfpso.replanning.old_order import old_places, old_times
 from ihfpso.replanning.situation import News
 from ihfpso.report.alone import EmptyShop, with_its_parts
@@ -43,7 +45,9 @@ from ihfpso.solver.saving import AnswerSaver
 log = logging.getLogger("ihfpso")
 SECONDS = 0.6
 _FOR_HARMLESS, _FOR_SOONEST, _FOR_CHANGES = 0.55, 0.3, 0.15  # shares of the time
+_FOR_REBUILDING = 0.4  # more, where the soonest plan hurts many
 _FOR_MENDING = 0.25  # more, where the old order of work no longer keeps the old completions
+_MANY_HURT = 10  # orders: from so many, the others are planned afresh around the soonest plan
 _MOST_LISTED = 15  # orders that it hurts
 # Under these, a job may be quicker behind another than in an empty shop.
 _HELPED_BY_OTHERS = Feature.CHANGEOVERS | Feature.ASSEMBLY | Feature.SEND_AHEAD | Feature.MAX_WAITS
@@ -76,14 +80,14 @@ class Promise:
     out: str | None
     schedule: Schedule = field(repr=False)
     soonest_schedule: Schedule = field(repr=False)
-    _answer: Answer = field(repr=False)
+    answer: Answer = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """As `--json` prints it."""
         return plain_fields(self)
 
     def __str__(self) -> str:
-        return str(self._answer) + (
+        return str(self.answer) + (
             f"\n\nThe plan that hurts nobody is in {self.out}" if self.out else ""
         )
 
@@ -158,7 +162,7 @@ def promised(
         out=None if saver is None else saver.save(replanning, harmless, settings, began, answer),
         schedule=harmless,
         soonest_schedule=soonest,
-        _answer=answer,
+        answer=answer,
     )
 
 
@@ -255,7 +259,7 @@ class _Promising:
         search = self._search(deadlines)
         fitted, rushed = insertion.early(deadlines) or start, insertion.early(None) or start
         harmless = search.harmless([fitted, start, rushed], self._budget(_FOR_HARMLESS)).plan
-        soonest = search.soonest([harmless, rushed], self._budget(_FOR_SOONEST)).plan
+        soonest = self._soonest(search, [harmless, rushed], deadlines)
         harmless = search.harmless([harmless, soonest], self._budget(0)).plan
         if search.completion(harmless) < search.completion(fitted):
             old = old_places(shop, replanning.situation.old, NO_CAP)
@@ -269,6 +273,26 @@ class _Promising:
         if (steady.completion > limits).any():
             raise InputError("no plan was found that takes the new order and hurts no other")
         return _Plans(steady, replanning.completed(soonest), limits)
+
+    def _soonest(self, search: PromiseSearch, starts: list[Plan], deadlines: Ints) -> Plan:
+        def count_hurt(plan: Plan) -> int:
+            return int((self._evaluator.completions(plan) > deadlines).sum())
+
+        plan = search.soonest(starts, self._budget(_FOR_SOONEST)).plan
+        if count_hurt(plan) < _MANY_HURT:
+            return plan
+        due = np.where(deadlines == NO_DUE, NO_DUE, deadlines * self._shop.grain)
+        due[self._job] = search.completion(plan) * self._shop.grain
+        limit, count = self._settings.time_limit, self._settings.iterations
+        settings = replace(
+            self._settings,
+            time_limit=limit and limit * _FOR_REBUILDING,
+            iterations=count and math.ceil(count * _FOR_REBUILDING),
+        )
+        rebuilt = rebuilt_around(self._shop, plan, self._steps, due, settings)
+        if (found := self._evaluator.solution(rebuilt)).cost >= INFEASIBLE:
+            return plan
+        return min(plan, found.plan, key=lambda own: (search.completion(own), count_hurt(own)))
 
     def _in_the_past(self, plan: Plan) -> Ints:
         """[job of the whole shop]: the completions that no plan can change, and else 0."""
@@ -299,6 +323,8 @@ def _answer(job: int, harmless: Schedule, soonest: Changes, hurt: list[int]) -> 
         )
     else:
         sentences.append("No plan was found in which it is complete sooner.")
+    if lateness_of(harmless)[job] is None:
+        sentences.append("Make what you promise its due date, or a later replan may put it off.")
     lateness, rows = lateness_of(rushed), []
     for other in hurt[:_MOST_LISTED]:
         was, now = soonest.old_completions[other], int(rushed.completion[other])

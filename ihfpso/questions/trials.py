@@ -32,15 +32,17 @@ class _Search(NamedTuple):
     bound: int
 
 
-def _search(shop: Instance, search: _Search) -> Solution:
-    method = replace(method_for(search.settings, shop), breaks_ties=False)
-    run, executor = (
-        Run.fresh(search.settings, search.bound, search.start),
-        LocalExecutor(shop, method),
-    )
+def searched(shop: Instance, settings: Settings, start: Solution, bound: int) -> Solution:
+    """One quiet search, in this process."""
+    method = replace(method_for(settings, shop), breaks_ties=False)
+    run, executor = Run.fresh(settings, bound, start), LocalExecutor(shop, method)
     executor.start(run.islands, run.shared)
     run_search(shop, method, run, executor)
     return best_of_run(shop, run)
+
+
+def _search(shop: Instance, search: _Search) -> Solution:
+    return searched(shop, search.settings, search.start, search.bound)
 
 
 def _shared(trials: Sequence[Replanning], found: list[Solution]) -> list[Solution]:

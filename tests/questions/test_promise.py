@@ -1,6 +1,7 @@
 """When a new order can be promised: worked by hand, and held to brute force."""
 
 import json
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -99,3 +100,15 @@ def test_both_dates_are_those_of_brute_force(make, most_missed):
         assert set(answer.hurts) == {shop.jobs[other] for other in np.flatnonzero(hurt)}, seed
         compared += 1
     assert compared > 15 and missed <= most_missed
+
+
+def test_in_a_tight_plant_the_soonest_plan_spares_most_orders(monkeypatch):
+    shop = ihfpso.week_shop(200, seed=3, rules="people,loads,subcontractors")
+    own, job = shop.operations, 10
+    others = replace(shop, **fields_for(shop, own.keeping(own.job[own.owner] != job), shop.after))
+    plan = ihfpso.solve(others, objective="tardiness", iterations=60, workers=1)
+    rebuilt = ihfpso.promise(shop, plan, shop.jobs[job], iterations=60)
+    monkeypatch.setattr(sys.modules["ihfpso.questions.promise"], "_MANY_HURT", len(shop.jobs))
+    squeezed_in = ihfpso.promise(shop, plan, shop.jobs[job], iterations=60)
+    assert len(rebuilt.hurts) <= len(squeezed_in.hurts) and len(rebuilt.hurts) < len(shop.jobs) / 2
+    assert ihfpso.check(shop, rebuilt.soonest_schedule) == []
