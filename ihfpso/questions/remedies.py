@@ -11,6 +11,7 @@ from ihfpso.shop.bookings import Numbers
 from ihfpso.shop.hours import DAY, Hours, Shift
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.objectives import lateness_of
+from ihfpso.shop.operations import NONE
 from ihfpso.shop.reshape import with_machine_like
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import SECONDS_IN
@@ -24,6 +25,16 @@ _WAITS = (causes.MACHINE, causes.PERSON, causes.TOOL)
 class Remedy(NamedTuple):
     name: str
     shop: Instance
+
+
+def _busiest_tools(plan: Schedule) -> list[str]:
+    """Those that are held for longest, for each of their copies."""
+    every, held = resources.resources_of(plan.instance), resources.tools_held(plan)
+    busy = {
+        every[tool].name: (plan.end - plan.setup_start)[held == tool].sum() / every[tool].copies
+        for tool in sorted(set(held.tolist()) - {NONE})
+    }
+    return sorted(busy, key=lambda name: -busy[name])
 
 
 def _most_waited_for(plan: Schedule) -> dict[str, list[str]]:
@@ -43,6 +54,10 @@ def _most_waited_for(plan: Schedule) -> dict[str, list[str]]:
             next(at for at, _ in waits.most_common() if why.resources[at].pool == pool)
         ]
         found[own.kind].append(own.name)
+    # Orders that share a scarce tool are planned onto one machine, and seem to wait for that.
+    found[resources.TOOL] += [
+        name for name in _busiest_tools(plan) if name not in found[resources.TOOL]
+    ]
     return {kind: names[: _TRIED[kind]] for kind, names in found.items()}
 
 

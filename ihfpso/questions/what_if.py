@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from threading import get_ident
@@ -75,7 +75,7 @@ class WhatIf:
 
     objective: str
     trials: tuple[Trial, ...]
-    _answer: Answer = field(repr=False)
+    answer: Answer = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """As `--json` prints it."""
@@ -83,7 +83,7 @@ class WhatIf:
 
     def __str__(self) -> str:
         out = self.trials[0].out
-        return str(self._answer) + (f"\n\nThe plans are in {out}" if out else "")
+        return str(self.answer) + (f"\n\nThe plans are in {out}" if out else "")
 
 
 def what_if(
@@ -142,18 +142,21 @@ def effort_for(time_limit: float | None, iterations: int | None, seed: int | Non
 
 
 @contextmanager
-def _without_notes() -> Iterator[None]:
-    """What there is to say of the plan and the progress has been said for the unchanged shop."""
+def _notes_on(name: str, are_wanted: bool) -> Iterator[None]:
+    """Those on a user's copy begin with its name. Ours would repeat the unchanged shop's."""
 
-    def is_an_error(record: logging.LogRecord) -> bool:
-        return record.levelno >= logging.ERROR or record.thread != thread
+    def passes(record: logging.LogRecord) -> bool:
+        if record.thread != thread:
+            return True
+        record.msg, record.args = f"{name}: {record.getMessage()}", None
+        return are_wanted or record.levelno >= logging.ERROR
 
     thread = get_ident()
-    log.addFilter(is_an_error)
+    log.addFilter(passes)
     try:
         yield
     finally:
-        log.removeFilter(is_an_error)
+        log.removeFilter(passes)
 
 
 def _replanning(changed: Remedy, unchanged: Instance, news: News) -> Replanning:
@@ -198,8 +201,10 @@ def tried(
         others or _remedies(shop, unchanged),
         replace(settings, objective=unchanged.shop.objective),
     )
-    with nullcontext() if others else _without_notes():
-        replannings = [unchanged, *(_replanning(each, unchanged.shop, news) for each in changed)]
+    replannings = [unchanged]
+    for each in changed:
+        with _notes_on(each.name, are_wanted=bool(others)):
+            replannings.append(_replanning(each, unchanged.shop, news))
     found = best_plans(replannings, settings, workers, address)
     plans = [own.best_with(solution) for own, solution in zip(replannings, found, strict=True)]
     names = [UNCHANGED, *(each.name for each in changed)]
@@ -218,7 +223,7 @@ def tried(
             trials[place] = replace(
                 trial, out=own.save(replanning, trial.schedule, settings, began, titled)
             )
-    return WhatIf(objective=settings.objective, trials=tuple(trials), _answer=answer)
+    return WhatIf(objective=settings.objective, trials=tuple(trials), answer=answer)
 
 
 def _merit(trial: Trial) -> tuple[int, float]:

@@ -57,14 +57,14 @@ class Why:
     alone: int | float
     could_be_on_time: bool
     parts: tuple[Part, ...]
-    _answer: Answer = field(repr=False)
+    answer: Answer = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """As `--json` prints it."""
         return plain_fields(self) | {"parts": [plain_fields(part) for part in self.parts]}
 
     def __str__(self) -> str:
-        return str(self._answer)
+        return str(self.answer)
 
 
 def why(plan: PlanSource, job: str) -> Why:
@@ -104,5 +104,5 @@ def why(plan: PlanSource, job: str) -> Why:
         alone=to_number(alone, decimals),
         could_be_on_time=lateness is None or alone <= completion - lateness,
         parts=tuple(parts),
-        _answer=explainer.answer(at),
+        answer=explainer.answer(at),
     )

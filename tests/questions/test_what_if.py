@@ -100,3 +100,23 @@ def test_a_better_search_is_no_gain_and_workers_change_nothing():
     )
     assert alone.to_dict() == side_by_side.to_dict()
     assert alone.trials[0].value < poor.value and alone.trials[1].gain == 0
+
+
+def test_a_tool_is_tried_where_its_orders_share_one_machine():
+    times = {
+        "job": ["A", "B"],
+        "stage": ["mill"] * 2,
+        "time": [10, 10],
+        "due": [10, 10],
+        "tool": ["Jig"] * 2,
+    }
+    tables = {
+        "Times": times,
+        "Machines": {"stage": ["mill"] * 2, "machine": ["M1", "M2"]},
+        "Tools": {"tool": ["Jig"], "count": [1]},
+    }
+    shop = ihfpso.from_arrow(tables, objective="tardiness")
+    plan = ihfpso.solve(shop, pins=[ihfpso.Pin(job, "mill", machine="M1") for job in "AB"], **QUICK)
+    assert "One more tool Jig" in [
+        trial.name for trial in ihfpso.what_if(shop, plan, **QUICK).trials
+    ]
