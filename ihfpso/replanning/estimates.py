@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ihfpso.errors import InputError
 from ihfpso.io.plans.moments import in_ticks
 from ihfpso.io.plans.operation_table import Row
-from ihfpso.io.plans.progress import Entry, Period, State
+from ihfpso.io.plans.progress import Entry, Period, Progress, State
 from ihfpso.replanning.floor import Floor
 from ihfpso.replanning.old_plan import Planned
 from ihfpso.shop.bookings import Booking, Key
@@ -83,6 +83,39 @@ def _may_be_an_early_setup(entry: Entry, before: Planned | None, floor: Floor) -
     has_no_piece = entry.state is State.RUNNING and not entry.pieces_done
     is_due_later = before is None or before.booking.end > floor.now
     return floor.shop.early_setups and has_no_piece and is_due_later
+
+
+def as_planned(
+    begun: list[Booking], progress: Progress, planned: list[Planned], floor: Floor
+) -> list[Entry]:
+    """Entries for what the plan has `begun` of the orders that the progress does not name. They
+    have no times, so they can make way. Work on a machine that is reported taken has not begun."""
+    old = {each.booking.key: each for each in planned}
+    running = (entry.row for entry in progress.entries if entry.state is State.RUNNING)
+    taken, found = {machine_of(row, old.get(row.key), floor) for row in running}, []
+    held_up = set[str]()
+    for each in floor.in_route_order(each for each in begun if each.job not in progress.jobs):
+        row, rules = (
+            Row(0, each.job, each.stage, each.machine, "the plan", each.step),
+            floor.rules(each.machine),
+        )
+        if (
+            each.end > floor.now
+            and each.machine in taken
+            and not (rules.load or rules.is_unlimited)
+        ):
+            held_up.add(each.job)
+        if each.job in held_up or (each.fact == Fact.REPORTED and each.end <= floor.now):
+            continue
+        if each.end <= floor.now:
+            found.append(Entry(row, State.FINISHED))
+        else:
+            left = floor.open_time(each.machine, floor.now, each.end, each.operator)
+            is_setting_up = each.start >= floor.now
+            found.append(
+                Entry(row, State.RUNNING, remaining=None if is_setting_up else floor.in_unit(left))
+            )
+    return found
 
 
 def with_earlier_steps(entries: list[Entry], planned: list[Planned], floor: Floor) -> list[Entry]:

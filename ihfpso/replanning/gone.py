@@ -46,6 +46,30 @@ def finished_orders(
     return found
 
 
+def tell_of_unreported(
+    progress: Progress, old: list[Booking], begun: list[Booking], floor: Floor
+) -> None:
+    """Work that is not reported is planned anew, which surprises one who sent only some news."""
+    if progress.lists_every_order or not progress.entries:
+        return
+    known = {each.key for each in begun}
+    missing = [each for each in old if each.setup_start < floor.now and each.key not in known]
+    missing = [each for each in missing if each.key in floor.number.operation]
+    if unnamed := [each.job for each in missing if each.job not in progress.jobs]:
+        log.warning(
+            "Warning: the plan has work of these orders begun, but the progress does not name "
+            "them, so that work is planned anew: %s.",
+            listed(list(dict.fromkeys(unnamed))),
+        )
+    running = [each.job for each in missing if each.job in progress.jobs and each.end > floor.now]
+    if running and all(entry.state is State.FINISHED for entry in progress.entries):
+        log.info(
+            "Note: the progress has no work under way, so the steps that the plan has running "
+            "for these orders begin afresh: %s. To keep one going, give it the status running.",
+            listed(list(dict.fromkeys(running))),
+        )
+
+
 def gone_from_the_export(progress: Progress, old: list[Booking], floor: Floor) -> list[Entry]:
     """Entries for the orders that the shop still lists, but an export of current steps does not."""
     if not progress.lists_every_order:

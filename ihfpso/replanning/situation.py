@@ -13,11 +13,16 @@ from ihfpso.io.plans.progress import Progress, read_progress
 from ihfpso.io.storage import PathLike
 from ihfpso.io.tables.grid import listed
 from ihfpso.replanning.begun_setups import begun_setups, not_in_vain
-from ihfpso.replanning.estimates import Reported, estimated, with_earlier_steps
+from ihfpso.replanning.estimates import Reported, as_planned, estimated, with_earlier_steps
 from ihfpso.replanning.floor import Floor
 from ihfpso.replanning.following import followed
 from ihfpso.replanning.freezing import end_of_freeze, frozen
-from ihfpso.replanning.gone import finished_orders, gone_from_the_export, tell_of_orders
+from ihfpso.replanning.gone import (
+    finished_orders,
+    gone_from_the_export,
+    tell_of_orders,
+    tell_of_unreported,
+)
 from ihfpso.replanning.old_pins import keeping_what_can_be, old_pins
 from ihfpso.replanning.old_plan import OldPlan, Planned
 from ihfpso.replanning.pieces import PieceCounter, not_begun, with_new_quantities
@@ -58,6 +63,8 @@ class News:
     pins: PinSource | None  # they take the place of the plan's, unless they are edits of it
     options: ReadOptions
     keeps_pins: bool = True  # of the plan
+    # Of the orders that the progress does not name. Otherwise they have not begun.
+    others_kept_to_the_plan: bool = False
 
 
 class Situation(NamedTuple):
@@ -237,11 +244,18 @@ def situation_of(shop: Instance, news: News) -> Situation:
     fewer, reports = {each.key: each for each in still_holding(as_filed.shop, handed)}, None
     if progress is not None:
         entries = progress.entries + gone_from_the_export(progress, old, as_filed)
+        if news.others_kept_to_the_plan:
+            followed_too = _what_has_begun(
+                plan, planned, None, _floor_with(fewer, as_filed)
+            ).bookings
+            entries += as_planned(followed_too, progress, planned, as_filed)
         entries, counted, undone = counter.counted(entries, planned)
         fewer |= {each.key: each for each in counted}
         planned, floor = not_begun(planned, undone), _floor_with(fewer, as_filed)
         reports = estimated(with_earlier_steps(entries, planned, floor), planned, floor)
     begun = _what_has_begun(plan, planned, reports, _floor_with(fewer, as_filed))
+    if progress is not None and not news.others_kept_to_the_plan:
+        tell_of_unreported(progress, old, begun.bookings, as_filed)
     moving = {each.key: each for each in counter.pinned_elsewhere(begun.bookings)}
     fewer = {} if begun.is_by_export else fewer | moving
     facts = [each for each in begun.bookings if each.key not in moving]

@@ -29,7 +29,7 @@ from ihfpso.report.steps import step_cells
 from ihfpso.report.timeline import WEEKDAYS, DatedTimeline, day_text, hour_text, timeline_of
 from ihfpso.shop.bookings import bookings_of
 from ihfpso.shop.instance import Ints
-from ihfpso.shop.orders import about_orders_in_brief
+from ihfpso.shop.orders import about_orders_in_brief, fewer_pieces_by_row
 from ihfpso.shop.schedule import Fact, Schedule
 from ihfpso.shop.ticks import to_text
 
@@ -144,7 +144,10 @@ def _order_columns(schedule: Schedule) -> dict[str, list[Markup]]:
     """Titles, and cells by operation."""
     about = about_orders_in_brief(schedule.instance)
     cells = {title: [Markup(escape(text)) for text in texts] for title, texts in about.items()}
-    return {title: [own[job] for job in schedule.job.tolist()] for title, own in cells.items()}
+    columns = {title: [own[job] for job in schedule.job.tolist()] for title, own in cells.items()}
+    for row, text in fewer_pieces_by_row(schedule).items() if "Quantity" in columns else ():
+        columns["Quantity"][row] = Markup(text)
+    return columns
 
 
 def _rule_columns(schedule: Schedule) -> dict[str, list[Markup]]:

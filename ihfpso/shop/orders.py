@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ihfpso.shop.bookings import bookings_of
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.objectives import lateness_of
+from ihfpso.shop.pieces import pieces_ordered
 from ihfpso.shop.schedule import Schedule
 
 FINISHED, CANCELLED = "finished", "cancelled"
@@ -56,3 +58,15 @@ class LateOrders(NamedTuple):
     def of(cls, schedule: Schedule) -> "LateOrders":
         late = [time for time in lateness_of(schedule) if time is not None and time > 0]
         return cls(len(late), sum(late), max(late, default=0))
+
+
+def fewer_pieces_by_row(schedule: Schedule) -> dict[int, str]:
+    """The quantity of each operation that has less to do than its order, as after scrap."""
+    if not (fewer := {each.key: each for each in schedule.handover.fewer_pieces}):
+        return {}
+    found: dict[int, str] = {}
+    for row, booking in enumerate(bookings_of(schedule)):
+        if (own := fewer.get(booking.key)) is not None:
+            whole = own.of_pieces or pieces_ordered(schedule.instance, int(schedule.job[row]))
+            found |= {row: f"{round(own.share * whole, 2):.15g}"} if whole else {}
+    return found

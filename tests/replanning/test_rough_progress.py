@@ -3,6 +3,7 @@
 import csv
 
 import numpy as np
+import openpyxl
 import pytest
 
 import ihfpso
@@ -210,3 +211,30 @@ def test_a_floor_that_went_its_own_way_is_always_understood(saved, rules, form):
         assert facts == {each.key for each in done} and ihfpso.check(week, result.schedule) == [], (
             seed
         )
+
+
+@pytest.mark.parametrize("title", ["Yield qty", "Produced"])
+def test_pieces_done_under_an_erps_titles(replanned, title):
+    found = rows(replanned(300, f"job,step,start,{title}\nA,20,60,2\nB,20,120,\n"))
+    assert found["A", "mill"][2] == 300 + 8 * 54
+
+
+def test_a_posting_date_is_an_end_and_other_columns_are_named(replanned, caplog):
+    caplog.set_level("INFO")
+    result = replanned(130, "job,step,Posting date,Clerk\nA,10,2027-03-01,x\nB,10,2027-03-01,y\n")
+    assert rows(result)["B", "saw"] == ("Saw", 60, 120)
+    assert "columns of the progress are not used: 'Clerk'." in caplog.text
+    assert "running for these orders begin afresh: 'A', 'B'." in caplog.text
+
+
+def test_orders_that_the_progress_leaves_out_are_named(replanned, caplog):
+    replanned(300, "job,step,start\nA,20,60\n")
+    assert "so that work is planned anew: 'B'." in caplog.text
+
+
+def test_the_workbook_has_the_pieces_that_are_left_after_scrap(replanned, tmp_path):
+    replanned(300, "job,step,start,done,scrap\nA,20,60,2,2\nB,20,120,,\n")
+    header, *lines = openpyxl.load_workbook(tmp_path / "run/schedule.xlsx").worksheets[0].values
+    job, stage, quantity = map(header.index, ("job", "stage", "Quantity"))
+    found = {(line[job], line[stage]): line[quantity] for line in lines}
+    assert (found["A", "saw"], found["A", "wash"], found["B", "wash"]) == (10, 8, 10)

@@ -147,6 +147,17 @@ class OperationTable:
             for role, pattern in _TITLES.items():
                 if re.fullmatch(pattern, _plain(title)) and at not in self.table.columns.values():
                     self.columns.setdefault(role, []).append(at)
+        self._titles = grid.row(header)
+
+    def take_for(self, role: str, pattern: str) -> None:
+        """The first column whose title fits, unless another has that role."""
+        for at, title in enumerate(self._titles):
+            if re.fullmatch(pattern, _plain(title)):
+                self.columns.setdefault(role, [at])
+
+    def unused_titles(self) -> list[str]:
+        used = {*self.table.columns.values(), *(at for own in self.columns.values() for at in own)}
+        return [title for at, title in enumerate(self._titles) if title and at not in used]
 
     def jobs_named(self, jobs: Sequence[str]) -> set[str]:
         found = map(Directory("job", jobs).find, self.table.names("job", optional=True).names)

@@ -1,5 +1,6 @@
 """Reading what has really happened, as exactly or as roughly as it is known."""
 
+import logging
 import re
 from collections.abc import Sequence
 from enum import Enum, auto
@@ -12,6 +13,7 @@ from ihfpso.io.plans.moments import BadTimeError
 from ihfpso.io.plans.operation_table import OperationTable, Row
 from ihfpso.io.plans.people_columns import find_people_and_loads, people_in
 from ihfpso.io.plans.progress_words import (
+    BOOKED,
     COLUMNS,
     CURRENT_STEP,
     FINISHED_WORDS,
@@ -21,11 +23,12 @@ from ihfpso.io.plans.progress_words import (
 )
 from ihfpso.io.sources import reading
 from ihfpso.io.storage import Location, PathLike
-from ihfpso.io.tables.grid import Number, folded, shown
+from ihfpso.io.tables.grid import Number, folded, listed, shown
 from ihfpso.io.words import NO, NOT_BEGUN, YES
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.operations import NONE
 
+log = logging.getLogger("ihfpso")
 _TIMES = ("setup_start", "start", "end", "remaining")
 _COUNTS = ("done", "left", "scrap")
 _YES, _NO = ("x", *YES.split()), NO.split()
@@ -208,6 +211,8 @@ def read_progress(
     location = Location(path)
     with reading(location):
         table = OperationTable(location, "progress", shop, options, COLUMNS)
+        if not {"start", "status"} & set(table.columns):
+            table.take_for("end", BOOKED)
         if not {*_TIMES, *COLUMNS} & set(table.columns):
             raise InputError(
                 "progress needs a column start, end, status or done; or else call the column of "
@@ -220,6 +225,8 @@ def read_progress(
         found = [_entry(table, row, now) for row in rows]
         setter, operator = (_people(table, role) for role in ("setter", "operator"))
         table.findings.stop_on_faults()
+    if unused := [title for title in table.unused_titles() if not title.startswith("planned")]:
+        log.info("Note: these columns of the progress are not used: %s.", listed(unused))
     entries = [
         entry._replace(setter=setter[entry.row.record], operator=operator[entry.row.record])
         for entry in found

@@ -17,7 +17,14 @@ from ihfpso.shop.hours import deadline_of
 from ihfpso.shop.instance import NO_DUE, Ints
 from ihfpso.shop.objectives import lateness_of
 from ihfpso.shop.operations import NONE
-from ihfpso.shop.orders import FINISHED, about_orders, about_orders_in_brief, fate_of, jobs_gone
+from ihfpso.shop.orders import (
+    FINISHED,
+    about_orders,
+    about_orders_in_brief,
+    fate_of,
+    fewer_pieces_by_row,
+    jobs_gone,
+)
 from ihfpso.shop.schedule import TIME_COLUMNS, Schedule
 from ihfpso.shop.ticks import SECONDS_IN, to_exact
 
@@ -129,6 +136,10 @@ def _schedule_sheet(schedule: Schedule) -> Columns:
         columns["step"] = Coded(names.tolist(), codes)
     about = _about_for_a_sheet(columns, about_orders_in_brief(shop))
     by_job: dict[str, Column] = {title: Coded(own, schedule.job) for title, own in about.items()}
+    if "Quantity" in about and (fewer := fewer_pieces_by_row(schedule)):
+        codes = schedule.job.copy()
+        codes[list(fewer)] = len(shop.jobs) + np.arange(len(fewer))
+        by_job["Quantity"] = Coded(about["Quantity"] + _as_numbers(list(fewer.values())), codes)
     numbers = {name: columns.pop(name) for name in list(columns) if f"{name}_at" in columns}
     every = columns | by_job | numbers
     return Columns.of(every | {title: every[name] for name, title in UNEDITED.items()})
