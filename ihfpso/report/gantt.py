@@ -7,7 +7,8 @@ import numpy as np
 from ihfpso.report.batches import batches_of
 from ihfpso.report.changes import frozen_until
 from ihfpso.report.critical_path import critical_path
-from ihfpso.report.html import Markup, asset, data_block, tag
+from ihfpso.report.html import Markup, asset, data_block
+from ihfpso.report.modules import CHART, module_scripts
 from ihfpso.report.open_hours import Spans, downtime_spans, gaps_in, open_spans
 from ihfpso.report.past import begun
 from ihfpso.report.resources import (
@@ -31,18 +32,12 @@ from ihfpso.shop.objectives import due_dates_of, lateness_of
 from ihfpso.shop.orders import about_orders_in_brief, fate_of, jobs_gone
 from ihfpso.shop.schedule import TIME_COLUMNS, Fact, Schedule
 
-# They share one scope, and each uses only those before it.
-_SCRIPTS = (
-    "plan clock axis brushes frame background bars due crowd shared replan legend views tips why "
-    "screen find print lists changes"
-)
 _MOST_EXPLAINED = 3000  # operations; each takes a few hundredths of a millisecond
 _FURTHEST_DUE = 1.5  # times the makespan: a due date past that would squeeze the bars
 
 
 def gantt_script() -> Markup:
-    scripts = (asset(f"chart/{name}.js") for name in _SCRIPTS.split())
-    return tag("script", Markup("\n".join(['"use strict";', *scripts])))
+    return module_scripts("chart/report.js", CHART)
 
 
 def due_ticks(schedule: Schedule) -> list[int | None]:
@@ -57,81 +52,31 @@ def chart_end(schedule: Schedule) -> int:
     return max([end, *near, schedule.now or 0])
 
 
+def chart_section() -> Markup:
+    """The chart's controls and canvases, which are the same for every plan."""
+    return asset("chart.html")
+
+
 def gantt(schedule: Schedule, changes: Changes | None = None) -> Markup:
-    label = "Gantt chart; the work lists hold the same times"
-    canvas = tag("canvas", id="gantt", role="img", aria_label=label)
+    data = chart_data(schedule, changes) | {"why": _explanations(schedule)}
+    return Markup(chart_section() + data_block("plan", data))
+
+
+def chart_data(schedule: Schedule, changes: Changes | None = None) -> dict[str, Any]:
     old_ends = [each.old.end for each in changes.operations if each.old] if changes else []
     until = max([chart_end(schedule), *old_ends])
     data = (
         _operations(schedule) | _jobs(schedule) | _calendar(schedule, until) | _whole_shop(schedule)
     )
     data |= _past(schedule) | _changes(changes) | {"oldEnd": max(old_ends, default=0)}
-    return tag(
-        "section",
-        tag("h2", "Gantt chart"),
-        _controls(schedule, changes),
-        tag("p", id="chart-note", role="status"),
-        tag("canvas", id="legend", aria_hidden="true"),
-        tag("div", tag("div", canvas, id="rows"), id="scroller"),
-        tag("div", id="tip", hidden=""),
-        tag("p", id="route"),
-        tag("div", id="why", class_="answer", hidden=""),
-        _print_controls(schedule),
-        data_block("plan", data),
-        id="chart",
-    )
+    return data | {"pinned": _pinned(schedule), "hasChanges": bool(changes and changes.operations)}
 
 
-def _choice(name: str, label: str, options: dict[str, str]) -> Markup:
-    items = (tag("option", text, value=value) for value, text in options.items())
-    return tag("select", *items, id=name, aria_label=label, autocomplete="off")
-
-
-def _input(kind: str, name: str, label: str) -> Markup:
-    about = f'placeholder="{label}" aria-label="{label}" autocomplete="off"'
-    return Markup(f'<input type="{kind}" id="{name}" {about}>')
-
-
-def _controls(schedule: Schedule, changes: Changes | None) -> Markup:
-    shop = schedule.instance
-    buttons = {"zoom-in": "Zoom in", "zoom-out": "Zoom out", "zoom-fit": "Fit"}
-    if shop.clock is not None:
-        buttons |= {"zoom-day": "Day", "zoom-week": "Week", "earlier": "Earlier", "later": "Later"}
-    switches = {"critical": "Critical path"}
-    if shop.due is not None:
-        switches["late"] = "Late jobs"
-    if changes and changes.operations:
-        switches |= {"moved": "Moved", "old": "Old places"}
-    hint = "Click a bar for its route and its waits; Ctrl+wheel zooms, drag pans."
-    has_legend = shop.has_whole_shop_rules or any(
-        part is not None for part in (shop.clock, shop.due, shop.operations.lag, schedule.now)
-    )
-    return tag(
-        "div",
-        _choice(
-            "view", "Rows of the chart", {"machine": f"By {kinds_text(shop)}", "job": "By job"}
-        ),
-        *(tag("button", label, id=name) for name, label in buttons.items()),
-        "" if shop.clock is None else _input("date", "day", "Go to a day"),
-        *(
-            Markup(f'<label><input type="checkbox" id="{name}" autocomplete="off"> {label}</label>')
-            for name, label in switches.items()
-        ),
-        _input("search", "find", "Find a job"),
-        tag("span", hint if has_legend else f"Hatched: setup. {hint}", class_="quiet"),
-        class_="controls",
-    )
-
-
-def _print_controls(schedule: Schedule) -> Markup:
-    parts = [
-        tag("button", "Print the chart", id="print-chart"),
-        _choice("paper", "Paper", {"A4": "A4", "A3": "A3"}),
-    ]
-    if schedule.instance.clock is not None:
-        periods = {"shown": "As shown", "day": "A day to a sheet", "week": "A week to a sheet"}
-        parts += [_choice("period", "Time on a sheet", periods)]
-    return tag("div", *parts, tag("span", id="zone", class_="quiet"), class_="controls")
+def _pinned(schedule: Schedule) -> list[int]:
+    if not (keys := {pin.key for pin in schedule.handover.pins}):
+        return []
+    bookings = bookings_of(schedule)
+    return [at for at, op in enumerate(schedule.by_machine().tolist()) if bookings[op].key in keys]
 
 
 def _operations(schedule: Schedule) -> dict[str, Any]:
@@ -139,6 +84,7 @@ def _operations(schedule: Schedule) -> dict[str, Any]:
     shop, in_turn = schedule.instance, schedule.by_machine()
     return {
         "name": shop.name,
+        "kinds": kinds_text(shop),
         "jobs": shop.jobs,
         "stages": shop.stages,
         "machines": shop.machines,
@@ -234,7 +180,6 @@ def _jobs(schedule: Schedule) -> dict[str, Any]:
     if shop.release is not None:
         data["release"] = (shop.release * schedule.scale).tolist()
     data["shortNames"], data["about"] = short_names(shop.jobs), about_orders_in_brief(shop)
-    data["why"] = _explanations(schedule)
     if shop.due is not None:
         data["due"], lateness = due_ticks(schedule), lateness_of(schedule)
         data["late"] = [job for job, ticks in enumerate(lateness) if ticks and ticks > 0]

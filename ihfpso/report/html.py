@@ -48,12 +48,14 @@ def asset(name: str) -> Markup:
 def page(title: str, *body: Markup) -> str:
     # The policy keeps the page offline, whatever a name may hold.
     policy = (
-        "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
+        "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline' data:; "
+        "img-src data:"
     )
+    style = tag("style", asset("page.css"), asset("chart.css"))
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
-        f"{tag('title', title)}{tag('style', asset('page.css'))}</head>\n"
+        f"{tag('title', title)}{style}</head>\n"
         f"{tag('body', tag('h1', title), *body)}</html>\n"
     )

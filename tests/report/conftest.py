@@ -1,8 +1,8 @@
 import datetime as dt
-import shutil
 
 import numpy as np
 import pytest
+from chart_probes import with_chart_names
 from reference import with_tables
 
 import ihfpso
@@ -12,19 +12,6 @@ from ihfpso.report.run_page import run_page
 from ihfpso.shop.hours import Downtime, Hours, Shift, ShopClock
 from ihfpso.shop.objectives import value_of
 from ihfpso.solver.result import gap_between
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if program is None:
-        pytest.skip("no Chromium on PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture
@@ -38,7 +25,7 @@ def visit(browser):
 
     def visit(path):
         page.goto(path.as_uri())
-        return page
+        return with_chart_names(page)
 
     yield visit
     page.close()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from chart_probes import place
+from chart_probes import place, with_chart_names
 
 import ihfpso
 from ihfpso.report.short_names import short_names
@@ -78,6 +78,7 @@ def test_the_controls_agree_with_the_chart_after_back(visit, run):
     page.select_option("#grouping", "machine")
     page.fill("#find", "RUSH")
     visit(run / "run.json").go_back()
+    with_chart_names(page)
     page.wait_for_timeout(100)
     assert page.evaluate("chart.view.title") == f"by {page.input_value('#view')}"
     assert page.get_attribute("#days", "class") == f"by-{page.input_value('#grouping')}"

@@ -79,7 +79,7 @@ def test_a_replan_says_what_moved_and_where_it_was(visit, weekend, tmp_path):
     assert tip(page, 1, 72.5) == ["Old place of <b>B (later): Mon 29 Mar 11:00 to 12:00"]
     for view in ("job", "machine"):
         page.select_option("#view", view)
-        page.evaluate("drawSheets()")
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
         assert "Now, Fri 26 Mar 11:00" in page.text_content("#sheets")
 
 

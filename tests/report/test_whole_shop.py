@@ -354,7 +354,7 @@ def test_every_job_of_a_load_or_at_a_subcontractor_can_be_picked(plan, show):
     assert [tip(page, PLATER, 15, down)[0][0] for down in (0.2, 0.5, 0.8)] == ["A", "C", "B"]
     page.click("#gantt", position=place(page, OVEN, 8, 0.8))
     assert page.inner_text("#route").startswith("Route of C")
-    page.evaluate("drawSheets()")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
     printed = page.locator("#sheets text").all_text_contents()
     assert {"People", "Ola", "1 \u00b7 <i>hot \u00b7 80%"} < set(printed)
     page.select_option("#grouping", "machine")

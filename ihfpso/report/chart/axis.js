@@ -1,5 +1,8 @@
 // What the time axis shows. `marks` are moments with a label; `bands` are the days, months or
 // years above them, each with its possible labels, longest first.
+import { dateOf, DAY, DAYS, dayText, HOUR, hourText, MINUTE, momentText, months, monthText, periodsWithin, secondsOf, stretches, ticksOf, WEEK, weekdayText, WEEKS, yearOf } from "chart/clock.js";
+import { plan } from "chart/plan.js";
+
 const CLOCK_STEPS = [1, 5, 15, 30, ...[1, 5, 15, 30].map((n) => n * MINUTE), ...[1, 2, 3, 6, 12].map((n) => n * HOUR)];
 const ROOM = { number: 90, second: 64, hour: 38, weekday: 46, date: 18, month: 30 }; // pixels for a label
 
@@ -13,7 +16,7 @@ function numberAxis(from, to, width) {
 
 // Round times of day. At a clock change, an hour is left out or comes twice, as on the wall.
 function clockMarks(from, to, step) {
-  return stretches.flatMap((stretch) => {
+  return stretches().flatMap((stretch) => {
     const marks = [], first = Math.max(secondsOf(from), stretch.from) + stretch.offset;
     for (let reading = Math.ceil(first / step) * step; ; reading += step) {
       const second = reading - stretch.offset;
@@ -29,7 +32,7 @@ function dateAxis(from, to, width) {
   const marks = (period, label, centred) => periodsWithin(period, from, to).map((part) => (
     { at: part.from, labelAt: centred ? (part.from + part.to) / 2 : part.from, label: label(part.reading) }
   ));
-  const dayLabels = (reading) => [`${dayText(reading)} ${yearOf(reading)}`, dayText(reading), weekdayText(reading)];
+  const dayLabels = (reading) => [dayText(reading, true), dayText(reading), weekdayText(reading)];
   const monthLabels = (reading) => [`${monthText(reading)} ${yearOf(reading)}`, monthText(reading)];
   const dayNumber = (reading) => String(dateOf(reading).getUTCDate());
 
@@ -48,4 +51,4 @@ function dateAxis(from, to, width) {
   return { marks: marks(months(count), monthText, count === 1), bands: bands(months(12), (reading) => [String(yearOf(reading))]) };
 }
 
-const axisOf = plan.clock ? dateAxis : numberAxis;
+export const axisOf = (from, to, width) => (plan.clock ? dateAxis : numberAxis)(from, to, width);

@@ -1,7 +1,12 @@
 // The layers behind the bars: rows and their names, closed time, and the axis.
-const CLOSED = "#d3d7de", GRID = "#d5dae2", DAY_LINE = "#8d97a5";
+import { ALERT, QUIET, widthOf } from "chart/brushes.js";
+import { AXIS, axisTop, BAND, fillSpan, LEAST_NAMED_ROW, middleOf } from "chart/frame.js";
+import { hoursOf, late, plan, spansWithin } from "chart/plan.js";
+import { say } from "chart/words.js";
 
-function drawRows(brush, frame) {
+export const CLOSED = "#d3d7de", GRID = "#d5dae2", DAY_LINE = "#8d97a5";
+
+export function drawRows(brush, frame) {
   // Closed time is grey, so open time has to be nearly white.
   const shades = plan.clock ? ["#f7f9fc", "#fdfdfe"] : ["#eef2f7", "#f8f9fb"];
   for (const row of frame.rows) {
@@ -10,7 +15,7 @@ function drawRows(brush, frame) {
   }
 }
 
-function drawRowNames(brush, frame) {
+export function drawRowNames(brush, frame) {
   const { stageWidth } = frame.view;
   for (const row of frame.rows) {
     const middle = middleOf(row), room = frame.left - stageWidth - 10;
@@ -19,17 +24,17 @@ function drawRowNames(brush, frame) {
   }
 }
 
-function drawJobNames(brush, frame) {
+export function drawJobNames(brush, frame) {
   for (const row of frame.rows) {
     const middle = middleOf(row), isLate = late.has(row.job);
     brush.text(plan.jobs[row.job], 6, middle, { bold: row.job === frame.marks.job, room: frame.left - 14, short: plan.shortNames[row.job] });
     if (!plan.due) continue;
     const style = { align: "end", size: 11, bold: isLate, colour: isLate ? ALERT : QUIET, room: frame.view.right - 14 };
-    brush.text(plan.lateText[row.job], frame.width - 4, middle, style);
+    brush.text(say(plan.lateText[row.job]), frame.width - 4, middle, style);
   }
 }
 
-function drawClosedTime(brush, frame) {
+export function drawClosedTime(brush, frame) {
   for (const row of frame.rows) {
     const { closed, down } = hoursOf(row.resource);
     for (const span of spansWithin(closed, frame.from, frame.to)) fillSpan(brush, frame, span, row.top, row.height, CLOSED);
@@ -38,14 +43,14 @@ function drawClosedTime(brush, frame) {
 }
 
 // A job's row belongs to no machine, so only the time in which all are closed is shaded.
-function drawShopClosed(brush, frame) {
+export function drawShopClosed(brush, frame) {
   for (const span of spansWithin(plan.allClosed ?? [], frame.from, frame.to)) {
     fillSpan(brush, frame, span, frame.top, frame.bottom - frame.top, CLOSED);
   }
 }
 
-function drawAxis(brush, frame) {
-  const { left, right, top, bottom } = frame, upper = frame.y + BAND + AXIS / 2 - 2;
+export function drawAxis(brush, frame) {
+  const { left, right, top, bottom } = frame, upper = frame.y + axisTop() + AXIS / 2 - 2;
   const style = { colour: QUIET, align: "center", size: plan.clock ? 11 : 12 };
   let free = -Infinity; // where the last label ends: a clock change can bring two close together
   for (const { at, labelAt = at, label } of frame.axis.marks) {
@@ -58,7 +63,7 @@ function drawAxis(brush, frame) {
   if (!plan.clock) brush.text(plan.unit, 6, upper, { colour: QUIET });
 }
 
-function drawBands(brush, frame) {
+export function drawBands(brush, frame) {
   for (const band of frame.axis.bands) {
     const begin = frame.x(Math.max(band.from, frame.from)), end = frame.x(Math.min(band.to, frame.to));
     brush.rect(begin, frame.y, end - begin, BAND, "#e4eaf2");

@@ -1,39 +1,43 @@
 // The operations: setup and work in open hours, a thin link across pauses, waits, and lags.
-const FADED = 0.22, PATH_INK = "#c81e1e", PAST_WORK = "#9fa8b5";
-const LEAST_LABELLED = 6, LEAST_UPRIGHT = 30; // pixels: a bar's width, and its height
-const LEAST_LABELLED_LANE = 8, WHOLE_LANE = 14; // pixels: a lower bar has no label, or a smaller one
-const LAG_LINE = { stroke: INK, width: 2, dash: [2, 2] }, ASSEMBLY_LINE = { stroke: INK, dash: [6, 2] };
-const colourOf = (number) => `hsl(${(number * 137.508) % 360} 62% ${68 + (number % 3) * 6}%)`;
-const stageColour = (stage) => `hsl(${(210 + stage * 137.508) % 360} 55% 72%)`;
+import { INK, PATTERNS, QUIET, widthOf } from "chart/brushes.js";
+import { fillSpan, isWithin, LEAST_NAMED_ROW, middleOf } from "chart/frame.js";
+import { changeOf, completionOf, critical, isReplan, isWholeShop, late, leavesAt, loadOf, onwardOf, pausesOf, phasesOf, piecesOf, plan } from "chart/plan.js";
 
-const anyMarked = (marks) => marks.job >= 0 || marks.critical || marks.late || marks.moved;
+export const FADED = 0.22, PATH_INK = "#c81e1e", PAST_WORK = "#9fa8b5";
+export const LEAST_LABELLED = 6, LEAST_UPRIGHT = 30; // pixels: a bar's width, and its height
+export const LEAST_LABELLED_LANE = 8, WHOLE_LANE = 14; // pixels: a lower bar has no label, or a smaller one
+export const LAG_LINE = { stroke: INK, width: 2, dash: [2, 2] };
+export const colourOf = (number) => `hsl(${(number * 137.508) % 360} 62% ${68 + (number % 3) * 6}%)`;
+export const stageColour = (stage) => `hsl(${(210 + stage * 137.508) % 360} 55% 72%)`;
 
-function isMarked(op, marks) {
+export const anyMarked = (marks) => marks.job >= 0 || marks.critical || marks.late || marks.moved;
+
+export function isMarked(op, marks) {
   if (marks.moved && changeOf.has(op)) return true;
   return plan.job[op] === marks.job || (marks.critical && critical.has(op)) || (marks.late && late.has(plan.job[op]));
 }
 
 // On a person's row, one bar stands for all the jobs of a load.
-const standsFor = (row, op) => (row.kind === "person" && loadOf(op)?.operations) || [op];
-const isMarkedIn = (row, op, marks) => standsFor(row, op).some((own) => isMarked(own, marks));
+export const standsFor = (row, op) => (row.kind === "person" && loadOf(op)?.operations) || [op];
+export const isMarkedIn = (row, op, marks) => standsFor(row, op).some((own) => isMarked(own, marks));
 
-function barBox(frame, row) {
+export function barBox(frame, row) {
   const inset = frame.rowHeight > LEAST_NAMED_ROW ? 3 : 0;
   return { top: row.top + inset, tall: row.height - 2 * inset };
 }
 
 // The span of time that a row shows of one of its operations. A person's is a setup or a processing.
-const spanIn = (row, at) => row.spans?.[at] ?? [plan.setup_start[row.operations[at]], leavesAt(row.operations[at])];
-const captionOf = (frame, row) => (row.takesLoads ? Math.min(WHOLE_LANE, plan.laneSize * frame.rowHeight) : 0);
+export const spanIn = (row, at) => row.spans?.[at] ?? [plan.setup_start[row.operations[at]], leavesAt(row.operations[at])];
+export const captionOf = (frame, row) => (row.takesLoads ? Math.min(WHOLE_LANE, plan.laneSize * frame.rowHeight) : 0);
 
 // One of a row's operations, in its lane.
-function barOf(frame, row, at) {
+export function barOf(frame, row, at) {
   const op = row.operations[at], [from, to] = spanIn(row, at), box = barBox(frame, row), caption = captionOf(frame, row);
   const each = (box.tall - caption) / (row.lanes?.[at] ?? 1), seam = row.lanes?.[at] > 1 && each > 4 ? 1 : 0;
   return { op, row, from, to, top: box.top + caption + each * (row.lane?.[at] ?? 0), tall: each - seam };
 }
 
-function drawBars(brush, frame, row) {
+export function drawBars(brush, frame, row) {
   row.operations.forEach((op, at) => {
     if (!isWithin(op, frame.from, frame.to)) return;
     brush.fade(anyMarked(frame.marks) && !isMarkedIn(row, op, frame.marks) ? FADED : 1);
@@ -45,14 +49,14 @@ function drawBars(brush, frame, row) {
 }
 
 // Makes a layer of a function that draws one row.
-const rowByRow = (drawRow) => (brush, frame) => frame.rows.forEach((row) => drawRow(brush, frame, row));
+export const rowByRow = (drawRow) => (brush, frame) => frame.rows.forEach((row) => drawRow(brush, frame, row));
 
-function drawPause(brush, x, middle, width, colour) {
+export function drawPause(brush, x, middle, width, colour) {
   brush.rect(x, middle - 2, width, 4, colour);
   brush.rect(x, middle - 0.25, width, 0.5, QUIET);
 }
 
-function drawPauses(brush, frame, { op, from, to, top, tall }) {
+export function drawPauses(brush, frame, { op, from, to, top, tall }) {
   for (const phase of phasesOf(op, from, to)) {
     for (const [closes, opens] of pausesOf(op, phase)) {
       const begin = frame.x(Math.max(closes, phase.from)), end = frame.x(Math.min(opens, phase.to));
@@ -62,13 +66,13 @@ function drawPauses(brush, frame, { op, from, to, top, tall }) {
 }
 
 // Time in which a job is held and nothing is done is lower than work, and has no job's colour.
-function drawHeld(brush, frame, { op, from, to, top, tall }) {
+export function drawHeld(brush, frame, { op, from, to, top, tall }) {
   for (const name of isWholeShop ? ["waiting", "blocked"] : []) {
     for (const piece of piecesOf(op, from, to, name)) fillSpan(brush, frame, piece, top + tall / 5, tall * 0.6, name);
   }
 }
 
-function drawSetup(brush, frame, { op, row, from, to, top, tall }) {
+export function drawSetup(brush, frame, { op, row, from, to, top, tall }) {
   for (const piece of piecesOf(op, from, Math.min(to, plan.start[op]))) {
     const width = frame.x(piece[1]) - frame.x(piece[0]);
     fillSpan(brush, frame, piece, top, tall, width > 2 ? "setup" : "#9aa4b1");
@@ -77,7 +81,7 @@ function drawSetup(brush, frame, { op, row, from, to, top, tall }) {
   }
 }
 
-function drawWork(brush, frame, { op, top, tall, work }) {
+export function drawWork(brush, frame, { op, top, tall, work }) {
   for (const [from, to] of work) {
     const width = frame.x(to) - frame.x(from), seam = width > 4 && to === plan.end[op] ? 1 : 0;
     const isPast = isReplan && to <= plan.now;
@@ -86,12 +90,12 @@ function drawWork(brush, frame, { op, top, tall, work }) {
   }
 }
 
-function drawLag(brush, frame, { op, top, tall }) {
+export function drawLag(brush, frame, { op, top, tall }) {
   const from = frame.x(Math.max(plan.end[op], frame.from)), to = frame.x(Math.min(onwardOf(op), frame.to));
   if (to > from) brush.path(`M${from} ${top + tall / 2}H${to}`, LAG_LINE);
 }
 
-function drawOutline(brush, frame, { op, row, from, to, top, tall }) {
+export function drawOutline(brush, frame, { op, row, from, to, top, tall }) {
   const chosen = standsFor(row, op).some((own) => plan.job[own] === frame.marks.job);
   if (!chosen && !(frame.marks.critical && critical.has(op))) return;
   const [begin, end] = [frame.x(from), frame.x(to)];
@@ -100,7 +104,7 @@ function drawOutline(brush, frame, { op, row, from, to, top, tall }) {
 
 // Each piece that has the room gets the first of the bar's names that fits: across if one does, and
 // on a sheet's tall rows, else upright.
-function drawLabel(brush, frame, bar) {
+export function drawLabel(brush, frame, bar) {
   const { op, row, top, tall, work } = bar, isLane = row.takesLoads || row.lanes?.[0] > 1;
   if (frame.rowHeight <= LEAST_NAMED_ROW || (isLane && tall < LEAST_LABELLED_LANE)) return;
   // A setter's bars are all hatched, so only their labels tell them apart.
@@ -122,44 +126,8 @@ function drawLabel(brush, frame, bar) {
   }
 }
 
-// The height at which an operation's bar lies on its machine's row or its job's, if that is in sight.
-function levelOf(frame, op) {
-  const row = frame.rows.find((own) => ("job" in own ? own.job === plan.job[op] : own.machine === plan.machine[op]));
-  if (!row) return undefined;
-  if (isProfile(frame, row)) return middleOf(row);
-  const { top, tall } = barOf(frame, row, row.operations.indexOf(op));
-  return top + tall / 2;
-}
-
-// In the view by machine: the chosen job's way from one machine to the next.
-function drawRoute(brush, frame) {
-  const route = routes[frame.marks.job] ?? [], levels = route.map((op) => levelOf(frame, op));
-  route.forEach((op, at) => {
-    if (levels[at] === undefined) return;
-    drawLag(brush, frame, { op, top: levels[at], tall: 0 });
-    if (levels[at + 1] === undefined) return;
-    // A job that blocks its machine leaves later, and pieces that are sent ahead leave sooner.
-    const taken = plan.setup_start[route[at + 1]], gone = Math.max(onwardOf(op), leavesAt(op));
-    const leaves = plan.sendsAhead?.[op] ? Math.max(plan.start[op], Math.min(gone, taken)) : gone;
-    brush.path(pathThrough([[frame.x(leaves), levels[at]], [frame.x(taken), levels[at + 1]]]), { stroke: INK });
-  });
-}
-
-// From the end of each of the chosen job's parts to its beginning, and on to what it is a part of.
-function drawAssembly(brush, frame) {
-  const chosen = frame.marks.job;
-  if (chosen < 0) return;
-  const links = [...partsOf[chosen].map((part) => [part, chosen]), ...assembliesOf[chosen].map((job) => [chosen, job])];
-  for (const [part, job] of links) {
-    const last = routes[part].at(-1), first = routes[job][0];
-    const leaves = levelOf(frame, last), arrives = levelOf(frame, first);
-    if (leaves === undefined || arrives === undefined) continue;
-    brush.path(pathThrough([[frame.x(onwardOf(last)), leaves], [frame.x(plan.setup_start[first]), arrives]]), ASSEMBLY_LINE);
-  }
-}
-
 // In the view by job: a hairline from release to completion, which shows where the job waits.
-function drawWaits(brush, frame) {
+export function drawWaits(brush, frame) {
   for (const row of frame.rows) {
     const from = plan.release?.[row.job] || plan.setup_start[row.operations[0]];
     fillSpan(brush, frame, [from, completionOf(row.job)], middleOf(row) - 0.5, 1, "#9aa4b1");

@@ -1,17 +1,17 @@
 // Two ways to draw the same shapes. A canvas stays quick on screen with tens of thousands of bars,
 // and SVG prints sharply on any paper. A fill is a colour, or the name of a pattern.
-const INK = "#1c2430", QUIET = "#5b6675", ALERT = "#a31212";
-const PATTERNS = {
+export const INK = "#1c2430", QUIET = "#5b6675", ALERT = "#a31212";
+export const PATTERNS = {
   setup: { size: 5, ground: "#e3e7ed", ink: QUIET, path: "M0 5L5 0" },
   down: { size: 8, ground: "#fdeccb", ink: "#c47a00", path: "M0 8L8 0M0 0L8 8" },
   waiting: { size: 4, ground: "#fffbe0", ink: "#a38b00", path: "M0 2H4", across: true },
   blocked: { size: 4, ground: "#f3e8fb", ink: "#7e3aa8", path: "M2 0V4", upright: true },
 };
 const fontOf = ({ size = 12, bold = false }) => `${bold ? "bold " : ""}${size}px system-ui, sans-serif`;
-const pathThrough = (points) => `M${points.join("L")}`;
+export const pathThrough = (points) => `M${points.join("L")}`;
 
 const ruler = document.createElement("canvas").getContext("2d"), widths = new Map();
-function widthOf(text, style = {}) {
+export function widthOf(text, style = {}) {
   const key = `${fontOf(style)} ${text}`;
   if (!widths.has(key)) {
     ruler.font = fontOf(style);
@@ -22,7 +22,7 @@ function widthOf(text, style = {}) {
 
 // Text may be squeezed a little to fit `style.room`. Past that, it loses its middle, since long names
 // differ most often at their ends. One that has a `style.short` form ends in that.
-const MOST_SQUEEZE = 1.3;
+export const MOST_SQUEEZE = 1.3;
 function shortened(text, style) {
   const fits = (tried) => widthOf(tried, style) <= (style.room ?? Infinity) * MOST_SQUEEZE;
   if (fits(text)) return text;
@@ -34,7 +34,7 @@ function shortened(text, style) {
   }
 }
 
-function canvasBrush(canvas, height) {
+export function canvasBrush(canvas, height) {
   const density = Math.min(Math.max(2, devicePixelRatio), 16000 / height), pen = canvas.getContext("2d");
   canvas.style.height = `${height}px`;
   canvas.width = canvas.clientWidth * density;
@@ -86,7 +86,7 @@ function svgElement(parent, name, attributes) {
   return parent.appendChild(element);
 }
 
-function svgBrush(holder, width, height) {
+export function svgBrush(holder, width, height) {
   let parent = svgElement(holder, "svg", { viewBox: `0 0 ${width} ${height}` }), opacity = 1;
   const add = (name, attributes) => svgElement(parent, name, opacity < 1 ? { ...attributes, opacity } : attributes);
   return {

@@ -1,4 +1,6 @@
 // The table of what moved. Only the first rows that pass the filters are laid out, on paper too.
+import { byId, on } from "chart/dom.js";
+
 function setUpChanges(section) {
   const body = section.querySelector("tbody"), first = Number(section.dataset.first), MORE = 200;
   const rows = [...body.rows].map((row) => {

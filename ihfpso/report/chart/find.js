@@ -1,11 +1,16 @@
 // Finding a job by part of its name, its product or its customer.
+import { byId, on } from "chart/dom.js";
+import { perPlan, plan } from "chart/plan.js";
+import { changeView, chart, draw, endDrag, reveal } from "chart/screen.js";
+import { t } from "chart/words.js";
+
 const MOST_OFFERED = 8;
 const searchable = (text) => text.normalize("NFKC").toLowerCase().trim();
-const searchTexts = plan.jobs.map((name, job) => ({
+const searchTexts = perPlan(() => plan.jobs.map((name, job) => ({
   job,
   name: searchable(name),
   about: searchable(Object.entries(plan.about).filter(([title]) => title !== "Quantity").map(([, texts]) => texts[job]).join("\n")),
-}));
+})));
 
 // The best match comes first: the whole name, then its short form, then any part of it.
 function jobsMatching(text) {
@@ -17,33 +22,34 @@ function jobsMatching(text) {
     ({ name }) => name.includes(wanted),
     ({ about }) => about.includes(wanted),
   ];
-  return wanted ? [...new Set(tests.flatMap((test) => searchTexts.filter(test).map(({ job }) => job)))] : [];
+  return wanted ? [...new Set(tests.flatMap((test) => searchTexts().filter(test).map(({ job }) => job)))] : [];
 }
 
 // Enter goes on to the next match.
 function find(step = 0) {
   const text = byId("find").value, found = jobsMatching(text);
   const at = step ? (found.indexOf(chart.job) + step + found.length) % found.length : 0;
-  if (!found.length) chart.findNote = text.trim() && `No job matches \u201c${text.trim()}\u201d.`;
+  if (!found.length) chart.findNote = text.trim() && t`No job matches “${text.trim()}”.`;
   else if (found.length === 1) chart.findNote = "";
   else {
     const names = found.slice(0, MOST_OFFERED).map((job) => plan.jobs[job]).join(", ") + (found.length > MOST_OFFERED ? ", \u2026" : "");
-    chart.findNote = `${plan.jobs[found[at]]} is ${at + 1} of ${found.length} matches: ${names}. Enter shows the next.`;
+    chart.findNote = t`${plan.jobs[found[at]]} is ${at + 1} of ${found.length} matches: ${names}. Enter shows the next.`;
   }
   reveal(found[at] ?? -1);
 }
 
 function clearChoice() {
   byId("find").value = "";
-  tip.hidden = true;
+  endDrag();
   find();
 }
 
 on("find", "input", () => find());
 on("find", "keydown", (event) => event.key === "Enter" && find(event.shiftKey ? -1 : 1));
-addEventListener("keydown", (event) => event.key === "Escape" && clearChoice());
+addEventListener("keydown", (event) => event.key === "Escape" && plan && clearChoice());
 // After Back, a browser may put the controls as they were, and tell nobody.
 addEventListener("pageshow", () => setTimeout(() => {
+  if (!plan) return;
   if (chart.viewName !== byId("view").value) changeView();
   if (byId("find").value && chart.job < 0) find();
   draw();

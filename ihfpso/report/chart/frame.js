@@ -1,15 +1,19 @@
 // Where things go in one drawing of the chart, on screen or on a sheet. Layers draw from a frame.
-const AXIS = 24, BAND = plan.clock ? 20 : 0, STAGE_GAP = 8, DUE_STRIP = 22, NOW_STRIP = isReplan ? 16 : 0;
-const LEAST_NAMED_ROW = 10; // pixels: lower rows have no room for text
+import { axisOf } from "chart/axis.js";
+import { completionOf, isReplan, leavesAt, onwardOf, plan, routes } from "chart/plan.js";
 
-const headOf = (view) => BAND + AXIS + NOW_STRIP + (view.hasDueStrip ? DUE_STRIP : 0);
+export const AXIS = 24, BAND = 20, STAGE_GAP = 8, DUE_STRIP = 22, NOW_STRIP = 16;
+export const LEAST_NAMED_ROW = 10; // pixels: lower rows have no room for text
+
+export const axisTop = () => (plan.clock ? BAND : 0);
+const headOf = (view) => axisTop() + AXIS + (isReplan ? NOW_STRIP : 0) + (view.hasDueStrip ? DUE_STRIP : 0);
 const gapsIn = (rows) => (rows.length ? (rows.at(-1).group - rows[0].group) * STAGE_GAP : 0);
 // A row whose work overlaps is as high as several ordinary ones.
-const sizeOf = (rows) => rows.reduce((sum, row) => sum + (row.size ?? 1), 0);
-const heightOf = (view, rows, rowHeight) => headOf(view) + sizeOf(rows) * rowHeight + gapsIn(rows) + AXIS;
+export const sizeOf = (rows) => rows.reduce((sum, row) => sum + (row.size ?? 1), 0);
+export const heightOf = (view, rows, rowHeight) => headOf(view) + sizeOf(rows) * rowHeight + gapsIn(rows) + AXIS;
 
 // `marks` says what stands out: {job, critical, late, moved, old}. Rows scrolled out of sight are left out.
-function frameOf({ view, rows, rowHeight, from, span, marks, width, height, y = 0, scrolled = 0 }) {
+export function frameOf({ view, rows, rowHeight, from, span, marks, width, height, y = 0, scrolled = 0 }) {
   const left = view.left, right = width - view.right, top = y + headOf(view), bottom = y + height - AXIS;
   let above = 0;
   const placed = rows.map((row, at) => {
@@ -27,16 +31,16 @@ function frameOf({ view, rows, rowHeight, from, span, marks, width, height, y = 
   };
 }
 
-const middleOf = (row) => row.top + row.height / 2;
-const isWithin = (op, from, to) => Math.max(onwardOf(op), leavesAt(op)) >= from && plan.setup_start[op] <= to;
-const isUnderWay = (job, { from, to }) => completionOf(job) >= from && plan.setup_start[routes[job][0]] <= to;
+export const middleOf = (row) => row.top + row.height / 2;
+export const isWithin = (op, from, to) => Math.max(onwardOf(op), leavesAt(op)) >= from && plan.setup_start[op] <= to;
+export const isUnderWay = (job, { from, to }) => completionOf(job) >= from && plan.setup_start[routes[job][0]] <= to;
 
-function fillSpan(brush, frame, [from, to], top, tall, fill) {
+export function fillSpan(brush, frame, [from, to], top, tall, fill) {
   const begin = frame.x(Math.max(from, frame.from)), end = frame.x(Math.min(to, frame.to));
   if (end > begin) brush.rect(begin, top, end - begin, tall, fill);
 }
 
-function drawChart(brush, frame) {
+export function drawChart(brush, frame) {
   const { view, left, right, top, bottom, width } = frame;
   const draw = (layers) => layers.forEach((layer) => layer(brush, frame));
   brush.clipped(0, top, width, bottom - top, () => draw(view.under));

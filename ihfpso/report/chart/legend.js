@@ -1,4 +1,14 @@
 // The key to the chart's marks. An entry is a label, and a function that draws its sample.
+import { CLOSED } from "chart/background.js";
+import { drawPause, LAG_LINE, PAST_WORK, stageColour } from "chart/bars.js";
+import { ALERT, QUIET, widthOf } from "chart/brushes.js";
+import { BUSY, mayCrowd } from "chart/crowd.js";
+import { drawDueMark, drawReleaseMark } from "chart/due.js";
+import { isWholeShop, late, leavesAt, pinned, plan, setupEndOf, workedIn } from "chart/plan.js";
+import { CHANGE_MARKS, drawPinHead, FROZEN, OLD_LINE, oldPlaces } from "chart/replan.js";
+import { isEverProfile, LOAD_FILL, LOAD_ROOM, PROFILE } from "chart/shared.js";
+import { say } from "chart/words.js";
+
 const SAMPLE = 22, LEGEND_LINE = 20, LEGEND_TEXT = { size: 12, colour: QUIET }, SAMPLE_FILL = "#9dbfe3";
 const MOST_LISTED_STAGES = 20;
 const swatch = (fill) => (brush, x, y) => brush.rect(x, y - 6, SAMPLE, 12, fill);
@@ -24,20 +34,17 @@ function loadSample(brush, x, y) {
   brush.rect(x, y - 6, SAMPLE * 0.7, 12, LOAD_FILL);
 }
 
-const hasSetups = plan.setup_start.some((begin, op) => setupEndOf(op) > begin);
 const isEver = (name) => isWholeShop && plan.job.some((_, op) => workedIn(op, plan.setup_start[op], leavesAt(op), name) > 0);
-const hasWaits = isEver("waiting"), hasBlocking = isEver("blocked");
-const hasClosedTime = plan.hours?.some((hours) => hours.closed.length);
 
 // Only what this plan has is listed.
-function legendOf(byJob) {
+export function legendOf(byJob) {
   const stages = byJob && plan.stages.length <= MOST_LISTED_STAGES ? plan.stages : [];
+  const hasClosedTime = plan.hours?.some((hours) => hours.closed.length);
   const entries = [
-    ...stages.map((name, stage) => [true, name, swatch(stageColour(stage))]),
-    [mayCrowd && !byJob, "Busy (zoom in for jobs)", swatch(BUSY)],
-    [hasSetups, "Setup", swatch("setup")],
-    [hasWaits, "Set up, waiting", swatch("waiting")],
-    [hasBlocking, "Blocked by a finished job", swatch("blocked")],
+    [mayCrowd() && !byJob, "Busy (zoom in for jobs)", swatch(BUSY)],
+    [plan.setup_start.some((begin, op) => setupEndOf(op) > begin), "Setup", swatch("setup")],
+    [isEver("waiting"), "Set up, waiting", swatch("waiting")],
+    [isEver("blocked"), "Blocked by a finished job", swatch("blocked")],
     [!byJob && plan.loads?.length, "Load, and how full", loadSample],
     [!byJob && plan.rows?.some(isEverProfile), "Number of jobs at once", swatch(PROFILE)],
     [byJob ? plan.allClosed?.length : hasClosedTime, byJob ? "All closed" : "Closed", swatch(CLOSED)],
@@ -50,15 +57,19 @@ function legendOf(byJob) {
     [late.size && !byJob, "Late job", lateSample],
     [late.size && byJob, "Time late", (brush, x, y) => brush.rect(x, y, SAMPLE, 1.5, ALERT)],
     [plan.begun?.includes(1), "Past work", swatch(PAST_WORK)],
+    [pinned.size, "Pinned", (brush, x, y) => drawPinHead(brush, x + SAMPLE - 6, y)],
     [plan.frozenUntil, "Frozen", swatch(FROZEN)],
     ...CHANGE_MARKS.map(({ label, kinds, draw }) => [plan.changes.some(({ kind }) => kinds.includes(kind)), label, changeSample(draw)]),
-    [oldPlaces.length, "Old place", (brush, x, y) => brush.path(`M${x} ${y - 6}h${SAMPLE}v12h${-SAMPLE}Z`, OLD_LINE)],
+    [oldPlaces().length, "Old place", (brush, x, y) => brush.path(`M${x} ${y - 6}h${SAMPLE}v12h${-SAMPLE}Z`, OLD_LINE)],
   ];
-  return entries.filter(([used]) => used).map(([, label, sample]) => ({ label, sample }));
+  return [
+    ...stages.map((label, stage) => ({ label, sample: swatch(stageColour(stage)) })),
+    ...entries.filter(([used]) => used).map(([, label, sample]) => ({ label: say(label), sample })),
+  ];
 }
 
 // Sets the entries out in lines. Gives their height, and a function that draws them from `top`.
-function setLegend(entries, width) {
+export function setLegend(entries, width) {
   let x = 0, line = 0;
   const placed = entries.map((entry) => {
     const wide = SAMPLE + 22 + widthOf(entry.label, LEGEND_TEXT);

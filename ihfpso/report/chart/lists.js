@@ -1,5 +1,8 @@
 // The work lists of a shop with a start are blocks, one for a machine on a day. They come grouped
 // by day, and can be regrouped by machine, to hang one at each.
+import { byId, on } from "chart/dom.js";
+import { printOnly } from "chart/print.js";
+
 function regroupLists(key) {
   const holder = byId("days"), groups = new Map(), open = Boolean(holder.firstElementChild?.open);
   const order = (a, b) => a.dataset[key] - b.dataset[key] || a.dataset.day - b.dataset.day || a.dataset.machine - b.dataset.machine;

@@ -1,5 +1,14 @@
 // The chart on paper: landscape sheets, each with its own title, axis, names and key.
 // A3 is drawn with the type of A4, so that it holds more. Either scales to any other paper.
+import { QUIET, svgBrush } from "chart/brushes.js";
+import { DAYS, HOUR, momentText, periodsWithin, readingAt, ticksOf, WEEKS } from "chart/clock.js";
+import { byId, on } from "chart/dom.js";
+import { drawChart, frameOf, heightOf, isUnderWay, isWithin, sizeOf } from "chart/frame.js";
+import { setLegend } from "chart/legend.js";
+import { piecesOf, plan } from "chart/plan.js";
+import { chart, marksNow, redraw, spanNow } from "chart/screen.js";
+import { t } from "chart/words.js";
+
 const PAPERS = { A4: { width: 1120, height: 755 }, A3: { width: 1620, height: 1100 } };
 const TITLE = 46, LEAST_ROW = 15, TALLEST_ROW = 84;
 const sheets = Object.assign(document.createElement("div"), { id: "sheets" });
@@ -7,7 +16,7 @@ const paperRule = document.head.appendChild(document.createElement("style"));
 
 // The time in sight, or the working part of each day or week in it.
 function printedSpans() {
-  const shown = spanNow(), period = { day: DAYS, week: WEEKS }[byId("period")?.value];
+  const shown = spanNow(), period = { day: DAYS, week: WEEKS }[plan.clock && byId("period").value];
   const parts = period ? periodsWithin(period, shown.from, shown.to).flatMap(workingPartOf) : [];
   return parts.length ? parts : [shown];
 }
@@ -38,8 +47,8 @@ function sheetsOfRows(rows, room) {
 
 function drawTitle(brush, width, { from, to }, number) {
   const cards = [...document.querySelectorAll(".figures div")].map((card) => [...card.children].map((part) => part.textContent).join(" "));
-  const when = plan.clock ? `${momentText(from, true)} to ${momentText(to)}` : "";
-  brush.text(`Plan for ${plan.name}, ${chart.view.title}`, 6, 12, { size: 18, bold: true, room: width - 400 });
+  const when = plan.clock ? t`${momentText(from, true)} to ${momentText(to)}` : "";
+  brush.text(t`Plan for ${plan.name}, ${chart.view.title}`, 6, 12, { size: 18, bold: true, room: width - 400 });
   brush.text(when, width - 6, 12, { size: 14, bold: true, align: "end" });
   brush.text([...cards, plan.clock?.note].filter(Boolean).join("  \u00b7  "), 6, 33, { colour: QUIET, room: width - 130 });
   brush.text(number, width - 6, 33, { colour: QUIET, align: "end" });
@@ -56,7 +65,7 @@ function drawSheets() {
   pages.forEach(({ span, rows: part }, at) => {
     const rowHeight = Math.min(TALLEST_ROW, (room - heightOf(view, part, 0)) / sizeOf(part));
     const tall = heightOf(view, part, rowHeight), brush = svgBrush(sheets, width, height);
-    drawTitle(brush, width, span, pages.length > 1 ? `Sheet ${at + 1} of ${pages.length}` : "");
+    drawTitle(brush, width, span, pages.length > 1 ? t`Sheet ${at + 1} of ${pages.length}` : "");
     drawChart(brush, frameOf({ view, rows: part, rowHeight, from: span.from, span: span.to - span.from, marks, width, height: tall, y: TITLE }));
     legend.draw(brush, TITLE + tall);
   });
@@ -64,14 +73,14 @@ function drawSheets() {
 }
 
 // The page's buttons print their own part. The browser's own command prints all of it.
-function printOnly(part) {
+export function printOnly(part) {
   document.body.className = `only-${part}`;
   print();
 }
 
 let unfolded = [];
 addEventListener("beforeprint", () => {
-  if (!document.body.classList.contains("only-lists")) drawSheets();
+  if (plan && !document.body.classList.contains("only-lists")) drawSheets();
   if (document.body.classList.contains("only-chart")) return;
   unfolded = [...unfolded, ...document.querySelectorAll("details:not([open], [hidden])")];
   for (const list of unfolded) list.open = true;

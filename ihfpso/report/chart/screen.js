@@ -1,9 +1,27 @@
 // The chart on screen, and its controls. A tall view scrolls under a canvas that stays in place.
+import { isMarked } from "chart/bars.js";
+import { canvasBrush } from "chart/brushes.js";
+import { dateOf, DAYS, HOUR, periodsWithin, readingAt, ticksAtReading, ticksOf, WEEKS } from "chart/clock.js";
+import { byId, on } from "chart/dom.js";
+import { drawChart, frameOf, heightOf, isWithin, sizeOf } from "chart/frame.js";
+import { setLegend } from "chart/legend.js";
+import { isPlain, isReplan, late, plan, routes, setPlan } from "chart/plan.js";
+import { jobAt, operationAt, routeText, tipLines } from "chart/tips.js";
+import { VIEWS } from "chart/views.js";
+import { say, t } from "chart/words.js";
+
 const canvas = byId("gantt"), scroller = byId("scroller"), tip = byId("tip");
-const chart = { viewName: byId("view").value, view: VIEWS[byId("view").value](), from: 0, span: Infinity, job: -1, frame: null, findNote: "" };
+export const chart = { viewName: "", view: null, from: 0, span: Infinity, isFitted: true, job: -1, frame: null, findNote: "" };
+// What the page around the chart adds to it.
+export const hooks = {
+  chosen(job, op) {}, // `op` is that of the bar, if one was clicked
+  grab: (op) => null, // for a bar that can be dragged: {move(x, y), drop(), cancel()}
+  drawOver(brush, frame) {},
+};
+const LEAST_DRAG = 4; // pixels
 const SWITCHES = ["critical", "late", "moved", "old"];
-const marksNow = () => ({ job: chart.job, ...Object.fromEntries(SWITCHES.map((name) => [name, byId(name)?.checked])) });
-const spanNow = () => ({ from: chart.from, to: chart.from + chart.span });
+export const marksNow = () => ({ job: chart.job, ...Object.fromEntries(SWITCHES.map((name) => [name, byId(name).checked])) });
+export const spanNow = () => ({ from: chart.from, to: chart.from + chart.span });
 
 function drawLegend() {
   const legend = setLegend(isPlain && byId("view").value === "machine" ? [] : chart.view.legend, scroller.offsetWidth);
@@ -11,8 +29,8 @@ function drawLegend() {
   if (legend.height) legend.draw(canvasBrush(byId("legend"), legend.height), 0);
 }
 
-function draw() {
-  if (!scroller.offsetWidth) return; // hidden, as it is in print
+export function draw() {
+  if (!plan || !scroller.offsetWidth) return; // hidden, as it is in print
   const { view, from, span } = chart, marks = marksNow(), rows = view.rowsFor(marks, spanNow()), { rowHeight } = view;
   const whole = heightOf(view, rows, rowHeight);
   const height = whole <= view.tallest ? whole : Math.max(300, Math.min(view.tallest, innerHeight - 120));
@@ -21,22 +39,23 @@ function draw() {
   const brush = canvasBrush(canvas, height), width = Math.max(canvas.clientWidth, view.left + view.right + 40);
   chart.frame = frameOf({ view, rows, rowHeight, from, span, marks, width, height, scrolled: scroller.scrollTop });
   drawChart(brush, chart.frame);
+  hooks.drawOver(brush, chart.frame);
   byId("chart-note").textContent = chart.findNote || emptyNote(marks, rows);
-  if (byId("day") && byId("day") !== document.activeElement) byId("day").value = chart.isFitted ? "" : isoDay(chart.from);
+  if (plan.clock && byId("day") !== document.activeElement) byId("day").value = chart.isFitted ? "" : isoDay(chart.from);
 }
 
 const isoDay = (ticks) => dateOf(readingAt(ticks)).toISOString().slice(0, 10);
 
 // A chart with nothing in it, or with nothing that stands out, has to say why.
 function emptyNote(marks, rows) {
-  if (marks.late && !late.size) return "No job is late.";
+  if (marks.late && !late.size) return t`No job is late.`;
   const { from, to } = spanNow(), inSight = (test) => plan.job.some((_, op) => isWithin(op, from, to) && test(op));
-  if (!inSight(() => true)) return "There is no work in this time. Fit shows the whole plan.";
+  if (!inSight(() => true)) return t`There is no work in this time. Fit shows the whole plan.`;
   const isFiltered = marks.late || marks.moved || marks.critical;
-  return !rows.length || (isFiltered && !inSight((op) => isMarked(op, marks))) ? "Nothing in this time matches. Fit shows the whole plan." : "";
+  return !rows.length || (isFiltered && !inSight((op) => isMarked(op, marks))) ? t`Nothing in this time matches. Fit shows the whole plan.` : "";
 }
 
-function show(from, span) {
+export function show(from, span) {
   const least = plan.clock ? Math.max(ticksOf(10), Math.min(1, ticksOf(HOUR))) : 1;
   chart.span = Math.min(chart.view.until, Math.max(span, least));
   chart.from = Math.min(Math.max(from, 0), chart.view.until - chart.span);
@@ -72,22 +91,22 @@ function move(step) {
   else show(chart.from + step * chart.span, chart.span);
 }
 
-function select(job) {
+export function select(job, op) {
   chart.job = job;
   byId("route").textContent = job < 0 ? "" : routeText(job);
-  showWhy(job);
+  hooks.chosen(job, op);
   draw();
 }
 
 // A click takes the place of any search.
-function choose(job, action) {
+export function choose(job, action, op) {
   [byId("find").value, chart.findNote] = ["", ""];
-  action(job);
+  action(job, op);
 }
 
 // Selects a job, and brings it into sight.
-function reveal(job) {
-  select(job);
+export function reveal(job, op) {
+  select(job, op);
   if (!routes[job]?.length) return;
   const inSight = routes[job].some((op) => isWithin(op, chart.from, chart.from + chart.span));
   if (!inSight) show(plan.setup_start[routes[job][0]] - chart.span / 10, chart.span);
@@ -95,7 +114,7 @@ function reveal(job) {
   if (row >= 0) scroller.scrollTop = sizeOf(rows.slice(0, row)) * chart.view.rowHeight - scroller.clientHeight / 3;
 }
 
-function changeView() {
+export function changeView() {
   const fitted = chart.span >= chart.view.until;
   chart.viewName = byId("view").value;
   chart.view = VIEWS[chart.viewName]();
@@ -113,27 +132,39 @@ function showTip(event) {
   tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight)}px`;
 }
 
+// A drag moves the bar under the pointer if the page allows that, and else the chart.
 let drag = null;
-canvas.onpointerdown = (event) => (drag = { x: event.offsetX, from: chart.from, moved: false });
+export function endDrag() {
+  drag?.bar?.cancel();
+  [drag, tip.hidden] = [null, true];
+}
+
+canvas.onpointerdown = ({ offsetX: x, offsetY: y, button, pointerId }) => {
+  if (button !== 0) return;
+  const op = operationAt(chart.frame, x, y);
+  drag = { x, y, op, from: chart.from, moved: false, bar: op === undefined ? null : hooks.grab(op, x) };
+  canvas.setPointerCapture(pointerId);
+};
 canvas.onpointermove = (event) => {
-  if (!drag || Math.abs(event.offsetX - drag.x) < 4) return showTip(event);
+  const { offsetX: x, offsetY: y } = event;
+  if (!drag || (!drag.moved && Math.hypot(x - drag.x, drag.bar ? y - drag.y : 0) < LEAST_DRAG)) return showTip(event);
   drag.moved = tip.hidden = true;
-  show(drag.from - ((event.offsetX - drag.x) / (chart.frame.right - chart.frame.left)) * chart.span, chart.span);
+  if (drag.bar) drag.bar.move(x, y);
+  else show(drag.from - ((x - drag.x) / (chart.frame.right - chart.frame.left)) * chart.span, chart.span);
 };
 canvas.onpointerup = (event) => {
   const job = jobAt(chart.frame, event.offsetX, event.offsetY);
-  if (drag && !drag.moved) choose(job === chart.job ? -1 : job, select);
+  if (drag?.moved) drag.bar?.drop();
+  else if (drag) choose(job === chart.job && !drag.bar ? -1 : job, select, drag.op);
   drag = null;
 };
-canvas.onpointerleave = () => ([drag, tip.hidden] = [null, true]);
+canvas.onpointerleave = canvas.onpointercancel = endDrag;
 canvas.onwheel = (event) => {
   if (!event.ctrlKey && !event.metaKey) return;
   event.preventDefault();
   zoom(event.deltaY < 0 ? 0.8 : 1.25, chart.frame.ticksAt(event.offsetX));
 };
 
-// Not every shop has every control.
-const on = (id, event, action) => byId(id)?.addEventListener(event, action);
 on("zoom-in", "click", () => zoom(0.5));
 on("zoom-out", "click", () => zoom(2));
 on("zoom-fit", "click", () => show(0, Infinity));
@@ -148,22 +179,37 @@ on("moved", "change", draw);
 on("old", "change", () => show(chart.from, chart.isFitted ? Infinity : chart.span));
 on("scroller", "scroll", draw);
 on("day", "change", ({ target }) => target.value && showPeriod(DAYS, 0, ticksAtReading(target.valueAsNumber / 1000)));
-if (plan.clock) Object.assign(byId("day"), { min: isoDay(0), max: isoDay(plan.until) });
 
-function revealRow(event) {
-  const name = event.target.closest("tr")?.querySelector("[data-job]");
-  if (!name || !getSelection().isCollapsed) return;
-  choose(Number(name.dataset.job), reveal);
-  byId("chart").scrollIntoView();
-  byId("why").scrollIntoView({ block: "nearest" });
-}
-on("orders", "click", revealRow);
-on("changes", "click", revealRow);
-
-function redraw() {
+export function redraw() {
+  if (!plan) return;
   drawLegend();
-  show(chart.from, chart.span);
+  show(chart.from, chart.isFitted ? Infinity : chart.span);
 }
 addEventListener("resize", redraw);
-byId("zone").textContent = plan.clock?.note ?? "";
-redraw();
+
+// Not every plan needs every control.
+function offerControls() {
+  const has = { clock: Boolean(plan.clock), due: Boolean(plan.due), changes: plan.hasChanges, plain: isPlain };
+  for (const control of byId("chart").querySelectorAll("[data-needs]")) {
+    control.hidden = !has[control.dataset.needs];
+    if (control.hidden) control.querySelectorAll("input").forEach((box) => (box.checked = false));
+  }
+  byId("view").options[0].text = say(`By ${plan.kinds}`);
+  byId("zone").textContent = say(plan.clock?.note ?? "");
+  if (plan.clock) Object.assign(byId("day"), { min: isoDay(0), max: isoDay(plan.until) });
+}
+
+// Another plan of the same shop keeps the time in sight, and the chosen job.
+export function showPlan(data) {
+  const old = plan, name = old?.jobs[chart.job], timeOf = (own) => JSON.stringify([own.unit, own.clock?.settings[0]]);
+  endDrag();
+  setPlan(data);
+  offerControls();
+  if (old && timeOf(old) === timeOf(plan)) [chart.from, chart.span] = [chart.from, chart.span].map((ticks) => (ticks * plan.scale) / old.scale);
+  else chart.isFitted = true;
+  chart.viewName = byId("view").value;
+  chart.view = VIEWS[chart.viewName]();
+  chart.job = plan.jobs.indexOf(name);
+  redraw();
+  if (old) select(chart.job);
+}

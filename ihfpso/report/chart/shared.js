@@ -1,11 +1,18 @@
 // Rows that several jobs share at once: loads, unlimited stages, and tools with copies.
-const LOAD_ROOM = "#eef1f5", LOAD_FILL = "#b9c8dc", PROFILE = "#a9c4e2";
+import { anyMarked, barBox, captionOf, drawBars, FADED, isMarked, LEAST_LABELLED, LEAST_LABELLED_LANE } from "chart/bars.js";
+import { widthOf } from "chart/brushes.js";
+import { drawCrowd, drawMarkedSpans, isCrowded, mayCrowd } from "chart/crowd.js";
+import { isWithin } from "chart/frame.js";
+import { loadOf, plan, spansWithin } from "chart/plan.js";
+import { t } from "chart/words.js";
+
+export const LOAD_ROOM = "#eef1f5", LOAD_FILL = "#b9c8dc", PROFILE = "#a9c4e2";
 const COUNT_ROOM = 44; // pixels for one number along a row
 
-const percentOf = (load) => `${Math.round(100 * load.share)}%`;
+export const percentOf = (load) => `${Math.round(100 * load.share)}%`;
 
 function loadCaptions(load) {
-  const lists = [[`Load ${load.number}`, load.recipe, `${percentOf(load)} full`], [load.number, load.recipe, percentOf(load)], [load.number, percentOf(load)], [`#${load.number}`]];
+  const lists = [[t`Load ${load.number}`, load.recipe, t`${percentOf(load)} full`], [load.number, load.recipe, percentOf(load)], [load.number, percentOf(load)], [`#${load.number}`]];
   return lists.map((parts) => parts.filter(Boolean).join(" \u00b7 "));
 }
 
@@ -27,13 +34,13 @@ function drawLoadCaptions(brush, frame, row) {
 }
 
 // With too many lanes to tell apart, a row shows how many jobs it has at each time.
-const hasLanes = (row) => (row.isUnlimited || row.copies > 1) && row.lanes[0] > 1;
+export const hasLanes = (row) => (row.isUnlimited || row.copies > 1) && row.lanes[0] > 1;
 const isTooFull = (row) => row.lanes[0] > plan.mostLanes;
-const isProfile = (frame, row) => hasLanes(row) && (isTooFull(row) || isCrowded(frame));
-const isEverProfile = (row) => hasLanes(row) && (isTooFull(row) || mayCrowd);
+export const isProfile = (frame, row) => hasLanes(row) && (isTooFull(row) || isCrowded(frame));
+export const isEverProfile = (row) => hasLanes(row) && (isTooFull(row) || mayCrowd());
 
 // One peak should not hide a row's jobs at all other times, so it keeps only the lanes in sight.
-function withLanesInSight(row, { from, to }) {
+export function withLanesInSight(row, { from, to }) {
   if (!hasLanes(row) || !isTooFull(row)) return row;
   const last = row.operations.reduce((most, op, at) => (isWithin(op, from, to) ? Math.max(most, row.lane[at]) : most), 1);
   return { ...row, lane: row.lane.map((lane) => Math.min(lane, last)), lanes: row.lanes.map(() => last + 1) };
@@ -41,13 +48,13 @@ function withLanesInSight(row, { from, to }) {
 
 // Each stretch of time in which the number of a row's jobs stays the same, with that number.
 function countsOf(row) {
-  const changes = row.spans.flatMap(([from, to]) => [[from, 1], [to, -1]]).sort((a, b) => a[0] - b[0]), stretches = [];
+  const changes = row.spans.flatMap(([from, to]) => [[from, 1], [to, -1]]).sort((a, b) => a[0] - b[0]), counts = [];
   let count = 0;
   changes.forEach(([from, change], at) => {
     count += change;
-    if (count > 0 && changes[at + 1][0] > from) stretches.push([from, changes[at + 1][0], count]);
+    if (count > 0 && changes[at + 1][0] > from) counts.push([from, changes[at + 1][0], count]);
   });
-  return stretches;
+  return counts;
 }
 
 function drawProfile(brush, frame, row) {
@@ -64,7 +71,7 @@ function drawProfile(brush, frame, row) {
   }
 }
 
-function drawResourceRow(brush, frame, row) {
+export function drawResourceRow(brush, frame, row) {
   if (isProfile(frame, row)) return drawProfile(brush, frame, row);
   if (isCrowded(frame)) return drawCrowd(brush, frame, row);
   if (row.takesLoads) drawLoadCaptions(brush, frame, row);

@@ -1,11 +1,25 @@
 // The two views: their rows, and their layers from back to front. `under` and `over` span whole
 // rows, `around` may draw anywhere, and `plot` is cut off at the ends of the time axis.
+import { drawAxis, drawBands, drawClosedTime, drawJobNames, drawRowNames, drawRows, drawShopClosed } from "chart/background.js";
+import { colourOf, drawBars, drawHeld, drawLabel, drawLag, drawOutline, drawPauses, drawSetup, drawWaits, drawWork, rowByRow, stageColour, standsFor } from "chart/bars.js";
+import { MOST_SQUEEZE, widthOf } from "chart/brushes.js";
+import { ticksOf, WEEK } from "chart/clock.js";
+import { byId } from "chart/dom.js";
+import { drawChosenDue, drawDueStrip, drawJobDates, drawLateBand } from "chart/due.js";
+import { isUnderWay } from "chart/frame.js";
+import { legendOf } from "chart/legend.js";
+import { late, loadOf, plan, queues, routes, stageOf, stepOf } from "chart/plan.js";
+import { drawChangeMark, drawNowLine, drawNowStrip, drawOldPlaces, drawPast, drawPin } from "chart/replan.js";
+import { drawAssembly, drawRoute } from "chart/route.js";
+import { drawResourceRow, withLanesInSight } from "chart/shared.js";
+import { say, t } from "chart/words.js";
+
 const MOST_NAME_WIDTH = 220, FEW_JOBS = 50;
 const widest = (names, style) => Math.min(MOST_NAME_WIDTH, 16 + names.reduce((most, name) => Math.max(most, widthOf(name, style)), 0));
 // Measuring every one of many thousand texts would hold up the page.
 const longest = (texts) => [...texts].sort((a, b) => b.length - a.length).slice(0, 200);
 
-const withOldPlaces = (until) => (byId("old")?.checked ? Math.max(until, plan.oldEnd) : until);
+const withOldPlaces = (until) => (byId("old").checked ? Math.max(until, plan.oldEnd) : until);
 
 // A bar takes the first of its labels that fits.
 const withStep = (op, text, size) => (stepOf(op) ? [{ text: `${text} \u00b7 ${stepOf(op)}`, size }] : []);
@@ -24,7 +38,7 @@ function jobLabels(op) {
 // A person's or a tool's bar also says where the work is.
 function resourceLabels(op, row) {
   if (row.kind === "machine") return jobLabels(op);
-  const load = standsFor(row, op).length > 1 && { text: `Load ${loadOf(op).number}`, size: 11 };
+  const load = standsFor(row, op).length > 1 && { text: t`Load ${loadOf(op).number}`, size: 11 };
   const where = { text: `${load ? load.text : plan.jobs[plan.job[op]]} on ${plan.machines[plan.machine[op]]}`, size: 11 };
   return [where, ...(load ? [load] : jobLabels(op))];
 }
@@ -40,7 +54,7 @@ function machineView() {
   const rows = resourceRows(), count = rows.length;
   const stageWidth = widest([...plan.stages, ...rows.map((row) => row.heading)]) + 12;
   return {
-    title: "by machine",
+    title: t`by machine`,
     rowsFor: (marks, span) => rows.map((row) => withLanesInSight(row, span)),
     rowHeight: count <= 20 ? 30 : count <= 300 ? 18 : 4,
     tallest: Infinity,
@@ -59,7 +73,7 @@ function machineView() {
     under: [drawRows, drawClosedTime, drawPast],
     around: [drawAxis, drawBands, drawNowStrip, drawDueStrip],
     plot: [rowByRow(drawResourceRow), drawOldPlaces, drawRoute, drawAssembly, drawChosenDue, drawNowLine],
-    barParts: [drawPauses, drawHeld, drawSetup, drawWork, drawLateBand, drawChangeMark, drawOutline, drawLabel],
+    barParts: [drawPauses, drawHeld, drawSetup, drawWork, drawLateBand, drawChangeMark, drawOutline, drawLabel, drawPin],
     over: [drawRowNames],
   };
 }
@@ -78,7 +92,7 @@ function jobView() {
   // A list that has to scroll keeps to the jobs of the time in sight.
   const matters = (job, marks, span) => (!marks.late || late.has(job)) && (jobs.length <= FEW_JOBS || isUnderWay(job, span));
   return {
-    title: "by job",
+    title: t`by job`,
     rowsFor: (marks, span) => jobs.filter((job) => job === marks.job || matters(job, marks, span)).map(rowOf),
     opensOnAWeek: Boolean(plan.clock) && jobs.length > FEW_JOBS && plan.until > ticksOf(2 * WEEK),
     rowHeight: jobs.length <= 20 ? 30 : 20,
@@ -87,7 +101,7 @@ function jobView() {
       return withOldPlaces(plan.until);
     },
     left: widest(longest(plan.jobs), { bold: true }),
-    right: plan.due ? widest(longest(plan.lateText), { size: 11, bold: true }) + 4 : 16,
+    right: plan.due ? widest(longest(plan.lateText).map(say), { size: 11, bold: true }) + 4 : 16,
     hasDueStrip: false,
     colourOf: (op) => stageColour(stageOf(op)),
     labelsOf: machineLabels,
@@ -97,9 +111,9 @@ function jobView() {
     under: [drawRows, drawShopClosed, drawPast],
     around: [drawAxis, drawBands, drawNowStrip],
     plot: [drawWaits, rowByRow(drawBars), drawAssembly, drawOldPlaces, drawNowLine],
-    barParts: [drawPauses, drawLag, drawHeld, drawSetup, drawWork, drawChangeMark, drawOutline, drawLabel],
+    barParts: [drawPauses, drawLag, drawHeld, drawSetup, drawWork, drawChangeMark, drawOutline, drawLabel, drawPin],
     over: [drawJobDates, drawJobNames],
   };
 }
 
-const VIEWS = { machine: machineView, job: jobView };
+export const VIEWS = { machine: machineView, job: jobView };

@@ -1,16 +1,20 @@
-// Where the chosen job's time goes, as `ihfpso why` tells it.
-function element(name, ...content) {
-  const made = document.createElement(name);
-  made.append(...content);
-  return made;
+// An answer to one of the planner's questions, as the commands tell it.
+import { byId, element, tableOf } from "chart/dom.js";
+import { gone, routes } from "chart/plan.js";
+import { say } from "chart/words.js";
+
+// `named` lists the columns that hold the planner's own names.
+export function answerParts({ title, sentences, header, rows }, named = []) {
+  const cells = rows.map((row) => row.map((text, column) => (named.includes(column) ? text : say(text))));
+  return [element("h3", say(title)), element("p", sentences.map(say).join(" ")), ...(rows.length ? [tableOf(header.map(say), cells)] : [])];
 }
 
-function showWhy(job) {
-  const panel = byId("why"), answer = plan.why.jobs[job];
-  panel.hidden = job < 0 || gone.has(job) || !routes[job].length;
-  if (panel.hidden) return;
-  if (!answer) return panel.replaceChildren(element("p", `A plan this long explains only its most overdue jobs here. Ask \u201cihfpso why\u201d about ${plan.jobs[job]}.`));
-  const [title, sentences, rows] = answer, rowOf = (cell) => (texts) => element("tr", ...texts.map((text) => element(cell, text)));
-  const table = element("table", element("thead", rowOf("th")(plan.why.header)), element("tbody", ...rows.map(rowOf("td"))));
-  panel.replaceChildren(element("h3", title), element("p", sentences.join(" ")), table);
+// Where a job's time goes. `answerFor` may take its time, and a later choice then wins.
+let asked = 0;
+export async function showWhy(job, answerFor) {
+  const panel = byId("why"), turn = ++asked, hasWork = job >= 0 && !gone.has(job) && routes[job].length > 0;
+  const answer = hasWork ? await answerFor(job) : null;
+  if (turn !== asked) return;
+  panel.hidden = !answer;
+  if (answer) panel.replaceChildren(...answerParts(answer));
 }
