@@ -40,7 +40,7 @@ def show(file: str, out: str | None, map_out: str | None, **reading: Any) -> Non
     except UnreadTablesError as error:
         if map_out is None:
             raise
-        Location(map_out).write(error.map_text())
+        Location(map_out).write(error.account().map_text)
         raise InputError(
             f"{error.cause}\nWhat was understood is in {map_out}: correct it, and give it to --map"
         ) from None

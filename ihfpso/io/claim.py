@@ -24,6 +24,7 @@ from ihfpso.io.storage import Location
 
 log = logging.getLogger("ihfpso")
 _PREFIX, _SUFFIX = ".claim-", ".json"
+_ANOTHER_OUT = "give another --out, or wait for that run to end"
 RENEW_SECONDS, LAPSE_SECONDS = 5.0, 30.0
 _LONGEST_PAUSE = 0.5  # seconds between two tries
 _SAME_START = 1.0  # seconds by which two readings of a process's start may differ
@@ -71,7 +72,8 @@ def _holder_in(file: Location) -> _Holder | None:
 
 
 class Claim:
-    def __init__(self, folder: Location) -> None:
+    def __init__(self, folder: Location, remedy: str = _ANOTHER_OUT) -> None:
+        self._remedy = remedy
         self.folder, self._file = folder, folder / f"{_PREFIX}{uuid.uuid4().hex}{_SUFFIX}"
         self._holder = _Holder.this_process()
         self._seen: dict[str, tuple[_Holder | None, float]] = {}  # each rival, and since when
@@ -122,7 +124,7 @@ class Claim:
         if holder is not None and holder.has_folder and (is_alive or is_renewed):
             raise InputError(
                 f"{self.folder} is in use by another run (process {holder.pid} on {holder.host}): "
-                "give another --out, or wait for that run to end"
+                f"{self._remedy}"
             )
         return True
 
@@ -154,8 +156,9 @@ class Claim:
 
 
 @contextmanager
-def claimed(folder: Location) -> Iterator[Claim]:
-    claim, has_ended = Claim(folder), threading.Event()
+def claimed(folder: Location, remedy: str = _ANOTHER_OUT) -> Iterator[Claim]:
+    """`remedy` is what to tell the user if a live run has the folder."""
+    claim, has_ended = Claim(folder, remedy), threading.Event()
 
     def keep_renewing() -> None:
         while not has_ended.wait(RENEW_SECONDS):

@@ -46,6 +46,9 @@ class ReadOptions:
     operators: int | None = None
     no_wait: bool = False
     blocking: bool = False
+    more_orders: Sequence[
+        Mapping[str, str]
+    ] = ()  # besides those of the file: each one's cells by role
 
     def __post_init__(self) -> None:
         if isinstance(self.unit, str) and unit_of(self.unit) in SECONDS_IN:

@@ -17,7 +17,7 @@ from ihfpso.io.tables.workbook import Workbook
 
 _TABLES = (".csv", ".tsv", ".parquet")
 _TABLES_IF_NAMED_SO = (".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_MOST_FILES = 200
+MOST_FILES = 200
 
 
 class TableSet(Workbook):
@@ -38,7 +38,7 @@ class Folder:
         names = [name for name in location.names() if not name.startswith((".", "~$"))]
         tables = [path for path in map(PurePath, names) if _is_table(path)]
         self._spare = [name for name in names if PurePath(name) not in tables and "." in name]
-        if len(tables) > _MOST_FILES:
+        if len(tables) > MOST_FILES:
             raise InputError(f"{location}: {len(tables):,} tables are too many for one shop")
         self._names: dict[str, str] = {}  # by title
         for path in tables:
@@ -74,7 +74,7 @@ class Folder:
             return filled[0]
 
         tables = TableSet(str(self._location), list(self._names), grid_of)
-        tables.spare = self._spare[:_MOST_FILES]
+        tables.spare = self._spare[:MOST_FILES]
         return tables
 
 

@@ -11,6 +11,7 @@ from ihfpso.kernels.general.schedules import in_route_order, machine_predecessor
 from ihfpso.kernels.general.whole.plans import settled, without_delays
 from ihfpso.kernels.plans import INFEASIBLE, OPERATOR, SETTER, Plan, Solution
 from ihfpso.replanning.mending import mended
+from ihfpso.replanning.towards_pins import towards_pins
 from ihfpso.replanning.whole.old_order import OldDetails
 from ihfpso.shop.bookings import Booking, Numbers
 from ihfpso.shop.instance import Instance, Ints
@@ -92,6 +93,9 @@ def nearest_to(evaluator: Evaluator, old: Sequence[Booking]) -> Solution:
     found = evaluator.solution(carrying_on(evaluator, old))
     if found.cost < INFEASIBLE or (evaluator.shop.begins is None and not evaluator.is_whole_shop):
         return found
+    for moved in towards_pins(evaluator.shop, old, evaluator.goal.unit * evaluator.shop.grain):
+        if (nearest := evaluator.solution(carrying_on(evaluator, moved))).cost < INFEASIBLE:
+            return nearest
     return mended(evaluator, found)
 
 

@@ -223,12 +223,19 @@ class Operations:
             stage=self.stage[kept],
             first_choice=np.append(0, counts[kept].cumsum()),
             machine=self.machine[choices],
-            processing=self.processing[choices],
-            setup=None if self.setup is None else self.setup[choices],
-            lag=None if self.lag is None else self.lag[choices],
             step=None if self.step is None else self.step[kept],
-            rules=self.rules and self.rules.take(choices),
+            **self.of_choices(choices),
         )
+
+    def of_choices(self, choices: Flags | Ints) -> dict[str, Any]:
+        """The fields that hold the times and the rules, for these choices alone."""
+        return {
+            "processing": self.processing[choices],
+            "setup": None if self.setup is None else self.setup[choices],
+            "lag": None if self.lag is None else self.lag[choices],
+            "rules": self.rules and self.rules.take(choices),
+            "pieces": self.pieces and Pieces(*(values[choices] for values in self.pieces)),
+        }
 
     def as_tables(self, jobs: int, machine_stage: Ints) -> StageTables:
         """Only for a flow shop, where no job has two choices on one machine."""

@@ -111,11 +111,8 @@ def with_machine_like(shop: Instance, model: int, name: str) -> Instance:
         stage=own.stage,
         first_choice=choice.searchsorted(own.first_choice),
         machine=own.machine[choice] + (is_new | (own.machine[choice] > model)),
-        processing=own.processing[choice],
-        setup=None if own.setup is None else own.setup[choice],
-        lag=None if own.lag is None else own.lag[choice],
         step=own.step,
-        rules=own.rules and own.rules.take(choice),
+        **own.of_choices(choice),
     )
 
     def renumbered(skills: tuple[int, ...]) -> tuple[int, ...]:
@@ -137,3 +134,53 @@ def with_machine_like(shop: Instance, model: int, name: str) -> Instance:
     )
     names = (*shop.machines[: model + 1], name, *shop.machines[model + 1 :])
     return replace(shop, machines=names, operations=operations, people=people, **fields)
+
+
+def with_job_like(shop: Instance, model: int, name: str, due: int, weight: int) -> Instance:
+    """One more job, with the route, the times and the family of the `model`, and no release."""
+    own, route, jobs = (
+        shop.operations,
+        shop.route_of(model),
+        np.append(np.arange(len(shop.jobs)), model),
+    )
+    steps = np.append(np.arange(len(own)), route)
+    choice = np.append(
+        np.arange(len(own.machine)), np.arange(*own.first_choice[[route.start, route.stop]])
+    )
+    operations = Operations(
+        job=np.append(own.job, np.full(len(route), len(shop.jobs))),
+        stage=own.stage[steps],
+        first_choice=np.append(0, np.diff(own.first_choice)[steps].cumsum()),
+        machine=own.machine[choice],
+        step=None if own.step is None else own.step[steps],
+        **own.of_choices(choice),
+    )
+    stated = {"release": (0, 0), "due": (NO_DUE, due), "weight": (10**shop.weight_decimals, weight)}
+    fields: dict[str, Any] = {
+        field: np.append(
+            np.full(len(shop.jobs), blank) if (values := getattr(shop, field)) is None else values,
+            new,
+        )
+        for field, (blank, new) in stated.items()
+    }
+    fields |= {
+        field: values[jobs]
+        for field in ("family", "under_way")
+        if (values := getattr(shop, field)) is not None
+    }
+    if shop.changeover is not None and shop.family is None:
+        fields["changeover"] = shop.changeover[:, np.append(jobs, -1)][:, :, jobs]
+    fields |= {
+        field: (*texts, texts[model])
+        for field in ("products", "quantities")
+        if (texts := getattr(shop, field))
+    }
+    details = {title: (*texts, "") for title, texts in shop.details.items()}
+    return replace(
+        shop,
+        jobs=(*shop.jobs, name),
+        operations=operations,
+        details=details,
+        read_again=None,
+        **fields,
+    )

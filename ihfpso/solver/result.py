@@ -97,6 +97,11 @@ class Result:
     history: "pa.Table" = field(repr=False)
     _changes: Changes | None = field(default=None, repr=False)
 
+    @property
+    def changes(self) -> Changes | None:
+        """Of a replan. It is internal."""
+        return self._changes
+
     def to_dict(self) -> dict[str, Any]:
         """The plain fields, as `--json` prints them."""
         return plain_fields(self)

@@ -1,6 +1,7 @@
 """From a workbook to a shop, by a map that is given or guessed."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ from ihfpso.errors import InputError
 from ihfpso.io.reading.guess.workbook import WorkbookGuess
 from ihfpso.io.reading.maps.account import account_for
 from ihfpso.io.reading.maps.edits import edit_columns, edit_times, record_flags
-from ihfpso.io.reading.maps.model import ShopMap, TableMap
+from ihfpso.io.reading.maps.model import ShopMap, TableMap, Use
 from ihfpso.io.reading.maps.rows import SheetRows, rows_of
 from ihfpso.io.reading.maps.sheets import Sheets
 from ihfpso.io.reading.maps.tables import table_of
@@ -17,10 +18,28 @@ from ihfpso.io.shops.build import shop_of
 from ihfpso.io.shops.context import Context
 from ihfpso.io.shops.sheets.settings import ShopSettings, read_settings
 from ihfpso.io.shops.table import Table
+from ihfpso.io.table_sets import TableSet
 from ihfpso.io.tables.findings import Findings
+from ihfpso.io.tables.grid import Grid, Number, encode_rows
 from ihfpso.io.tables.workbook import Workbook
 from ihfpso.shop.account import Account, SheetAccount
 from ihfpso.shop.instance import Instance
+
+_NEW_ORDER = "the new order"
+
+
+def _new_order(cells: Mapping[str, str], findings: Findings) -> Table:
+    """A table of one row, whose titles are its roles. Its numbers have a decimal point."""
+    texts = {
+        role: Number(text) if role in ("quantity", "weight") else text
+        for role, text in cells.items()
+        if text
+    }
+    grid = Grid.of(_NEW_ORDER, *encode_rows(_NEW_ORDER, [list(texts), list(texts.values())]))
+    table = TableMap("orders", header=[1], columns={role: Use(role) for role in texts})
+    return table_of(
+        rows_of(table, Sheets(TableSet(_NEW_ORDER, [""], lambda _: grid)), findings), findings
+    )
 
 
 class TableReading:
@@ -54,6 +73,7 @@ class TableReading:
         for table in self.map.tables:
             if table.kind != "settings":
                 tables[table.kind].append(self._table(table))
+        tables["orders"] += [_new_order(cells, findings) for cells in options.more_orders]
         findings.stop_on_faults()
         shop = shop_of(tables, settings, name, context)
         account = account_for(self.map, self.sheets, self._read, shop, findings)
@@ -75,7 +95,7 @@ class TableReading:
         ]
         return map_text(self.map, account, doubts)
 
-    def map_so_far(self, refusal: InputError) -> str:
+    def account_so_far(self, refusal: InputError) -> Account:
         """After a refusal: what was understood, for the user to complete."""
         read, aside = [], Findings()
         for part in (part for table in self.map.tables for part in table.parts):
@@ -83,4 +103,5 @@ class TableReading:
                 read += rows_of(replace(part, join=[]), self.sheets, aside)
             except InputError:
                 continue
-        return self._text(account_for(self.map, self.sheets, read, None, aside), str(refusal))
+        account = account_for(self.map, self.sheets, read, None, aside)
+        return Account(tuple(account), self._text(account, str(refusal)), self._is_guess)

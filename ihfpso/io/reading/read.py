@@ -30,10 +30,11 @@ from ihfpso.io.storage import Location, PathLike
 from ihfpso.io.table_sets import Folder, TableSet, arrow_tables
 from ihfpso.io.tables.arrow import arrow_grid
 from ihfpso.io.tables.encodings import decode
-from ihfpso.io.tables.findings import Findings
+from ihfpso.io.tables.findings import FaultyCell, Findings
 from ihfpso.io.tables.grid import Grid, clean
 from ihfpso.io.tables.text import text_grid
 from ihfpso.io.tables.workbook import Workbook
+from ihfpso.shop.account import Account
 from ihfpso.shop.instance import Instance
 
 Parse = Callable[[ShopMap | None, Context], list[Instance]]
@@ -44,11 +45,13 @@ _ARROW = "the table"  # in place of a file's name
 
 
 class UnreadTablesError(InputError):
-    """Tables that were refused. `map_text` gives a map of what was understood."""
+    """Tables that were refused. `account` tells what was understood, with its map."""
 
-    def __init__(self, cause: str, is_guess: bool, map_text: Callable[[], str]) -> None:
+    def __init__(
+        self, cause: str, is_guess: bool, account: Callable[[], Account], cells: list[FaultyCell]
+    ) -> None:
         super().__init__(f"{cause}\n{_OFFER}" if is_guess else cause)
-        self.cause, self.map_text = cause, map_text
+        self.cause, self.account, self.cells = cause, account, cells
 
     def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
         return InputError, (str(self),)
@@ -126,6 +129,10 @@ def read(
         no_wait=no_wait,
         blocking=blocking,
     )
+    return read_with(path, options, map)
+
+
+def read_with(path: PathLike, options: ReadOptions, map: PathLike | None) -> Instance:
     return _read(Location(path), options, map, several=False)[0]
 
 
@@ -292,8 +299,8 @@ def _from_tables(
     try:
         return _finished(table_reading.shop(name), context)
     except InputError as error:
-        map_text = partial(table_reading.map_so_far, error)
-        raise UnreadTablesError(str(error), given is None, map_text) from None
+        account, cells = partial(table_reading.account_so_far, error), context.findings.faulty_cells
+        raise UnreadTablesError(str(error), given is None, account, cells) from None
 
 
 def _from_blocks(blocks: list[Block], name: str, shared: Context, several: bool) -> list[Instance]:

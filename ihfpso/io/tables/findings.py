@@ -1,6 +1,7 @@
 """What a reader has to tell the user."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ihfpso.errors import InputError
 from ihfpso.io.tables.grid import Grid, listed
@@ -12,6 +13,13 @@ MOST_FAULTS = 2 * MAX_FAULTS
 _MOST_EXCUSES = 3
 
 
+class FaultyCell(NamedTuple):
+    grid: Grid
+    row: int
+    column: int
+    message: str
+
+
 class Findings:
     """Faults, gathered so that the user can mend several at once, and notes on what was assumed.
 
@@ -20,6 +28,7 @@ class Findings:
 
     def __init__(self) -> None:
         self._faults: list[str] = []
+        self.faulty_cells: list[FaultyCell] = []
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self.forgiving = True  # whether the shop can do without what `excuse` is told of
@@ -33,6 +42,7 @@ class Findings:
         fault = f"{grid.source}, {grid.cell(row, column)}: {cause}"
         if fault not in self._faults:
             self._faults.append(fault)
+            self.faulty_cells.append(FaultyCell(grid, row, column, fault))
 
     def excuse(self, grid: Grid, row: int, column: int, cause: str) -> None:
         """A cell that cannot be used: a warning while forgiving, and else a fault."""
