@@ -12,7 +12,9 @@ pip:
   - python-calamine>=0.12
   - rich>=13
   - scipy>=1.13
+  - starlette>=0.47
   - tzdata; sys_platform == 'win32'
+  - uvicorn>=0.30
   - xlrd>=2.0.1
   - xlsxwriter>=3.2
 env_vars:

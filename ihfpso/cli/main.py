@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import click
 
 from ihfpso import __version__
+from ihfpso.cli.opening import open_page
 from ihfpso.cli.questions import promise, what_if, why
 from ihfpso.cli.shops import check, generate, show
 from ihfpso.cli.solving import replan, report, solve
@@ -21,7 +22,20 @@ _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 @click.group(
-    commands=[solve, replan, why, promise, what_if, show, check, report, generate, compare, scale],
+    commands=[
+        open_page,
+        solve,
+        replan,
+        why,
+        promise,
+        what_if,
+        show,
+        check,
+        report,
+        generate,
+        compare,
+        scale,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="ihfpso")

@@ -1,0 +1,110 @@
+"""From what the planner asks for to a live solve, or to a question."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ihfpso.io.options import ReadOptions
+from ihfpso.io.plans.pin_objects import Pin
+from ihfpso.io.tables.writing import csv_text
+from ihfpso.page.recipe import PROGRESS_COLUMNS, Recipe
+from ihfpso.page.workspace import Workspace
+from ihfpso.replanning.situation import News
+from ihfpso.shop.bookings import Booking, Key, bookings_of
+from ihfpso.shop.hours import exact_text
+from ihfpso.shop.instance import Instance
+from ihfpso.shop.schedule import Schedule
+from ihfpso.shop.ticks import to_text
+from ihfpso.solver.live import LiveSolve
+from ihfpso.solver.request import Request
+
+PLAN, KEEP_GOING, REPLAN, MOVE, FREE, PROMISE, WHAT_IF = (
+    "plan",
+    "keep going",
+    "replan",
+    "move",
+    "free",
+    "promise",
+    "what-if",
+)
+STEADY = 5  # percent, as for --keep
+_SECONDS_FOR_A_REPAIR = 0.25
+
+
+@dataclass(frozen=True)
+class Cores:
+    """Where searches run, as the command's flags say."""
+
+    workers: int | None = None
+    address: str | None = None
+
+
+def from_the_start_of(plan: Schedule, recipe: Recipe) -> Recipe:
+    """A replan counts from its old plan's start, whatever start the next fresh plan is to have."""
+    if (clock := plan.instance.clock) is None:
+        return recipe
+    return replace(
+        recipe, options=recipe.options | {"start": exact_text(clock.start, clock.timezone)}
+    )
+
+
+def time_text(plan: Schedule, ticks: int) -> str:
+    """Exactly, as a pin takes it."""
+    return f"{to_text(ticks, plan.decimals)} {plan.instance.unit}".strip()
+
+
+def _pins(plan: Schedule, action: dict[str, Any]) -> list[Pin]:
+    """The plan's own, with one moved or freed."""
+    bookings: dict[Key, Booking] = {booking.key: booking for booking in bookings_of(plan)}
+    own, pins = Key(*action["operation"]), []
+    for key, to_machine, to_time in plan.handover.pins:
+        if (booking := bookings.get(Key(*key))) is not None and booking.key != own:
+            start = time_text(plan, booking.setup_start) if to_time else None
+            machine = booking.machine if to_machine else None
+            pins.append(
+                Pin(booking.job, booking.stage, step=booking.step, machine=machine, start=start)
+            )
+    if action["kind"] == MOVE:
+        pins.append(
+            Pin(own.job, own.stage, step=own.step, machine=action["machine"], start=action["start"])
+        )
+    return pins
+
+
+def news_for(action: dict[str, Any], recipe: Recipe, plan: Schedule, workspace: Workspace) -> News:
+    progress = recipe.progress
+    if recipe.reported and not progress:
+        rows = [[row.get(column) for column in PROGRESS_COLUMNS] for row in recipe.reported]
+        progress = workspace.keep("progress.csv", csv_text([PROGRESS_COLUMNS, *rows]))
+    encoding = recipe.options.get("encoding") if recipe.progress else None
+    return News(
+        plan,
+        action.get("now") or None,
+        workspace.path_of(progress) if progress else None,
+        action.get("freeze") or None,
+        _pins(plan, action) if action["kind"] in (MOVE, FREE) else None,
+        ReadOptions(encoding=encoding),
+        others_kept_to_the_plan=not recipe.progress,
+    )
+
+
+def live_solve(
+    action: dict[str, Any], shop: Instance, news: News | None, cores: Cores, out: Any, resume: bool
+) -> LiveSolve:
+    """`news` is None for a fresh plan."""
+    seconds, workers, address = action.get("seconds"), cores.workers, cores.address
+    keep = STEADY if action.get("steady") else 0
+    if action["kind"] in (MOVE, FREE):
+        seconds, workers, address, keep = _SECONDS_FOR_A_REPAIR, 1, None, STEADY
+    request = Request(
+        None, time_limit=seconds, workers=workers, seed=action["seed"], objective=shop.objective
+    )
+    if news is None:
+        return LiveSolve.of_shop(shop, request, out=out, resume=resume, address=address)
+    return LiveSolve.of_replan(
+        shop, request, news, keep=keep, out=out, resume=resume, address=address
+    )
+
+
+def now_text() -> str:
+    return dt.datetime.now().isoformat(" ", "minutes")

@@ -1,0 +1,91 @@
+"""A plan as the page shows it, besides its chart."""
+
+from typing import Any
+
+import numpy as np
+
+from ihfpso.report.changes import FATES
+from ihfpso.report.headline import objective_amount, objective_title, old_value_text
+from ihfpso.report.timeline import timeline_of
+from ihfpso.shop.bookings import bookings_of
+from ihfpso.shop.changes import Changes
+from ihfpso.shop.instance import Instance
+from ihfpso.shop.objectives import lateness_of, value_text
+from ihfpso.shop.orders import LateOrders, about_orders_in_brief, count_jobs
+from ihfpso.shop.schedule import Schedule
+
+_LARGE = 1000
+
+
+def _amount(value: str, shop: Instance) -> str:
+    """A large one needs no decimals."""
+    return objective_amount(f"{float(value):,.0f}" if abs(float(value)) >= _LARGE else value, shop)
+
+
+def figures_of(plan: Schedule) -> dict[str, Any]:
+    shop, timeline, late = plan.instance, timeline_of(plan), LateOrders.of(plan)
+    return {
+        "shop": shop.name,
+        "orders": count_jobs(plan),
+        "late": None if shop.due is None else late.orders,
+        "lateInAll": timeline.total(late.in_all),
+        "objective": objective_title(shop),
+        "value": _amount(value_text(plan), shop),
+        "finish": timeline.moment(plan.makespan_ticks),
+        "now": plan.moment_text(plan.now or 0),
+        "ends": plan.moment_text(plan.makespan_ticks),
+    }
+
+
+def changes_of(changes: Changes | None) -> dict[str, Any] | None:
+    if changes is None:
+        return None
+    shop = changes.schedule.instance
+    fates = {
+        title: [job for job, own in changes.orders.items() if own == fate]
+        for fate, title in FATES.items()
+    }
+    return {
+        "before": _amount(old_value_text(changes), shop),
+        "isWorse": changes.is_worse,
+        "reordered": changes.reordered,
+        "slid": changes.slid,
+        "fates": {title: jobs for title, jobs in fates.items() if jobs},
+    }
+
+
+def orders_of(plan: Schedule) -> dict[str, Any]:
+    """The most overdue first. Each row begins with the job's number, and whether it is late."""
+    shop, timeline, lateness = plan.instance, timeline_of(plan), lateness_of(plan)
+    about, completion = about_orders_in_brief(shop), plan.completion.tolist()
+    jobs = np.flatnonzero(shop.has_work).tolist()
+    jobs.sort(key=lambda job: (lateness[job] is None, -(lateness[job] or 0), completion[job]))
+
+    def row(job: int) -> list[Any]:
+        late, done = lateness[job], completion[job]
+        dated = (
+            ["", ""] if late is None else [timeline.deadline(done - late), timeline.lateness(late)]
+        )
+        names = [shop.jobs[job], *(texts[job] for texts in about.values())]
+        return [job, (late or 0) > 0, names, [timeline.moment(done), *dated]]
+
+    return {
+        "names": ["Order", *about],
+        "times": ["Complete", "Due", "Lateness"],
+        "rows": list(map(row, jobs)),
+    }
+
+
+def operation_of(plan: Schedule, place: int) -> dict[str, Any]:
+    """`place` is its number in the chart."""
+    row, shop = int(plan.by_machine()[place]), plan.instance
+    booking, own = bookings_of(plan)[row], shop.operations
+    choices = own.choices_of(plan.operation[row]) if plan.operation[row] >= 0 else ()
+    return {
+        "key": booking.key,
+        "machine": booking.machine,
+        "machines": [shop.machines[own.machine[choice]] for choice in choices],
+        "begins": plan.moment_text(booking.setup_start),
+        "hasBegun": bool(booking.fact) or bool(plan.work.is_under_way[row]),
+        "isPinned": any(pin.key == booking.key for pin in plan.handover.pins),
+    }

@@ -1,0 +1,179 @@
+"""The plans of a workspace, and the one task at a time that makes another."""
+
+import threading
+from collections import OrderedDict
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from ihfpso.errors import InputError, RunError
+from ihfpso.io import run_folder
+from ihfpso.io.storage import Location
+from ihfpso.page.actions import (
+    PLAN,
+    PROMISE,
+    REPLAN,
+    WHAT_IF,
+    Cores,
+    live_solve,
+    news_for,
+    now_text,
+)
+from ihfpso.page.figures import figures_of
+from ihfpso.page.recipe import Recipe
+from ihfpso.page.shops import Shops
+from ihfpso.page.task import Task
+from ihfpso.page.workspace import Edits, Workspace
+from ihfpso.questions.promise import budget_for, promised
+from ihfpso.questions.what_if import effort_for, tried
+from ihfpso.replanning.events import NewOrder
+from ihfpso.shop.changes import Changes
+from ihfpso.shop.schedule import Schedule
+from ihfpso.solver.result import Result
+
+_KEPT = 6  # plans in memory
+_SECONDS_FOR_A_PROMISE = 2
+
+
+class OpenPlan(NamedTuple):
+    schedule: Schedule
+    changes: Changes | None
+
+
+class Planning:
+    """Whoever changes the workspace holds `lock`."""
+
+    def __init__(self, workspace: Workspace, cores: Cores) -> None:
+        self.workspace, self.shops, self.cores = workspace, Shops(workspace), cores
+        self.lock, self._opening = threading.RLock(), threading.Lock()
+        self.task: Task | None = None  # the latest, which may be over
+        self._open = OrderedDict[int, OpenPlan]()
+
+    @property
+    def is_busy(self) -> bool:
+        return self.task is not None and not self.task.is_over
+
+    def plan(self, number: int | None) -> OpenPlan:
+        with self._opening:
+            if number not in self._open:
+                if (
+                    number is None
+                    or number not in self.workspace.plans
+                    or not self.workspace.plans[number].figures
+                ):
+                    raise InputError("there is no such plan: make one first")
+                saved = run_folder.open_run(Location(self.workspace.folder_of(number)))
+                self._remember(number, OpenPlan(saved.schedule, saved.changes))
+            assert number is not None
+            self._open.move_to_end(number)
+            return self._open[number]
+
+    def _remember(self, number: int, plan: OpenPlan) -> None:
+        self._open[number] = plan
+        if len(self._open) > _KEPT:
+            self._open.popitem(last=False)
+
+    def begin(self, action: dict[str, Any], recipe: Recipe) -> None:
+        """What is asked for is stored first, so that it outlasts the server."""
+        workspace, number = self.workspace, self.workspace.next_number()
+        edits = Edits(action | {"seed": number}, recipe, workspace.state.current, now_text())
+        if action["kind"] == WHAT_IF:
+            self._begin(None, edits)
+        else:
+            workspace.save(number, edits)
+            self._begin(number, edits)
+
+    def go_on_with(self, number: int) -> None:
+        """A plan whose server was killed. It resumes from its checkpoint, if it has one."""
+        workspace = self.workspace
+        edits = workspace.plans[number]
+        if not (workspace.folder_of(number) / run_folder.CHECKPOINT).exists():
+            workspace.discard(number)
+            workspace.save(number, edits)
+        self._begin(number, edits)
+
+    def _begin(self, number: int | None, edits: Edits) -> None:
+        work = {PROMISE: self._promise, WHAT_IF: self._what_if}.get(
+            edits.action["kind"], self._search
+        )
+        self.workspace.change()
+        self.task = Task(edits.action, number)
+        self.task.begin(lambda task: work(task, edits), self._tidy_up)
+
+    def _search(self, task: Task, edits: Edits) -> None:
+        number = task.plan
+        assert number is not None
+        shop, folder = self.shops.of(edits.recipe).shop, self.workspace.folder_of(number)
+        news = None
+        if edits.action["kind"] != PLAN:
+            news = news_for(
+                edits.action, edits.recipe, self.plan(edits.parent).schedule, self.workspace
+            )
+        resume = (folder / run_folder.CHECKPOINT).exists()
+        live = task.watch(live_solve(edits.action, shop, news, self.cores, folder, resume))
+        try:
+            result: Result = live.run()
+        except RunError as error:
+            if error.result is None or error.result.out != str(Location(folder)):
+                raise
+            task.error, result = str(error), error.result
+        self._finish(number, OpenPlan(result.schedule, result.changes), is_current=True)
+
+    def _finish(self, number: int, plan: OpenPlan, is_current: bool) -> None:
+        with self._opening:
+            self._remember(number, plan)
+        with self.lock:
+            workspace = self.workspace
+            edits, recipe = workspace.plans[number], workspace.state.recipe
+            workspace.save(number, replace(edits, figures=figures_of(plan.schedule)))
+            # The plan now knows of that progress, and hands it on.
+            is_used = (recipe.progress, recipe.reported) == (
+                edits.recipe.progress,
+                edits.recipe.reported,
+            )
+            if edits.action["kind"] in (PLAN, REPLAN) and is_used:
+                recipe = recipe.without_progress
+            if is_current:
+                workspace.change(current=number, recipe=recipe)
+
+    def _promise(self, task: Task, edits: Edits) -> None:
+        number = task.plan
+        assert number is not None
+        news = news_for(
+            edits.action, edits.recipe, self.plan(edits.parent).schedule, self.workspace
+        )
+        shop, folder = self.shops.of(edits.recipe).shop, self.workspace.folder_of(number)
+        budget = budget_for(_SECONDS_FOR_A_PROMISE, None, None)
+        found = promised(shop, news, edits.action["job"], budget, folder)
+        *earlier, order = edits.recipe.events
+        if isinstance(order, NewOrder) and not order.due:
+            # With no due date, the next replan would be free to break the promise.
+            order = replace(order, due=found.harmless_at or str(found.harmless))
+            with self.lock:
+                self.workspace.save(
+                    number, replace(edits, recipe=replace(edits.recipe, events=(*earlier, order)))
+                )
+        saved = run_folder.open_run(Location(folder))
+        self._finish(number, OpenPlan(saved.schedule, saved.changes), is_current=False)
+        self._answer(PROMISE, found.answer._asdict() | {"of": edits.parent, "plan": number})
+
+    def _what_if(self, task: Task, edits: Edits) -> None:
+        news = news_for(
+            edits.action, edits.recipe, self.plan(edits.parent).schedule, self.workspace
+        )
+        shop, cores = self.shops.of(edits.recipe).shop, self.cores
+        effort = effort_for(edits.action.get("seconds"), None, None)
+        found = tried(shop, [], news, shop.objective, effort, cores.workers, cores.address, None)
+        self._answer(WHAT_IF, found.answer._asdict() | {"of": edits.parent})
+
+    def _answer(self, question: str, answer: dict[str, Any]) -> None:
+        with self.lock:
+            self.workspace.change(answers=self.workspace.state.answers | {question: answer})
+
+    def _tidy_up(self, task: Task) -> None:
+        """A task that was refused leaves no plan. One that has a checkpoint can still go on."""
+        with self.lock:
+            workspace, number = self.workspace, task.plan
+            if number is not None and workspace.plans[number].figures is None:
+                is_refused = task.action["kind"] not in (PLAN, REPLAN)
+                if is_refused or not (workspace.folder_of(number) / run_folder.CHECKPOINT).exists():
+                    workspace.discard(number)

@@ -1,0 +1,133 @@
+"""What the page shows of the planner's data: each column's role, the doubts, and any faults."""
+
+import re
+from typing import Any
+
+from ihfpso.errors import InputError
+from ihfpso.io.reading.maps.model import IGNORE
+from ihfpso.io.reading.read import UnreadTablesError
+from ihfpso.io.shops.table import KINDS
+from ihfpso.io.tables.findings import FaultyCell
+from ihfpso.io.tables.grid import column_letters
+from ihfpso.page.recipe import Recipe
+from ihfpso.page.shops import ReadShop, Shops
+from ihfpso.page.workspace import Workspace
+from ihfpso.report.overview import overview
+from ihfpso.shop.account import Account, ColumnAccount, SheetAccount
+from ihfpso.shop.hours import date_text
+
+_ROWS_AROUND, _COLUMNS_AROUND = 2, 4  # a faulty cell
+_ROLE = re.compile(r"([^,(]*?)(?: \((\w+)\))?(,.*)?")
+
+
+def account_for(recipe: Recipe, shops: Shops) -> Account | None:
+    """Also after a refusal. None for a file that has no tables."""
+    try:
+        return shops.of(Recipe(recipe.data, recipe.map, recipe.options)).shop.account
+    except UnreadTablesError as error:
+        return error.account()
+
+
+def _column(column: ColumnAccount, warnings: list[str]) -> dict[str, Any]:
+    match = _ROLE.fullmatch(column.role)
+    role, unit, more = match.groups(default="") if match else (column.role, "", "")
+    is_guess = bool(column.role and column.why)
+    is_missed = not column.role and any(
+        column.why and column.why in warning for warning in warnings
+    )
+    return column._asdict() | {
+        "role": role or IGNORE,
+        "unit": unit,
+        "more": more,
+        "isDoubt": is_guess or is_missed,
+    }
+
+
+def _sheet(sheet: SheetAccount, warnings: list[str]) -> dict[str, Any]:
+    kinds = [kind for kind in sheet.read_as.split(" and ") if kind]
+    columns = sorted(
+        (_column(own, warnings) for own in sheet.columns), key=lambda own: not own["isDoubt"]
+    )
+    is_missed = not kinds and any(sheet.why in warning for warning in warnings)
+    return {
+        "title": sheet.title,
+        "kinds": kinds,
+        "why": sheet.why,
+        "roles": list(dict.fromkeys(role for kind in kinds for role in KINDS[kind].roles)),
+        "columns": columns,
+        "isDoubt": is_missed or any(column["isDoubt"] for column in columns),
+    }
+
+
+def _excerpt(cell: FaultyCell) -> dict[str, Any]:
+    """The cell among its neighbours, under the table's first row, as the file has them."""
+    grid, row, column = cell.grid, cell.row, cell.column
+    if grid.flipped:
+        grid, row, column = grid.transposed(), column, row
+    rows = sorted({0, *range(max(0, row - _ROWS_AROUND), min(grid.height, row + _ROWS_AROUND + 1))})
+    columns = sorted(
+        {0, *range(max(0, column - _COLUMNS_AROUND), min(grid.width, column + _COLUMNS_AROUND + 1))}
+    )
+    return {
+        "columns": [column_letters(int(grid.columns[at])) for at in columns],
+        "rows": [[int(grid.rows[at]) + 1, *(grid.text(at, own) for own in columns)] for at in rows],
+        "row": rows.index(row) if row in rows else None,
+        "column": columns.index(column),
+    }
+
+
+def _shop(read: ReadShop) -> dict[str, Any]:
+    shop = read.shop
+    return {
+        "name": shop.name,
+        "counts": {
+            "Orders": len(shop.jobs),
+            "Operations": len(shop.operations),
+            "Stages": len(shop.stages),
+            "Machines": len(shop.machines),
+            "People": len(shop.people),
+            "Tools": len(shop.tools),
+        },
+        "overview": overview(shop),
+        "notes": [note for note in shop.notes if note not in shop.warnings],
+        "warnings": shop.warnings,
+        "start": shop.clock and date_text(shop.clock.start),
+        "objective": shop.objective,
+        "jobs": shop.jobs,
+        "stages": shop.stages,
+        "machines": shop.machines,
+        "people": [person.name for person in shop.people],
+        "products": sorted(set(shop.products) - {""}) if read.has_routings else None,
+        "hasQuantities": bool(shop.quantities),
+        "unused": read.unused,
+    }
+
+
+def reading_of(recipe: Recipe, shops: Shops, workspace: Workspace) -> dict[str, Any]:
+    found: dict[str, Any] = {"shop": None, "faults": [], "kinds": list(KINDS), "sheets": []}
+    try:
+        read = shops.of(recipe)
+        found["shop"], account, warnings = (
+            _shop(read),
+            account_for(recipe, shops),
+            list(read.shop.warnings),
+        )
+    except UnreadTablesError as error:
+        cells, account, warnings = {cell.message: cell for cell in error.cells}, error.account(), []
+        found["faults"] = [
+            {
+                "message": workspace.without_its_path(line),
+                "excerpt": _excerpt(cells[line]) if line in cells else None,
+            }
+            for line in error.cause.splitlines()
+        ]
+    except InputError as error:
+        found["faults"], account, warnings = (
+            [{"message": workspace.without_its_path(str(error))}],
+            None,
+            [],
+        )
+    sheets = [_sheet(sheet, warnings) for sheet in (account.sheets if account else ())]
+    return found | {
+        "sheets": sorted(sheets, key=lambda own: (not own["isDoubt"], not own["kinds"]))
+    }

@@ -1,0 +1,142 @@
+"""The server's addresses."""
+
+import json
+import logging
+import secrets
+from collections.abc import Callable
+from importlib import resources
+from typing import Any
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
+from starlette.routing import Route
+
+from ihfpso.errors import InputError, RunError
+from ihfpso.io import run_folder
+from ihfpso.io.storage import MAX_FILE_BYTES
+from ihfpso.page import views
+from ihfpso.page.commands import Commands, OutOfDateError
+from ihfpso.page.planning import Planning
+from ihfpso.page.reading import reading_of
+from ihfpso.page.uploads import TooLargeError, Upload
+from ihfpso.report.gantt import chart_section
+from ihfpso.report.html import asset
+from ihfpso.report.modules import CHART, module_scripts
+from ihfpso.runtime.faults import describe_fault
+
+log = logging.getLogger("ihfpso")
+_LARGEST_FORM = 2**20  # bytes
+_PATIENCE = 2.0  # seconds for which a command waits for a short task, to answer with its outcome
+_DOWNLOADS = (
+    *(run_folder.SCHEDULE_XLSX, run_folder.SCHEDULE, run_folder.REPORT),
+    *(run_folder.CHANGES, run_folder.PROGRESS),
+)
+_STATUS: dict[type, int] = {OutOfDateError: 409, TooLargeError: 413}
+
+
+def _own_text(name: str) -> str:
+    return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _document(request: Request) -> Response:
+    """All of the page in one answer, so that nothing is served without the token."""
+    nonce = secrets.token_urlsafe(16)
+    parts = {
+        "<!-- style -->": f"<style>{asset('chart.css')}{_own_text('page.css')}</style>",
+        "<!-- chart -->": chart_section(),
+        "<!-- scripts -->": module_scripts(
+            "scripts/main.js", CHART | {"scripts": "ihfpso.page"}, nonce
+        ),
+    }
+    text = _own_text("page.html")
+    for mark, part in parts.items():
+        text = text.replace(mark, part)
+    policy = (
+        f"default-src 'none'; script-src 'nonce-{nonce}'; style-src 'unsafe-inline'; "
+        "img-src data:; connect-src 'self'; base-uri 'none'; form-action 'none'"
+    )
+    return HTMLResponse(text, headers={"content-security-policy": policy})
+
+
+async def _form_of(request: Request) -> dict[str, Any]:
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > _LARGEST_FORM:
+            raise InputError("the page sent too much")
+    try:
+        form = json.loads(body)
+    except (ValueError, RecursionError):
+        form = None
+    if not isinstance(form, dict):
+        raise InputError("the page sent something that is not a form")
+    return form
+
+
+def application(planning: Planning, commands: Commands) -> Starlette:
+    workspace = planning.workspace
+
+    def view(show: Callable[..., Any]) -> Callable[[Request], Response]:
+        return lambda request: JSONResponse(show(planning, *request.path_params.values()))
+
+    def reading(request: Request) -> Response:
+        return JSONResponse(reading_of(workspace.state.recipe, planning.shops, workspace))
+
+    async def command(request: Request) -> Response:
+        name, form = request.path_params["name"], await _form_of(request)
+        await run_in_threadpool(commands.carry_out, name, form)
+        if name in ("move", "free") and planning.task is not None:
+            await run_in_threadpool(planning.task.wait, _PATIENCE)
+        return JSONResponse(views.state(planning))
+
+    async def upload(request: Request) -> Response:
+        if int(request.headers.get("content-length", 0)) > MAX_FILE_BYTES:
+            raise TooLargeError
+        if (name := request.path_params["upload"]) not in commands.uploads:
+            commands.uploads[name] = Upload(workspace)
+        await commands.uploads[name].receive(request.query_params.get("name", ""), request.stream())
+        return JSONResponse({})
+
+    def download(request: Request) -> Response:
+        number, name = request.path_params.values()
+        if (
+            name not in _DOWNLOADS
+            or not (path := workspace.path_of(f"plan-{number}/{name}")).is_file()
+        ):
+            return JSONResponse({"error": "this plan has no such file"}, 404)
+        return FileResponse(
+            path, filename=None if name == run_folder.REPORT else f"plan-{number}-{name}"
+        )
+
+    def refusal(request: Request, error: Exception) -> Response:
+        message = workspace.without_its_path(getattr(error, "cause", None) or str(error))
+        return JSONResponse({"error": message}, _STATUS.get(type(error), 400))
+
+    def failure(request: Request, error: Exception) -> Response:
+        return JSONResponse({"error": f"something went wrong: {describe_fault(error)}"}, 500)
+
+    routes = [
+        Route("/", _document),
+        Route("/api/state", view(views.state)),
+        Route("/api/reading", reading),
+        Route(
+            "/api/route",
+            lambda request: JSONResponse(
+                views.route(planning, request.query_params.get("job", ""))
+            ),
+        ),
+        Route("/api/live", view(views.live_plan)),
+        Route("/api/plans/{plan:int}", view(views.plan)),
+        Route("/api/plans/{plan:int}/why/{job:int}", view(views.why)),
+        Route("/api/plans/{plan:int}/operations/{place:int}", view(views.operation)),
+        Route("/api/plans/{plan:int}/against/{other:int}", view(views.comparison)),
+        Route("/api/uploads/{upload}", upload, methods=["PUT"]),
+        Route("/api/commands/{name}", command, methods=["POST"]),
+        Route("/plans/{plan:int}/{name}", download),
+    ]
+    return Starlette(
+        routes=routes,
+        exception_handlers={InputError: refusal, RunError: refusal, Exception: failure},
+    )

@@ -1,0 +1,132 @@
+// Bringing the data, seeing how it was read, and correcting that.
+import { asFieldDate, button, offer, onSubmit } from "scripts/forms.js";
+import { ask, complain, send, sendFiles, state, watch } from "scripts/server.js";
+import { byId, element, on, tableOf } from "chart/dom.js";
+import { say, t } from "chart/words.js";
+
+const IGNORE = "ignore", UNITS = ["s", "min", "h", "d"];
+const TIMED_ROLES = ["time", "time per lot", "time per piece", "alternative time", "setup", "lag", "max wait"];
+
+export let shop = null; // what the forms need to know of it; null while it cannot be read
+const shopWatchers = [];
+export const watchShop = (watcher) => shopWatchers.push(watcher);
+
+async function bring(files) {
+  if (!files.length) return;
+  location.hash = "data";
+  byId("data-name").textContent = t`Reading…`;
+  await sendFiles("use-data", files).finally(showSource);
+}
+
+function showSource() {
+  const { data, map, options } = state.recipe;
+  byId("drop").classList.toggle("first", !data);
+  byId("welcome").hidden = byId("use-example").hidden = Boolean(data);
+  byId("browse").classList.toggle("primary", !data);
+  byId("data-name").textContent = data;
+  byId("map-note").hidden = !map;
+  for (const input of byId("options").querySelectorAll("[name]")) {
+    input.value = input.name === "start" ? asFieldDate(options.start) : (options[input.name] ?? "");
+  }
+}
+
+function faultCard({ message, excerpt }) {
+  const card = element("div", { className: "card fault" }, element("p", say(message)));
+  if (!excerpt) return card;
+  const table = Object.assign(tableOf(["", ...excerpt.columns], excerpt.rows), { className: "excerpt" });
+  table.tBodies[0].rows[excerpt.row]?.cells[excerpt.column + 1].classList.add("faulty");
+  card.append(element("div", { className: "scrolls" }, table));
+  return card;
+}
+
+function choiceOf(label, choices, chosen, change) {
+  const list = offer(element("select", { ariaLabel: label }), choices, chosen);
+  // A correction that is refused must not look as if it had been made.
+  list.onchange = () => change(list.value).catch((error) => {
+    list.value = chosen;
+    complain(error);
+  });
+  return list;
+}
+
+function columnRow(sheet, column) {
+  const correct = (role, unit) => send("correct", { sheet: sheet.title, column: column.title, role, unit });
+  const roles = [...new Set([IGNORE, column.role, ...sheet.roles])].map((role) => [role, role === IGNORE ? t`(not used)` : say(role)]);
+  const units = [["", t`(unit)`], ...UNITS.map((unit) => [unit, say(unit)])];
+  return element(
+    "tr",
+    { className: column.isDoubt ? "doubt" : "" },
+    element("td", column.title),
+    element("td", { className: "quiet" }, column.sample),
+    element(
+      "td",
+      sheet.kinds.length > 0 && choiceOf(column.title, roles, column.role, (role) => correct(role)),
+      TIMED_ROLES.includes(column.role) && choiceOf(t`Unit of ${column.title}`, units, column.unit, (unit) => correct(column.role, unit)),
+    ),
+    element("td", say(column.why), " ", column.isDoubt && column.role !== IGNORE && button(t`That is right`, () => correct(column.role))),
+  );
+}
+
+function sheetCard(sheet, kinds, isOpen) {
+  const readAs = sheet.kinds.join(" and ") || IGNORE, title = sheet.title || state.recipe.data;
+  const choices = [...new Set([IGNORE, readAs, ...kinds])].map((kind) => [kind, kind === IGNORE ? t`(not used)` : say(kind)]);
+  const table = tableOf([t`Column`, t`For example`, t`Taken for`, ""], []);
+  table.tBodies[0].append(...sheet.columns.map((column) => columnRow(sheet, column)));
+  const kind = choiceOf(title, choices, readAs, (chosen) => send("correct", { sheet: sheet.title, kind: chosen }));
+  const summary = element(
+    "summary",
+    element("b", title),
+    ` · ${readAs === IGNORE ? t`(not used)` : say(readAs)}`,
+    sheet.isDoubt && element("span", { className: "badge" }, t`Please check`),
+  );
+  const card = element("details", { className: "card", open: isOpen }, summary, element("p", t`This table holds`, " ", kind, " ", say(sheet.why)), element("div", { className: "scrolls" }, table));
+  card.dataset.sheet = sheet.title;
+  return card;
+}
+
+function showShop() {
+  const counts = Object.entries(shop.counts).filter(([, count]) => count);
+  byId("counts").replaceChildren(...counts.map(([title, count]) => element("span", element("b", count.toLocaleString("en")), say(title))));
+  byId("warnings").replaceChildren(...shop.warnings.map((text) => element("p", { className: "warning" }, say(text))));
+  byId("notes").replaceChildren(...shop.notes.map((text) => element("li", say(text))));
+  byId("notes").parentElement.hidden = !shop.notes.length;
+  byId("overview").textContent = shop.overview;
+  byId("job-names").replaceChildren(...shop.jobs.map((name) => new Option(name, name)));
+  byId("models").replaceChildren(...(shop.products ?? shop.jobs).map((name) => new Option(name, name)));
+}
+
+async function showReading() {
+  showSource();
+  const key = state.reading, reading = state.recipe.data ? await ask("reading") : null;
+  if (key !== state.reading) return;
+  shop = reading?.shop ?? null;
+  byId("reading").hidden = !reading;
+  byId("shop").hidden = !shop;
+  byId("shop-name").textContent = shop?.name ?? "";
+  if (shop) showShop();
+  if (reading) {
+    const opened = new Set([...byId("tables").querySelectorAll("[open]")].map((card) => card.dataset.sheet));
+    const isOpen = (sheet) => sheet.isDoubt || opened.has(sheet.title) || reading.sheets.length === 1;
+    byId("faults").replaceChildren(...reading.faults.map(faultCard));
+    byId("settings").open ||= reading.faults.some(({ message }) => message.includes(" --"));
+    byId("tables").replaceChildren(...reading.sheets.map((sheet) => sheetCard(sheet, reading.kinds, isOpen(sheet))));
+  }
+  for (const watcher of shopWatchers) watcher();
+}
+
+watch(() => state.reading, showReading);
+on("browse", "click", () => byId("files").click());
+on("files", "change", ({ target }) => bring([...target.files]).finally(() => (target.value = "")));
+on("use-example", "click", () => send("use-example"));
+on("forget-map", "click", () => send("forget-map"));
+onSubmit("options", (options) => send("set-options", { options }));
+addEventListener("dragover", (event) => {
+  event.preventDefault();
+  document.body.classList.add("dropping");
+});
+addEventListener("dragleave", () => document.body.classList.remove("dropping"));
+addEventListener("drop", (event) => {
+  event.preventDefault();
+  document.body.classList.remove("dropping");
+  bring([...event.dataTransfer.files]);
+});

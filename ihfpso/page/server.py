@@ -1,0 +1,95 @@
+"""Serving the page on this machine alone, until Ctrl-C."""
+
+import secrets
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+import uvicorn
+
+from ihfpso.errors import InputError
+from ihfpso.io.claim import claimed
+from ihfpso.io.storage import Location
+from ihfpso.page.actions import Cores
+from ihfpso.page.commands import Commands
+from ihfpso.page.guard import LOOPBACK, Guard
+from ihfpso.page.planning import Planning
+from ihfpso.page.routes import application
+from ihfpso.page.uploads import with_copy_of
+from ihfpso.page.workspace import Workspace
+
+_USUAL_PORT = 8765
+_SECONDS_TO_SAVE = 30
+_IF_IN_USE = "use the page that is open already, or give another --workspace"
+
+
+def _listening(port: int | None) -> socket.socket:
+    if port is None:
+        with suppress(OSError):
+            return socket.create_server((LOOPBACK, _USUAL_PORT))
+    try:
+        return socket.create_server((LOOPBACK, port or 0))
+    except (OSError, OverflowError) as error:
+        raise InputError(f"cannot listen on port {port}: {error}") from None
+
+
+class PageServer(uvicorn.Server):
+    def __init__(self, planning: Planning, commands: Commands, listening: socket.socket) -> None:
+        token, port = secrets.token_urlsafe(24), listening.getsockname()[1]
+        self.planning, self._listening = planning, listening
+        self.address = f"http://{LOOPBACK}:{port}/?token={token}"
+        guarded = Guard(application(planning, commands), token, port)
+        super().__init__(
+            uvicorn.Config(
+                guarded,
+                log_config=None,
+                access_log=False,
+                lifespan="off",
+                ws="none",
+                proxy_headers=False,
+                timeout_graceful_shutdown=2,
+            )
+        )
+
+    def serve_until_stopped(self) -> None:
+        self.run([self._listening])
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """A running search ends first, and saves the best that it has."""
+        if (task := self.planning.task) is not None:
+            task.stop()
+            task.wait(_SECONDS_TO_SAVE if task.live is not None else 0)
+        await super().shutdown(sockets)
+
+
+@contextmanager
+def opened(
+    folder: Path,
+    cores: Cores,
+    port: int | None,
+    file: Path | None = None,
+    map_file: Path | None = None,
+    **options: str,
+) -> Iterator[PageServer]:
+    """The files are copied into the workspace, and `options` are flags for reading them."""
+    for path in (file, map_file):
+        if path is not None and not path.exists():
+            raise InputError(f"{path}: there is no such file")
+    Location(folder).require_writable()
+    folder.mkdir(parents=True, exist_ok=True)
+    with claimed(Location(folder), _IF_IN_USE), _listening(port) as listening:
+        workspace = Workspace(folder)
+        planning = Planning(workspace, cores)
+        commands, recipe = Commands(planning), workspace.state.recipe
+        recipe = replace(recipe, options=recipe.options | options)
+        if file is not None:
+            recipe = with_copy_of(file, recipe, workspace)
+        if map_file is not None:
+            recipe = replace(
+                recipe, map=with_copy_of(map_file, replace(recipe, data=recipe.map), workspace).data
+            )
+        if recipe != workspace.state.recipe:
+            commands.bring(recipe)
+        yield PageServer(planning, commands, listening)

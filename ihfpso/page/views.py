@@ -1,0 +1,141 @@
+"""What the page asks to see. None of it changes anything."""
+
+import hashlib
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import Any
+
+from ihfpso.errors import InputError
+from ihfpso.page.figures import changes_of, figures_of, operation_of, orders_of
+from ihfpso.page.planning import Planning
+from ihfpso.page.recipe import Recipe
+from ihfpso.page.task import Task
+from ihfpso.report.comparison import compared
+from ihfpso.report.gantt import chart_data
+from ihfpso.report.why import Explainer
+
+
+def _is_known_to(plan: Recipe, latest: Recipe) -> bool:
+    """Whether a plan was made of all that there is to know. Its start is its own."""
+
+    def news(recipe: Recipe) -> str:
+        return replace(
+            recipe, options={key: own for key, own in recipe.options.items() if key != "start"}
+        ).key
+
+    return news(plan) == news(latest) and latest == latest.without_progress
+
+
+def _task(task: Task, planning: Planning) -> dict[str, Any]:
+    tidy, live = planning.workspace.without_its_path, task.live
+    found: dict[str, Any] = {
+        "action": task.action,
+        "plan": task.plan,
+        "isOver": task.is_over,
+        "isStopping": task.is_stopping,
+    }
+    found |= {"error": tidy(task.error), "notes": list(map(tidy, task.notes)), "progress": None}
+    if live is not None and (progress := live.progress) is not None:
+        hosts = {island: own.host for own in live.placements for island in own.islands}
+        islands = [
+            {"value": value, "host": hosts.get(at, ""), "hasFound": at in progress.found_by}
+            for at, value in enumerate(progress.island_values)
+        ]
+        found["progress"] = {
+            "seconds": progress.seconds,
+            "share": progress.share_done,
+            "value": progress.value,
+            "phase": progress.phase,
+            "islands": islands,
+        }
+    return found
+
+
+def state(planning: Planning) -> dict[str, Any]:
+    """Every tab asks for it again and again, so it is small, and waits for no lock."""
+    task = planning.task and _task(planning.task, planning)  # first, so that the rest is no older
+    workspace = planning.workspace
+    own, plans = workspace.state, workspace.plans
+    recipe, current = own.recipe, plans.get(own.current or 0)
+    return {
+        "revision": own.revision,
+        "workspace": str(workspace.folder),
+        "damaged": workspace.damaged,
+        "recipe": recipe.to_plain()
+        | {
+            "data": PurePosixPath(recipe.data).name,
+            "progress": PurePosixPath(recipe.progress).name,
+        },
+        "reading": hashlib.sha256(recipe.key.encode()).hexdigest(),
+        "current": own.current,
+        "isBehind": current is not None and not _is_known_to(current.recipe, recipe),
+        "plans": [
+            {
+                "number": number,
+                "action": each.action,
+                "parent": each.parent,
+                "made": each.made,
+                "figures": each.figures,
+            }
+            for number, each in sorted(plans.items(), reverse=True)
+        ],
+        "answers": own.answers,
+        "task": task,
+        "isOnACluster": planning.cores.address is not None,
+    }
+
+
+def plan(planning: Planning, number: int) -> dict[str, Any]:
+    schedule, changes = planning.plan(number)
+    shown = {
+        "figures": figures_of(schedule),
+        "changes": changes_of(changes),
+        "orders": orders_of(schedule),
+    }
+    return shown | {"chart": chart_data(schedule, changes), "warnings": schedule.instance.warnings}
+
+
+def live_plan(planning: Planning) -> dict[str, Any] | None:
+    """The running search's best so far."""
+    live = None if planning.task is None else planning.task.live
+    if live is None or (progress := live.progress) is None:
+        return None
+    schedule = progress.schedule()
+    return {
+        "figures": figures_of(schedule),
+        "orders": orders_of(schedule),
+        "chart": chart_data(schedule),
+    }
+
+
+def why(planning: Planning, number: int, job: int) -> dict[str, Any]:
+    schedule = planning.plan(number).schedule
+    if not 0 <= job < len(schedule.instance.jobs) or not schedule.instance.has_work[job]:
+        raise InputError("that order has no work in this plan")
+    return Explainer(schedule).answer(job)._asdict()
+
+
+def operation(planning: Planning, number: int, place: int) -> dict[str, Any]:
+    schedule = planning.plan(number).schedule
+    if not 0 <= place < len(schedule):
+        raise InputError("this plan has no such operation")
+    return operation_of(schedule, place)
+
+
+def comparison(planning: Planning, first: int, second: int) -> dict[str, Any]:
+    plans = (planning.plan(number).schedule for number in (first, second))
+    return compared(next(plans), next(plans), (f"Plan {first}", f"Plan {second}"))._asdict()
+
+
+def route(planning: Planning, name: str) -> list[dict[str, Any]]:
+    """An order's steps, for entering its progress."""
+    shop = planning.shops.of(planning.workspace.state.recipe).shop
+    own = shop.operations
+    return [
+        {
+            "step": own.step_name(step) or str(own.position[step] + 1),
+            "stage": shop.stages[own.stage[step]],
+            "machines": [shop.machines[own.machine[choice]] for choice in own.choices_of(step)],
+        }
+        for step in (shop.route_of(shop.jobs.index(name)) if name in shop.jobs else ())
+    ]

@@ -1,0 +1,141 @@
+"""A planner's steps, through the server. Times are minutes from 06:00, worked out by hand."""
+
+import ihfpso
+from ihfpso.page import planning
+
+MILL_STOPS = {
+    "kind": "stoppage",
+    "scope": "machine",
+    "name": "M1",
+    "begins": "2027-03-01T09:00",
+    "ends": "2027-03-01T10:00",
+}
+
+
+def test_the_pages_example_is_the_documented_one(root):
+    assert (root / "ihfpso/page/example.xlsx").read_bytes() == (
+        root / "examples/week.xlsx"
+    ).read_bytes()
+
+
+def test_a_plan_is_an_ordinary_run_aimed_at_the_due_dates(planned, tmp_path, cli):
+    # A saws on S2 and B follows it there, so that C can have S1 from the start.
+    assert planned.get("plans/1")["figures"]["value"] == "120 min"
+    assert cli("why", tmp_path / "workspace/plan-1", "C").out.startswith(
+        "C is complete at Mon 1 Mar 12:00"
+    )
+
+
+def test_the_planners_file_is_copied_and_left_alone(serving, root, tmp_path):
+    (file := tmp_path / "week.xlsx").write_bytes(
+        before := (root / "examples/week.xlsx").read_bytes()
+    )
+    with serving(file) as client:
+        client.do("correct", sheet="Orders", column="weight", role="ignore")
+        assert client.get("reading")["shop"]["counts"]["Orders"] == len(ihfpso.read(file).jobs)
+    assert file.read_bytes() == before
+
+
+def test_a_corrected_column_changes_the_shop_and_holds_for_the_next_export(empty, small_shop):
+    small_shop["orders.csv"] = small_shop["orders.csv"].replace("due", "zzq")
+    empty.drop(small_shop)
+    assert empty.get("reading")["shop"]["objective"] == "makespan"
+    (sheet,) = (own for own in empty.get("reading")["sheets"] if "orders" in own["title"])
+    if not sheet["kinds"]:
+        empty.do("correct", sheet=sheet["title"], kind="orders")
+    empty.do("correct", sheet=sheet["title"], column="zzq", role="due")
+    empty.drop(
+        {"orders.csv": small_shop["orders.csv"].replace("C,2027-03-01 10", "C,2027-03-01 12")}
+    )
+    assert empty.do("plan", seconds=1)["plans"][0]["figures"]["late"] == 0
+
+
+def test_a_fault_points_at_its_cell(empty, small_shop):
+    empty.drop(small_shop | {"times.csv": small_shop["times.csv"].replace("180", "soon")})
+    excerpt = empty.get("reading")["faults"][0]["excerpt"]
+    row = excerpt["rows"][excerpt["row"]]
+    assert (row[0], excerpt["columns"][excerpt["column"]], row[excerpt["column"] + 1]) == (
+        8,
+        "D",
+        "soon",
+    )
+
+
+def test_a_move_becomes_a_pin_that_later_moves_keep_and_undo_returns(planned):
+    planned.do(
+        "move", operation=planned.operations()["A", "mill"][0], machine="M1", start="600 min"
+    )
+    assert planned.operations()["A", "mill"][1:] == ("M1", 600, 660)
+    assert planned.get("plans/2")["changes"]["fates"]["Now late"] == ["A"]
+    planned.do("move", operation=planned.operations()["A", "saw"][0], machine="S1", start="400 min")
+    assert [planned.operations()["A", stage][2] for stage in ("saw", "mill")] == [400, 600]
+    planned.do("choose", plan=1)
+    assert planned.operations()["A", "mill"][2] == 60
+
+
+def test_a_place_that_cannot_work_says_why_and_leaves_no_plan(planned):
+    state = planned.do(
+        "move", operation=planned.operations()["C", "saw"][0], machine="S2", start="0 min"
+    )
+    assert "S2" in state["task"]["error"]
+    assert (state["current"], len(state["plans"])) == (1, 1)
+
+
+def test_a_breakdown_is_replanned_around(planned):
+    assert planned.do("add-event", event=MILL_STOPS)["isBehind"]
+    assert not planned.do("replan", now="2027-03-01T08:30", seconds=1)["isBehind"]
+    # B and C both reach the mill as it stops, and B is the shorter.
+    assert [planned.operations()[job, "mill"][2:] for job in "BC"] == [(240, 300), (300, 420)]
+    assert planned.get("plans/1/against/2")["sentences"] == [
+        "Orders that end sooner in Plan 2: 0. Later: 2."
+    ]
+
+
+def test_progress_of_one_order_leaves_the_others_as_planned(planned):
+    planned.do("report", row={"job": "C", "step": "1", "status": "not started"})
+    state = planned.do("replan", now="2027-03-01T07:30", seconds=1)
+    operations = planned.operations()
+    assert (operations["C", "saw"][2], operations["A", "mill"][2], state["recipe"]["reported"]) == (
+        90,
+        60,
+        [],
+    )
+
+
+def test_a_promised_order_joins_the_shop_only_when_it_is_taken(planned):
+    state = planned.do("promise", event={"kind": "order", "name": "D", "like": "A"})
+    answer = state["answers"]["promise"]
+    assert (state["current"], state["recipe"]["events"]) == (1, [])
+    assert answer["sentences"][0].startswith("D can be promised for Mon 1 Mar")
+    assert not planned.do("choose", plan=answer["plan"])["isBehind"]
+    promised = planned.operations()["D", "mill"][3]
+    planned.do("replan", now="2027-03-01T06:00", seconds=1)
+    assert planned.get("plans/3")["chart"]["due"][-1] == promised
+
+
+def test_what_would_help_is_answered(planned):
+    rows = planned.do("what-if", seconds=0.1)["answers"]["what-if"]["rows"]
+    assert any(row[0].startswith("One more machine like M1") for row in rows)
+
+
+def test_a_tab_that_is_behind_changes_nothing(planned):
+    old = planned.get("state")["revision"]
+    planned.do("add-event", event=MILL_STOPS)
+    assert planned.post("remove-event", event=0, revision=old).status_code == 409
+    assert len(planned.get("state")["recipe"]["events"]) == 1
+
+
+def test_a_search_that_fails_leaves_the_page_and_the_plan(planned, monkeypatch):
+    monkeypatch.setattr(planning, "live_solve", lambda *_: 1 / 0)
+    state = planned.do("keep-going", seconds=1)
+    assert state["task"]["error"].startswith("the search failed")
+    assert (state["current"], len(state["plans"])) == (1, 1)
+
+
+def test_all_is_there_when_the_server_starts_again(serving, small_shop):
+    with serving() as client:
+        client.drop(small_shop)
+        client.do("plan", seconds=1)
+        before, operations = client.do("add-event", event=MILL_STOPS), client.operations()
+    with serving() as client:
+        assert (client.get("state"), client.operations()) == (before | {"task": None}, operations)
