@@ -39,12 +39,16 @@ FRAMES = """async (isZoom) => {
         last = now;
     }
     return times}"""
+# Playwright's own waiting looks only twice a second.
+UNTIL_DRAWN = """async (selector) => {
+    while (!document.querySelector(selector)) await new Promise((go) => setTimeout(go, 10));
+    await new Promise(requestAnimationFrame)}"""
 
 
 def seconds_until(page, selector, action):
     began = time.perf_counter()
     action()
-    page.wait_for_selector(selector, timeout=PATIENCE)
+    page.evaluate(UNTIL_DRAWN, selector)
     return time.perf_counter() - began
 
 
@@ -88,7 +92,9 @@ if __name__ == "__main__":
     )
     parser.add_argument("file", nargs="?", type=lambda text: Path(text).resolve())
     parser.add_argument("--orders", default="5000")
-    options, flags = parser.parse_known_args()
+    parser.add_argument("--start")
+    options = parser.parse_args()
+    flags = ["--start", options.start] if options.start else []
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         if options.file is None:
             subprocess.run(

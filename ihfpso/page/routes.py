@@ -88,7 +88,7 @@ def application(planning: Planning, commands: Commands) -> Starlette:
         name, form = request.path_params["name"], await _form_of(request)
         await run_in_threadpool(commands.carry_out, name, form)
         if name in ("move", "free") and planning.task is not None:
-            await run_in_threadpool(planning.task.wait, _PATIENCE)
+            await run_in_threadpool(planning.task.wait_for_its_plan, _PATIENCE)
         return JSONResponse(views.state(planning))
 
     async def upload(request: Request) -> Response:

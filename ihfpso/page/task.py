@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,7 @@ from ihfpso.shop.pins import PinError
 from ihfpso.solver.live import LiveSolve
 
 log = logging.getLogger("ihfpso")
+_BETWEEN_LOOKS = 0.01  # seconds
 
 
 class _Notes(logging.Handler):
@@ -70,6 +72,16 @@ class Task:
         self.is_stopping = True
         if self.live is not None:
             self.live.stop()
+
+    @property
+    def has_its_plan(self) -> bool:
+        """Saving it takes a while longer."""
+        return self.live is not None and self.live.unsaved is not None
+
+    def wait_for_its_plan(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while not (self.is_over or self.has_its_plan) and time.monotonic() < deadline:
+            self.wait(_BETWEEN_LOOKS)
 
     def wait(self, seconds: float | None = None) -> None:
         if self._thread is not None:

@@ -13,6 +13,8 @@ from ihfpso.page.task import Task
 from ihfpso.report.comparison import compared
 from ihfpso.report.gantt import chart_data
 from ihfpso.report.why import Explainer
+from ihfpso.shop.changes import Changes
+from ihfpso.shop.schedule import Schedule
 
 
 def _is_known_to(plan: Recipe, latest: Recipe) -> bool:
@@ -33,6 +35,7 @@ def _task(task: Task, planning: Planning) -> dict[str, Any]:
         "plan": task.plan,
         "isOver": task.is_over,
         "isStopping": task.is_stopping,
+        "hasItsPlan": task.has_its_plan,
     }
     found |= {"error": tidy(task.error), "notes": list(map(tidy, task.notes)), "progress": None}
     if live is not None and (progress := live.progress) is not None:
@@ -85,14 +88,17 @@ def state(planning: Planning) -> dict[str, Any]:
     }
 
 
-def plan(planning: Planning, number: int) -> dict[str, Any]:
-    schedule, changes = planning.plan(number)
-    shown = {
+def _shown(schedule: Schedule, changes: Changes | None) -> dict[str, Any]:
+    return {
         "figures": figures_of(schedule),
         "changes": changes_of(changes),
         "orders": orders_of(schedule),
+        "chart": chart_data(schedule, changes),
     }
-    return shown | {"chart": chart_data(schedule, changes), "warnings": schedule.instance.warnings}
+
+
+def plan(planning: Planning, number: int) -> dict[str, Any]:
+    return _shown(*planning.plan(number))
 
 
 def live_plan(planning: Planning) -> dict[str, Any] | None:
@@ -100,12 +106,9 @@ def live_plan(planning: Planning) -> dict[str, Any] | None:
     live = None if planning.task is None else planning.task.live
     if live is None or (progress := live.progress) is None:
         return None
-    schedule = progress.schedule()
-    return {
-        "figures": figures_of(schedule),
-        "orders": orders_of(schedule),
-        "chart": chart_data(schedule),
-    }
+    if (result := live.unsaved) is not None:
+        return _shown(result.schedule, result.changes)
+    return _shown(progress.schedule(), None)
 
 
 def why(planning: Planning, number: int, job: int) -> dict[str, Any]:

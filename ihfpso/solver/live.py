@@ -77,6 +77,7 @@ class LiveSolve:
         # Inside `with stop_request:`, Ctrl-C and SIGTERM stop the search too.
         self.stop_request = StopRequest()
         self.progress: Progress | None = None  # the latest; None until there is a feasible plan
+        self.unsaved: Result | None = None  # for the page, which shows it while it is being saved
         self._launch: Launch | None = None
         self._on_progress: OnProgress | None = None
         self._setbacks: list[_Setback] = []
@@ -180,7 +181,7 @@ class LiveSolve:
         schedule, changes = assignment.conclude(run, settings, stop)
         workers = launch.executor.most_workers
         figures = Figures(reason, workers, startup_seconds, self._seconds_in_all())
-        result = result_of(assignment, run, settings, schedule, changes, figures)
+        self.unsaved = result = result_of(assignment, run, settings, schedule, changes, figures)
         if saver is not None:
             result, trouble = saver.save(result, changes, hurried=stop.signal is not None)
             if trouble:

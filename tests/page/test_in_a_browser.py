@@ -73,6 +73,7 @@ def test_a_drag_pins_and_undo_returns(planned, tab):
     page = with_plan(tab(planned.address))
     drag(page, (S2, 30), (S1, 210))
     expect(page.locator("#outcome")).to_contain_text("Now late: A", timeout=PATIENCE)
+    planned.planning.task.wait()
     assert planned.operations()["A", "saw"][1:3] == ("S1", 180)
     page.click("#undo")
     expect(page.locator("#outcome")).to_be_hidden()
@@ -92,6 +93,7 @@ def test_the_keyboard_moves_an_operation(planned, tab):
     for key in ("ArrowUp", "Shift+ArrowRight", "ArrowRight", "Enter"):
         page.keyboard.press(key)
     expect(page.locator("#outcome")).to_contain_text("Moved A to S1", timeout=PATIENCE)
+    planned.planning.task.wait()
     assert planned.operations()["A", "saw"][1:3] == ("S1", 255)
 
 

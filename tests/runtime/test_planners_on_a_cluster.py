@@ -8,7 +8,9 @@ def test_what_if_gives_the_same_on_a_cluster(cli, spawn, cluster, root):
     week = root / "examples/week.xlsx"
     cli("solve", week, "--iterations", 20, "--workers", 1, "--out", "run")
     question = ("what-if", week, "--plan", "run", "--iterations", 20, "--json")
-    out, err = spawn("-m", "ihfpso", *question, "--address", cluster.address).communicate(timeout=200)
+    out, err = spawn("-m", "ihfpso", *question, "--address", cluster.address).communicate(
+        timeout=200
+    )
     assert out, err
     assert json.loads(out) == json.loads(cli(*question, "--workers", 1).out)
 

@@ -36,7 +36,7 @@ function showFigures({ late: lateOrders, orders, lateInAll, finish, objective, v
 
 // What the last step cost, and who is late for it.
 function showOutcome() {
-  const { changes, figures } = shown, made = state.plans.find(({ number }) => number === shownNumber);
+  const { changes, figures } = shown, made = state.plans.find(({ number }) => number === (shownNumber ?? (changes && state.task.plan)));
   byId("outcome").hidden = !made?.parent;
   if (!made?.parent) return;
   const names = (jobs) => (jobs.length > MOST_NAMED ? t`${jobs.slice(0, MOST_NAMED).join(", ")} and ${jobs.length - MOST_NAMED} more` : jobs.join(", "));
@@ -84,7 +84,9 @@ function present(fetched, number) {
   showPlan(shown.chart);
 }
 
-const isSearching = () => isBusy() && Boolean(state.task.progress) && !["move", "free"].includes(state.task.action.kind);
+// A repair is over too soon for its steps to be worth showing.
+const isRepair = ({ action }) => ["move", "free"].includes(action.kind);
+const isSearching = () => isBusy() && (isRepair(state.task) ? state.task.hasItsPlan : Boolean(state.task.progress));
 
 async function showCurrent() {
   if (isSearching()) return followSearch();

@@ -20,7 +20,7 @@ function islandChip({ value, host, hasFound }, at) {
 
 function showTask() {
   const { task } = state;
-  byId("live").hidden = !isBusy();
+  byId("live").hidden = !isBusy() || task.hasItsPlan;
   for (const control of document.querySelectorAll("[data-idle]")) control.disabled = isBusy();
   if (!isBusy()) return;
   const { progress } = task, islands = state.isOnACluster ? (progress?.islands ?? []) : [];
