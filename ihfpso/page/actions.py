@@ -29,6 +29,7 @@ PLAN, KEEP_GOING, REPLAN, MOVE, FREE, PROMISE, WHAT_IF = (
 )
 STEADY = 5  # percent, as for --keep
 _SECONDS_FOR_A_REPAIR = 0.25
+_KEEP = {MOVE: STEADY, FREE: 0.1}  # what a pin has cost should be won back
 
 
 @dataclass(frozen=True)
@@ -93,9 +94,9 @@ def live_solve(
 ) -> LiveSolve:
     """`news` is None for a fresh plan."""
     seconds, workers, address = action.get("seconds"), cores.workers, cores.address
-    keep = STEADY if action.get("steady") else 0
+    keep: float = STEADY if action.get("steady") else 0
     if action["kind"] in (MOVE, FREE):
-        seconds, workers, address, keep = _SECONDS_FOR_A_REPAIR, 1, None, STEADY
+        seconds, workers, address, keep = _SECONDS_FOR_A_REPAIR, 1, None, _KEEP[action["kind"]]
     request = Request(
         None, time_limit=seconds, workers=workers, seed=action["seed"], objective=shop.objective
     )

@@ -46,6 +46,7 @@ class Commands:
             "set-options": self._set_options,
             "correct": self._correct,
             "forget-map": lambda _: self.bring(replace(self._recipe, map="")),
+            "forget-all": lambda _: self.bring(Recipe(self._recipe.data)),
             "add-event": self._add_event,
             "remove-event": self._remove_event,
             "use-progress": self._use_progress,
@@ -228,11 +229,11 @@ class Commands:
         return list(booking.key)
 
     def _move(self, form: Form) -> None:
-        """With no start, it is tied to the machine alone."""
-        given = texts_of(form, ("machine", "start"))
+        """With no start, it is tied to the machine alone. `when` is the start in words."""
+        given = texts_of(form, ("machine", "start", "when"))
         action = {"kind": actions.MOVE, "operation": self._operation(form)}
         self._planning.begin(
-            action | {"machine": given.get("machine"), "start": given.get("start")},
+            action | {"machine": None, "start": None} | given,
             self._as_planned(),
         )
 
@@ -254,7 +255,7 @@ class Commands:
         self._planning.begin(action, self._with_the_news(self._recipe))
 
     def _choose(self, form: Form) -> None:
-        """A promised order joins the news, and an undone replan's progress comes back."""
+        """A promised order comes and goes with its plan. An undone replan's progress comes back."""
         workspace, recipe = self._workspace, self._recipe
         self._planning.plan(number := number_in(form, "plan", workspace.next_number()))
         chosen, left = workspace.plans[number], workspace.plans.get(workspace.state.current or 0)
@@ -263,7 +264,11 @@ class Commands:
             and chosen.recipe.events[-1] not in recipe.events
         ):
             recipe = replace(recipe, events=(*recipe.events, chosen.recipe.events[-1]))
-        if left is not None and left.parent == number and recipe == recipe.without_progress:
+        if left is not None and left.parent == number and left.action["kind"] == actions.PROMISE:
+            recipe = replace(
+                recipe, events=tuple(own for own in recipe.events if own != left.recipe.events[-1])
+            )
+        elif left is not None and left.parent == number and recipe == recipe.without_progress:
             recipe = replace(recipe, progress=left.recipe.progress, reported=left.recipe.reported)
         workspace.change(current=number, recipe=recipe)
 

@@ -116,21 +116,26 @@ class Planning:
             if error.result is None or error.result.out != str(Location(folder)):
                 raise
             task.error, result = str(error), error.result
-        self._finish(number, OpenPlan(result.schedule, result.changes), is_current=True)
+        self._finish(task, OpenPlan(result.schedule, result.changes), is_current=True)
 
-    def _finish(self, number: int, plan: OpenPlan, is_current: bool) -> None:
+    def _finish(self, task: Task, plan: OpenPlan, is_current: bool) -> None:
+        number = task.plan
+        assert number is not None
+        warnings = [self.workspace.without_its_path(text) for text in task.warnings]
         with self._opening:
             self._remember(number, plan)
         with self.lock:
             workspace = self.workspace
             edits, recipe = workspace.plans[number], workspace.state.recipe
-            workspace.save(number, replace(edits, figures=figures_of(plan.schedule)))
-            # The plan now knows of that progress, and hands it on.
+            workspace.save(
+                number, replace(edits, figures=figures_of(plan.schedule), warnings=warnings)
+            )
+            # A replan hands its progress on, and a fresh plan has no past for it to be of.
             is_used = (recipe.progress, recipe.reported) == (
                 edits.recipe.progress,
                 edits.recipe.reported,
             )
-            if edits.action["kind"] in (PLAN, REPLAN) and is_used:
+            if edits.action["kind"] == PLAN or (edits.action["kind"] == REPLAN and is_used):
                 recipe = recipe.without_progress
             if is_current:
                 workspace.change(current=number, recipe=recipe)
@@ -153,7 +158,7 @@ class Planning:
                     number, replace(edits, recipe=replace(edits.recipe, events=(*earlier, order)))
                 )
         saved = run_folder.open_run(Location(folder))
-        self._finish(number, OpenPlan(saved.schedule, saved.changes), is_current=False)
+        self._finish(task, OpenPlan(saved.schedule, saved.changes), is_current=False)
         self._answer(PROMISE, found.answer._asdict() | {"of": edits.parent, "plan": number})
 
     def _what_if(self, task: Task, edits: Edits) -> None:

@@ -1,6 +1,7 @@
 """One piece of long work, in a thread of its own, so that the page stays up whatever it does."""
 
 import logging
+import re
 import threading
 import time
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from ihfpso.shop.pins import PinError
 from ihfpso.solver.live import LiveSolve
 
 log = logging.getLogger("ihfpso")
+_WHICH_PIN = re.compile(r"^pins, number \d+: ")  # the planner has seen no list of them
 _BETWEEN_LOOKS = 0.01  # seconds
 
 
@@ -57,7 +59,7 @@ class Task:
         except PinError as error:
             self.error = f"{error.pin.key} {error.cause}"
         except (InputError, RunError) as error:
-            self.error = str(error)
+            self.error = _WHICH_PIN.sub("", str(error))
         except Exception as error:
             self.error = f"the search failed: {describe_fault(error)}"
             log.debug("A task failed.", exc_info=True)
@@ -72,6 +74,10 @@ class Task:
         self.is_stopping = True
         if self.live is not None:
             self.live.stop()
+
+    @property
+    def warnings(self) -> list[str]:
+        return [line for line in self.notes if line.startswith(("Warning:", "Note:"))]
 
     @property
     def has_its_plan(self) -> bool:

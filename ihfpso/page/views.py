@@ -79,6 +79,7 @@ def state(planning: Planning) -> dict[str, Any]:
                 "parent": each.parent,
                 "made": each.made,
                 "figures": each.figures,
+                "warnings": each.warnings,
             }
             for number, each in sorted(plans.items(), reverse=True)
         ],

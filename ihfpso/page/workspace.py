@@ -46,6 +46,7 @@ class Edits:
     parent: int | None  # the plan that it was made from
     made: str  # the local date
     figures: dict[str, Any] | None = None  # None until its search has ended
+    warnings: list[str] = field(default_factory=list)  # that a terminal would have shown
 
 
 class Workspace:
@@ -78,7 +79,7 @@ class Workspace:
         )
 
     def _stored_edits(self, number: int) -> Edits:
-        names = ("action", "parent", "made", "figures")
+        names = ("action", "parent", "made", "figures", "warnings")
         return Edits(**self._record(self.folder_of(number) / EDITS, EDITS_FORMAT, names))
 
     def _numbers(self) -> list[int]:

@@ -47,7 +47,7 @@ from ihfpso.shop.pieces import still_holding, with_fewer_pieces
 from ihfpso.shop.pins import ResolvedPin
 from ihfpso.shop.remainder import Remainder
 from ihfpso.shop.reshape import with_cancelled, with_decimals
-from ihfpso.shop.schedule import Schedule
+from ihfpso.shop.schedule import Fact, Schedule
 
 log = logging.getLogger("ihfpso")
 
@@ -140,6 +140,18 @@ def _what_has_begun(
         begun = followed(planned, floor)
     doubt_current_steps(planned, begun, floor)
     return _Begun(begun, set_up)
+
+
+def _as_assumed(begun: _Begun, progress: Progress, old: list[Booking]) -> _Begun:
+    """What was only taken from the plan must give way to a later report."""
+    reported = {each.key for each in old if each.fact == Fact.REPORTED}
+
+    def marked(booking: Booking) -> Booking:
+        is_reported = booking.job in progress.jobs or booking.key in reported
+        return booking if is_reported else booking._replace(fact=Fact.ASSUMED)
+
+    set_up = [each._replace(booking=marked(each.booking)) for each in begun.set_up]
+    return begun._replace(bookings=list(map(marked, begun.bookings)), set_up=set_up)
 
 
 def _around_begun_setups(
@@ -254,7 +266,9 @@ def situation_of(shop: Instance, news: News) -> Situation:
         planned, floor = not_begun(planned, undone), _floor_with(fewer, as_filed)
         reports = estimated(with_earlier_steps(entries, planned, floor), planned, floor)
     begun = _what_has_begun(plan, planned, reports, _floor_with(fewer, as_filed))
-    if progress is not None and not news.others_kept_to_the_plan:
+    if progress is not None and news.others_kept_to_the_plan:
+        begun = _as_assumed(begun, progress, old)
+    elif progress is not None:
         tell_of_unreported(progress, old, begun.bookings, as_filed)
     moving = {each.key: each for each in counter.pinned_elsewhere(begun.bookings)}
     fewer = {} if begun.is_by_export else fewer | moving

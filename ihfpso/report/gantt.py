@@ -32,7 +32,7 @@ from ihfpso.shop.objectives import due_dates_of, lateness_of
 from ihfpso.shop.orders import about_orders_in_brief, fate_of, jobs_gone
 from ihfpso.shop.schedule import TIME_COLUMNS, Fact, Schedule
 
-_MOST_EXPLAINED = 3000  # operations; each takes a few hundredths of a millisecond
+_MOST_EXPLAINED = 1200  # operations; each takes a few hundredths of a millisecond
 _FURTHEST_DUE = 1.5  # times the makespan: a due date past that would squeeze the bars
 
 

@@ -51,7 +51,7 @@ def page(title: str, *body: Markup) -> str:
         "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline' data:; "
         "img-src data:"
     )
-    style = tag("style", asset("page.css"), asset("chart.css"))
+    style = tag("style", asset("chart.css"), asset("page.css"))
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'

@@ -55,7 +55,9 @@ class _List(NamedTuple):
 def work_lists(schedule: Schedule, run: str = "") -> Markup:
     """`run` is the name of its folder."""
     heading = tag("h2", "Work lists ", tag("button", "Print", id="print"))
-    source = ", ".join(filter(None, [schedule.instance.name, run and f"plan {run}"]))
+    source = ", ".join(
+        filter(None, [schedule.instance.name, run and f"plan {run.removeprefix('plan-')}"])
+    )
     heading = Markup(heading + tag("p", source, id="source", class_="quiet"))
     if len(schedule) > _MOST_LISTED:
         return tag(

@@ -120,7 +120,7 @@ def test_names_stay_text(empty, tab, small_shop):
 
 
 def test_in_chinese_no_english_is_left_on_a_small_shops_tabs(planned, tab):
-    planned.do("promise", event={"kind": "order", "name": "D", "like": "A"})
+    planned.do("promise", event={"kind": "order", "name": "D", "like": "A", "due": "2027-03-03"})
     planned.do("what-if", seconds=0.1)
     page = with_plan(tab(planned.address + "&lang=zh"))
     page.get_by_role("button", name="C", exact=True).click()
@@ -151,3 +151,10 @@ def test_a_killed_search_goes_on_and_stop_keeps_its_plan(spawn, tab, tmp_path, c
     page.click("text=Go on with it")
     page.click("#stop")
     expect(with_plan(page).locator("#figures")).to_contain_text("of 100")
+
+
+def test_the_lists_print_without_their_controls(planned, tab):
+    page = with_plan(tab(planned.address))
+    page.goto(page.get_attribute("text=Lists to print", "href"))
+    page.emulate_media(media="print")
+    assert (page.is_visible("#list-of"), page.inner_text("#source")) == (False, "shop, plan 1")

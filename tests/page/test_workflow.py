@@ -139,3 +139,36 @@ def test_all_is_there_when_the_server_starts_again(serving, small_shop):
         before, operations = client.do("add-event", event=MILL_STOPS), client.operations()
     with serving() as client:
         assert (client.get("state"), client.operations()) == (before | {"task": None}, operations)
+
+
+def test_undoing_a_promise_drops_its_order(planned):
+    planned.do("promise", event={"kind": "order", "name": "D", "like": "A"})
+    planned.do("choose", plan=2)
+    assert planned.do("choose", plan=1)["recipe"]["events"] == []
+
+
+def test_a_replans_warnings_are_kept_with_its_plan(planned):
+    planned.drop({"progress.csv": "job,step,status\nC,1,running\n"}, "use-progress")
+    (warning,) = planned.do("replan", now="2027-03-01T07:30", seconds=1)["plans"][0]["warnings"]
+    assert warning.endswith("planned anew: 'A', 'B'.")
+
+
+def test_what_was_taken_from_the_plan_gives_way_to_a_report(planned):
+    planned.do("report", row={"job": "C", "step": "1", "status": "running"})
+    planned.do("replan", now="2027-03-01T08:30", seconds=1)
+    planned.do("report", row={"job": "A", "step": "1", "status": "not started"})
+    assert planned.do("replan", now="2027-03-01T08:45", seconds=1)["task"]["error"] == ""
+    assert planned.operations()["A", "saw"][2] >= 165
+
+
+def test_removing_a_pin_wins_back_what_it_cost(planned):
+    planned.do("move", operation=planned.operations()["C", "saw"][0], machine="S1", start="70 min")
+    state = planned.do("free", operation=planned.operations()["C", "saw"][0])
+    assert [own["figures"]["value"] for own in state["plans"]] == ["120 min", "130 min", "120 min"]
+
+
+def test_another_shop_can_start_without_the_old_ones_news(planned, valve_file):
+    planned.do("add-event", event=MILL_STOPS)
+    planned.drop({"valve.csv": valve_file.read_text()})
+    planned.do("forget-all")
+    assert planned.get("reading")["shop"]["counts"]["Orders"] == 8

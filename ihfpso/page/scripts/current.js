@@ -1,5 +1,5 @@
 // The plan in the chart: the current one, or the best so far of a running search.
-import { button } from "scripts/forms.js";
+import { button, dateText } from "scripts/forms.js";
 import { addressOf, ask, BUSY_PAUSE, currentPlan, isBusy, send, state, watch } from "scripts/server.js";
 import { offerMove, steer } from "scripts/steering.js";
 import { byId, element, on, tableOf } from "chart/dom.js";
@@ -12,12 +12,12 @@ const LIVE_SHARE = 0.2; // of the time, at most, goes to fetching and drawing a 
 
 export let shown = null, shownNumber = null; // the number is null for a running search
 
-export function actionText({ kind, operation, machine, job }) {
+export function actionText({ kind, operation, machine, when, job }) {
   const texts = {
     plan: t`New plan`,
     "keep going": t`Kept going`,
     replan: t`Replanned`,
-    move: t`Moved ${operation?.[0]} to ${machine}`,
+    move: t`Moved ${operation?.[0]} to ${when ? `${machine}, ${dateText(when)}` : machine}`,
     free: t`Removed a pin of ${operation?.[0]}`,
     promise: t`With the promised order ${job}`,
   };
@@ -37,6 +37,7 @@ function showFigures({ late: lateOrders, orders, lateInAll, finish, objective, v
 // What the last step cost, and who is late for it.
 function showOutcome() {
   const { changes, figures } = shown, made = state.plans.find(({ number }) => number === (shownNumber ?? (changes && state.task.plan)));
+  byId("plan-warnings").replaceChildren(...(made?.warnings ?? []).map((text) => element("p", { className: text.startsWith("Warning") ? "warning" : "quiet" }, text)));
   byId("outcome").hidden = !made?.parent;
   if (!made?.parent) return;
   const names = (jobs) => (jobs.length > MOST_NAMED ? t`${jobs.slice(0, MOST_NAMED).join(", ")} and ${jobs.length - MOST_NAMED} more` : jobs.join(", "));

@@ -102,6 +102,8 @@ async function showReading() {
   shop = reading?.shop ?? null;
   byId("reading").hidden = !reading;
   byId("shop").hidden = !shop;
+  const { map, options, events } = state.recipe;
+  byId("another-shop").hidden = !events.length && Boolean(shop || !(map || Object.keys(options).length));
   byId("shop-name").textContent = shop?.name ?? "";
   if (shop) showShop();
   if (reading) {
@@ -119,6 +121,7 @@ on("browse", "click", () => byId("files").click());
 on("files", "change", ({ target }) => bring([...target.files]).finally(() => (target.value = "")));
 on("use-example", "click", () => send("use-example"));
 on("forget-map", "click", () => send("forget-map"));
+on("forget-all", "click", () => send("forget-all"));
 onSubmit("options", (options) => send("set-options", { options }));
 addEventListener("dragover", (event) => {
   event.preventDefault();

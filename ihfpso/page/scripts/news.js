@@ -20,7 +20,9 @@ function showForm() {
   const kind = kindChosen();
   byId("rush").hidden = kind !== "rush";
   byId("progress-news").hidden = kind !== "progress";
-  byId("period-news").hidden = ["rush", "progress"].includes(kind);
+  const isPeriod = !["rush", "progress"].includes(kind);
+  byId("period-news").hidden = !isPeriod || !shop?.start;
+  byId("needs-dates").hidden = !isPeriod || Boolean(shop?.start);
   if (!shop) return;
   byId("news-kinds").querySelector("[value=absence]").parentElement.hidden = !shop.people.length;
   offer(field("period-news", "target"), targetsFor(kind), "");

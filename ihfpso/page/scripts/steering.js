@@ -73,7 +73,7 @@ function grab(op, grabbedAt) {
       ghost = place;
       draw();
     },
-    drop: () => send("move", { operation: op, machine: plan.machines[place.machine], start: exactText(place.from) }, revision).finally(clearGhost),
+    drop: () => send("move", { operation: op, machine: plan.machines[place.machine], start: exactText(place.from), when: fieldText(place.from) }, revision).finally(clearGhost),
     cancel: clearGhost,
   };
 }
@@ -127,5 +127,5 @@ on("moving-close", "click", () => select(-1));
 on("free", "click", () => picked && send("free", { operation: picked.op }));
 // With the time left blank, it is tied to the machine alone.
 onSubmit("moving", ({ machine, start }) => {
-  if (picked && canSteer()) send("move", { operation: picked.op, machine, start: ticksInField() === null ? start : exactText(ticksInField()) }).finally(clearGhost);
+  if (picked && canSteer()) send("move", { operation: picked.op, machine, start: ticksInField() === null ? start : exactText(ticksInField()), when: start }).finally(clearGhost);
 });

@@ -5,6 +5,8 @@ import { CHINESE } from "chart/chinese.js";
 export const language = (new URLSearchParams(location.search).get("lang") ?? (location.protocol === "file:" ? "en" : navigator.language)).startsWith("zh") ? "zh" : "en";
 const catalogue = new Map(), patterns = [];
 const PLACE = /\{(\d)(\*?)\}/g;
+const DATE = /(?:(Mon|Tue|Wed|Thu|Fri|Sat|Sun) )?(\d+) (Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)\b(?: (\d{4})\b)?/g;
+const UNIT = /(?<=\d )(?:days|d|h|min|s)\b/g;
 
 export function learn(chinese) {
   for (const [english, own] of language === "zh" ? Object.entries(chinese) : []) {
@@ -31,9 +33,8 @@ export function say(text) {
     const parts = test.exec(text)?.slice(1);
     if (parts) return own.replace(PLACE, (_, at, isOurs) => (isOurs ? say(parts[at]) : parts[at]));
   }
-  return text.replace(/(?:(Mon|Tue|Wed|Thu|Fri|Sat|Sun) )?(\d+) (Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)\b(?: (\d{4})\b)?/g, (_, weekday, day, month, year) => (
-    `${year ? `${year}年` : ""}${say(month)}${day}日${weekday ? ` ${say(weekday)}` : ""}`
-  ));
+  const date = (_, weekday, day, month, year) => `${year ? `${year}年` : ""}${say(month)}${day}日${weekday ? ` ${say(weekday)}` : ""}`;
+  return text.replace(DATE, date).replace(UNIT, say);
 }
 
 // The fixed text of some elements, and their labels.
