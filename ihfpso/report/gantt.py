@@ -32,7 +32,8 @@ from ihfpso.shop.objectives import due_dates_of, lateness_of
 from ihfpso.shop.orders import about_orders_in_brief, fate_of, jobs_gone
 from ihfpso.shop.schedule import TIME_COLUMNS, Fact, Schedule
 
-_MOST_EXPLAINED = 1200  # operations; each takes a few hundredths of a millisecond
+# Explaining a job times it on each of its machines, and a timing takes longer in a large shop.
+_MOST_TIMINGS, _OPERATIONS_THAT_DOUBLE_A_TIMING = 6000, 2000
 _FURTHEST_DUE = 1.5  # times the makespan: a due date past that would squeeze the bars
 
 
@@ -193,7 +194,10 @@ def _explanations(schedule: Schedule) -> dict[str, Any]:
     explainer, operations = Explainer(schedule), np.bincount(schedule.job)
     jobs = [job for job in np.flatnonzero(operations).tolist() if schedule.instance.has_work[job]]
     jobs.sort(key=lambda job: (explainer.lateness[job] is None, -(explainer.lateness[job] or 0)))
-    count = int(operations[jobs].cumsum().searchsorted(_MOST_EXPLAINED, "right"))
+    own = schedule.instance.operations
+    choices = np.bincount(own.job[own.owner], minlength=len(schedule.instance.jobs))
+    most = _MOST_TIMINGS / (1 + len(own) / _OPERATIONS_THAT_DOUBLE_A_TIMING)
+    count = int(choices[jobs].cumsum().searchsorted(most, "right"))
     answers = {job: explainer.answer(job) for job in jobs[:count]}
     return {
         "header": HEADER,
