@@ -42,7 +42,7 @@ def test_it_solves_on_a_cluster_and_writes_its_page(zipped, cluster, tmp_path):
     )
     alone = ihfpso.solve(SHOP, algorithm="pso", iterations=3, islands=2, workers=1)
     assert summary["makespan"] == alone.makespan
-    assert "drawBars" in (tmp_path / "run/report.html").read_text()
+    assert "chart/bars.js" in (tmp_path / "run/report.html").read_text()
 
 
 def test_the_workers_of_an_embedded_ray_import_it_too(zipped, tmp_path):
