@@ -47,7 +47,6 @@ def changes_of(changes: Changes | None) -> dict[str, Any] | None:
     }
     return {
         "before": _amount(old_value_text(changes), shop),
-        "isWorse": changes.is_worse,
         "reordered": changes.reordered,
         "slid": changes.slid,
         "fates": {title: jobs for title, jobs in fates.items() if jobs},
@@ -82,10 +81,8 @@ def operation_of(plan: Schedule, place: int) -> dict[str, Any]:
     booking, own = bookings_of(plan)[row], shop.operations
     choices = own.choices_of(plan.operation[row]) if plan.operation[row] >= 0 else ()
     return {
-        "key": booking.key,
         "machine": booking.machine,
         "machines": [shop.machines[own.machine[choice]] for choice in choices],
-        "begins": plan.moment_text(booking.setup_start),
         "hasBegun": bool(booking.fact) or bool(plan.work.is_under_way[row]),
         "isPinned": any(pin.key == booking.key for pin in plan.handover.pins),
     }

@@ -26,6 +26,7 @@ from ihfpso.page.workspace import Edits, Workspace
 from ihfpso.questions.promise import budget_for, promised
 from ihfpso.questions.what_if import effort_for, tried
 from ihfpso.replanning.events import NewOrder
+from ihfpso.replanning.situation import News
 from ihfpso.shop.changes import Changes
 from ihfpso.shop.schedule import Schedule
 from ihfpso.solver.result import Result
@@ -99,15 +100,15 @@ class Planning:
         self.task = Task(edits.action, number)
         self.task.begin(lambda task: work(task, edits), self._tidy_up)
 
+    def _news_for(self, edits: Edits) -> News:
+        old = self.plan(edits.parent).schedule
+        return news_for(edits.action, edits.recipe, old, self.workspace)
+
     def _search(self, task: Task, edits: Edits) -> None:
         number = task.plan
         assert number is not None
         shop, folder = self.shops.of(edits.recipe).shop, self.workspace.folder_of(number)
-        news = None
-        if edits.action["kind"] != PLAN:
-            news = news_for(
-                edits.action, edits.recipe, self.plan(edits.parent).schedule, self.workspace
-            )
+        news = None if edits.action["kind"] == PLAN else self._news_for(edits)
         resume = (folder / run_folder.CHECKPOINT).exists()
         live = task.watch(live_solve(edits.action, shop, news, self.cores, folder, resume))
         try:
@@ -143,9 +144,7 @@ class Planning:
     def _promise(self, task: Task, edits: Edits) -> None:
         number = task.plan
         assert number is not None
-        news = news_for(
-            edits.action, edits.recipe, self.plan(edits.parent).schedule, self.workspace
-        )
+        news = self._news_for(edits)
         shop, folder = self.shops.of(edits.recipe).shop, self.workspace.folder_of(number)
         budget = budget_for(_SECONDS_FOR_A_PROMISE, None, None)
         found = promised(shop, news, edits.action["job"], budget, folder)
@@ -162,9 +161,7 @@ class Planning:
         self._answer(PROMISE, found.answer._asdict() | {"of": edits.parent, "plan": number})
 
     def _what_if(self, task: Task, edits: Edits) -> None:
-        news = news_for(
-            edits.action, edits.recipe, self.plan(edits.parent).schedule, self.workspace
-        )
+        news = self._news_for(edits)
         shop, cores = self.shops.of(edits.recipe).shop, self.cores
         effort = effort_for(edits.action.get("seconds"), None, None)
         found = tried(shop, [], news, shop.objective, effort, cores.workers, cores.address, None)

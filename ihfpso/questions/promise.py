@@ -203,6 +203,9 @@ class _Promising:
     def _budget(self, share: float) -> Budget:
         return Budget.of(self._settings, share)
 
+    def _in_ticks(self, deadlines: Ints) -> Ints:
+        return np.where(deadlines == NO_DUE, NO_DUE, deadlines * self._shop.grain)
+
     def _limits(self) -> Ints:
         """[job of the whole shop], in its ticks. One that is new or has no due date has none."""
         replanning, limits = self._replanning, np.full(len(self._replanning.shop.jobs), NO_DUE)
@@ -267,7 +270,7 @@ class _Promising:
         if search.completion(harmless) <= search.completion(soonest):
             soonest = harmless
         limits = np.maximum(limits, self._in_the_past(harmless))
-        in_ticks = np.where(deadlines == NO_DUE, NO_DUE, deadlines * shop.grain)
+        in_ticks = self._in_ticks(deadlines)
         limits[self._in_whole] = np.maximum(limits[self._in_whole], in_ticks)
         steady = self._steady(harmless, in_ticks)
         if (steady.completion > limits).any():
@@ -281,7 +284,7 @@ class _Promising:
         plan = search.soonest(starts, self._budget(_FOR_SOONEST)).plan
         if count_hurt(plan) < _MANY_HURT:
             return plan
-        due = np.where(deadlines == NO_DUE, NO_DUE, deadlines * self._shop.grain)
+        due = self._in_ticks(deadlines)
         due[self._job] = search.completion(plan) * self._shop.grain
         limit, count = self._settings.time_limit, self._settings.iterations
         settings = replace(
