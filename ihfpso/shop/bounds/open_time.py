@@ -3,6 +3,7 @@
 Work is taken to pause at every break, even where it may not. That can only make it end sooner.
 """
 
+from bisect import bisect_left
 from collections import Counter
 from typing import NamedTuple
 
@@ -89,13 +90,33 @@ class Capacity:
         return total * self._parts
 
     def time_for(self, work: Ints) -> Ints:
-        """When each amount of work is done. It is a binary search below what one server needs."""
+        """When each amount of work is done."""
         ticks = -(-work // self._parts)
-        alone = [finish(own, np.full(len(work), start), ticks) for own, start in self._kinds]
-        high = np.where(work > 0, np.minimum.reduce(alone), self._begin)
-        low = high if self._count == 1 else np.full(len(work), self._begin)
-        while (low < high).any():
-            middle = (low + high) // 2
-            is_enough = work <= self.work_by(middle)
-            low, high = np.where(is_enough, low, middle + 1), np.where(is_enough, middle, high)
-        return high
+        if not (most := int(ticks.max(initial=0))):
+            return np.full(len(work), self._begin)
+        # Together they need no longer than any one of them does alone.
+        calendar, start = next(iter(self._kinds))
+        until = start + most
+        if calendar is not None:
+            until = calendar.end_of_work(calendar.worked_by(start) + most)
+        times, at_work = self._openings_and_closings(until)
+        may_overflow = until * self._count > MAX_TICKS
+        lengths = np.diff(times).astype(object if may_overflow else np.int64)
+        done = np.append(0, (lengths * at_work[:-1]).cumsum())
+        at = (done.searchsorted(ticks, "left") - 1).clip(0)
+        ends = times[at] - (done[at] - ticks) // at_work[at].clip(1)
+        return np.where(ticks > 0, ends, self._begin).astype(np.int64)
+
+    def _openings_and_closings(self, until: int) -> tuple[Ints, Ints]:
+        """The times at which any server opens or closes, and how many are open after each."""
+        edges, changes = [], []
+        for (calendar, start), count in self._kinds.items():
+            opens, closes = np.array([0]), np.array([until])
+            if calendar is not None:
+                spans = bisect_left(calendar.opens, until)
+                opens, closes = calendar.arrays[0][:spans], calendar.arrays[1][:spans]
+            edges.append(np.maximum(np.minimum(np.append(opens, closes), until), start))
+            changes.append(np.repeat([count, -count], len(opens)))
+        times = np.concatenate(edges)
+        in_turn = times.argsort(kind="stable")
+        return times[in_turn], np.concatenate(changes)[in_turn].cumsum()
