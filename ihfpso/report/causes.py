@@ -61,18 +61,21 @@ class Causes:
         # Past work that the shop no longer lists has no operation, and so comes first.
         self._rows = np.lexsort((schedule.start, schedule.operation, schedule.job))
         self._first_row = schedule.job[self._rows].searchsorted(np.arange(len(self._shop.jobs) + 1))
+        self._usual_calendars: dict[int, Calendar | None] = {}
 
     @cached_property
     def _queues(self) -> list[_Queue]:
         tasks = tasks_of(self._plan).by_resource(len(self.resources))
         return [_Queue(own, each.copies) for own, each in zip(tasks, self.resources, strict=True)]
 
-    @cached_property
-    def _without_downtime(self) -> list[Calendar | None]:
+    def _without_downtime(self, machine: int) -> Calendar | None:
         shop = self._shop
         if shop.hours is None:
-            return shop.calendars
-        return shop.calendars_for([hours._replace(downtime=()) for hours in shop.hours])
+            return None
+        if machine not in self._usual_calendars:
+            usual = shop.hours[machine]._replace(downtime=())
+            self._usual_calendars[machine] = shop.calendars_for([usual])[0]
+        return self._usual_calendars[machine]
 
     @cached_property
     def _load_is_there(self) -> Ints:
@@ -155,7 +158,7 @@ class Causes:
             behind = self._ahead(person, int(plan.start[row]), set_up)[1]
             yield Share(PERSON, self._open_time(calendar, set_up, start), person, behind)
         yield from self._with(operator, machine, start, end, WORK)
-        usually_open = self._open_time(self._without_downtime[machine], arrives, end)
+        usually_open = self._open_time(self._without_downtime(machine), arrives, end)
         yield Share(CLOSED, end - arrives - usually_open)
         yield Share(CLOSED, usually_open - self._open_time(calendar, arrives, end), machine)
         yield Share(LAG, onward - end)

@@ -47,7 +47,10 @@ class Calendar:
 
     @classmethod
     def _worked_out(cls, hours: Hours, clock: ShopClock, ticks_a_second: Fraction) -> "Calendar":
-        opens, closes = _open_seconds(hours, clock)
+        if ticks_a_second == 1:
+            opens, closes = _open_seconds(hours, clock)
+        else:
+            opens, closes = (edges[:-1] for edges in cls.of(hours, clock, Fraction(1)).arrays[:2])
         per, size = ticks_a_second.numerator, ticks_a_second.denominator
         edges = np.append(opens, closes[closes < _LIMIT])
         if size > 1 and (edges // size * size != edges).any():

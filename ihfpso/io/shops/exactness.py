@@ -62,7 +62,10 @@ def with_dates(
         every = (*(hours or ()), *(person.hours for person in people))
         if any(rules.begins_on for rules in machine_rules or ()):
             every += (_ONE_WHOLE_DAY,)
-        exact.add(Fraction(_common_seconds(every, clock), SECONDS_IN.get(shop.unit, 1)))
+        # While these are held, the shop's own calendars are only converted from them.
+        in_seconds = [Calendar.of(own, clock, Fraction(1)) for own in set(every) if own.ever_closed]
+        common_step = math.gcd(*(calendar.grain for calendar in in_seconds))
+        exact.add(Fraction(common_step, SECONDS_IN.get(shop.unit, 1)))
     finer, size = _made_exact(shop, exact)
     if max(map(abs, exact), default=0) * size >= MAX_TICKS:
         raise InputError(_TOO_FINE)
@@ -74,12 +77,6 @@ def with_dates(
     return replace(
         finer, clock=clock, hours=hours, people=people, machine_rules=machine_rules, **fields
     )
-
-
-def _common_seconds(hours: tuple[Hours, ...], clock: ShopClock) -> int:
-    """The longest step on which every machine opens and closes."""
-    calendars = (Calendar.of(own, clock, Fraction(1)) for own in set(hours) if own.ever_closed)
-    return math.gcd(*(calendar.grain for calendar in calendars))
 
 
 def _made_exact(shop: Instance, times: Collection[Fraction]) -> tuple[Instance, Fraction]:

@@ -1,8 +1,9 @@
 """A shop as the general engine reads it: a record for each operation, choice, machine and span."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -105,6 +106,10 @@ class Timetable(NamedTuple):
     free: Any = None  # [person], and then [copy of a tool]: when its last work ends
 
 
+# A shop may have millions of spans. No kernel writes to them, so all its tables share one copy.
+_SPANS_IN_USE: "WeakValueDictionary[Hashable, Records]" = WeakValueDictionary()
+
+
 def shop_tables(shop: Instance, grain: int) -> ShopTables:
     """Times count in `grain` ticks. Choices that no shift is long enough for are left out."""
     calendars, spans = calendar_tables(shop.calendars, grain)
@@ -162,20 +167,20 @@ def _choices(shop: Instance, grain: int) -> Records:
 
 def calendar_tables(calendars: Sequence[Calendar | None], grain: int) -> tuple[Records, Records]:
     """A record for each calendar, and the spans of them all in a row."""
-    rows, count = [np.zeros(0, SPAN)], 0
+    different = tuple(dict.fromkeys(filter(None, calendars)))
     first: dict[Calendar | None, int] = {None: NONE}
-    for calendar in dict.fromkeys(filter(None, calendars)):
-        opens, closes, _ = calendar.arrays
-        own = np.zeros(len(opens) + 1, SPAN)
-        own["opens"], own["closes"] = (
-            np.append(-NEVER, opens // grain),
-            np.append(0, closes // grain),
-        )
-        own["closes"][-1] = NEVER
-        rows.append(own)
-        first[calendar], count = count, count + len(own)
-    records = [(first[own], own is None or own.pause) for own in calendars]
-    return np.array(records, CALENDAR), np.concatenate(rows)
+    count = 0
+    for calendar in different:
+        first[calendar], count = count, count + len(calendar.opens) + 1
+    records = np.array([(first[own], own is None or own.pause) for own in calendars], CALENDAR)
+    if (spans := _SPANS_IN_USE.get((different, grain))) is None:
+        spans = np.empty(count, SPAN)
+        for calendar in different:
+            own = spans[first[calendar] :][: len(calendar.opens) + 1]
+            own["opens"][1:], own["closes"][1:] = (edges // grain for edges in calendar.arrays[:2])
+            own["opens"][0], own["closes"][0], own["closes"][-1] = -NEVER, 0, NEVER
+        _SPANS_IN_USE[different, grain] = spans
+    return records, spans
 
 
 def empty_timetable(shop: ShopTables) -> Timetable:
