@@ -50,14 +50,16 @@ class HybridMethod(Method):
 
     def joiner_for(self, shop: Instance) -> Join | None:
         from ihfpso.hybrid.strategy import strategy_for
+        from ihfpso.kernels.warm_up import tiny_twin
 
         view = ShopView(shop)
         strategy = strategy_for(view, self.tuning)
         if not strategy.shares.windows:
             return None
-        joiner = strategy.mender.joiner(view, self.tuning)
-        joiner(view.quick_solution().plan, [], 0)  # its kernels load before the clock starts
-        return joiner
+        # Joining a tiny plan loads the kernels before the clock starts.
+        tiny = ShopView(tiny_twin(shop), view.horizon)
+        strategy.mender.joiner(tiny, self.tuning)(tiny.quick_solution().plan, [], 0)
+        return strategy.mender.joiner(view, self.tuning)
 
     def is_stuck(self, state: HybridState) -> bool:
         experience = state.experience  # one long cooling finds its best at the end

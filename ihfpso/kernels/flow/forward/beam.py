@@ -142,7 +142,9 @@ def grow_forward(
     moved_on: bool,
 ) -> int:
     """Grow `size` nodes from the first of `levels` up to the second. Gives their number there."""
-    blocks, any_release = space.blocks, shop.release.max() > 0
+    blocks, any_release = space.blocks, False
+    for release in shop.release:  # Numba's `max` would import SciPy whenever this is loaded
+        any_release |= release > 0
     for block in range(len(blocks)):
         blocks[block] = block * LANES
     chosen, own = np.empty(outlook.stage_weight.shape[1], np.int32), np.empty_like(space.blocks)
