@@ -6,6 +6,7 @@ from ihfpso.report.open_hours import Spans, manned_spans, work_done
 from ihfpso.report.resources import Tasks, resources_of, tasks_of
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.objectives import lateness_of
+from ihfpso.shop.once import once_a_schedule
 from ihfpso.shop.schedule import Schedule
 
 
@@ -30,11 +31,13 @@ def _totals(parts: list[Tasks]) -> Ints:
     return np.array([(own.end - own.begin).sum() for own in parts], np.int64)
 
 
+@once_a_schedule
 def busy_spans(schedule: Schedule) -> list[Tasks]:
     """By resource: when it is setting up or processing."""
     return _counted_once(schedule, Tasks.joined(*work_done(schedule)))
 
 
+@once_a_schedule
 def busy_ticks(schedule: Schedule) -> tuple[Ints, Ints]:
     """Each resource's ticks of setup, and of processing. Pauses and waits are neither."""
     setups, processing = work_done(schedule)
@@ -64,6 +67,7 @@ def _open_by(spans: Spans, times: Ints) -> Ints:
     return np.array((closes - opens).cumsum()[last] - (closes[last] - times).clip(0))
 
 
+@once_a_schedule
 def open_ticks(schedule: Schedule) -> Ints:
     """How long each resource is open before the last job is complete, times its copies."""
     pairs = zip(resources_of(schedule.instance), manned_spans(schedule), strict=True)

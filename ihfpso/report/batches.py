@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ihfpso.shop.choice_rules import UNSET
+from ihfpso.shop.once import once_a_schedule
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import to_text
 
@@ -23,6 +24,7 @@ class Batch(NamedTuple):
         return " \u00b7 ".join(filter(None, (str(self.number), self.recipe, f"{self.share:.0%}")))
 
 
+@once_a_schedule
 def batches_of(schedule: Schedule) -> list[Batch]:
     """In the order of their numbers, which count from 1."""
     shop = schedule.instance

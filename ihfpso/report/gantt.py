@@ -1,5 +1,6 @@
 """The page's Gantt chart: its controls, and the data from which the scripts in chart/ draw it."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -184,7 +185,8 @@ def _jobs(schedule: Schedule) -> dict[str, Any]:
     if shop.due is not None:
         data["due"], lateness = due_ticks(schedule), lateness_of(schedule)
         data["late"] = [job for job, ticks in enumerate(lateness) if ticks and ticks > 0]
-        data["dueText"] = ["" if due is None else timeline.deadline(due) for due in data["due"]]
+        deadline = cache(timeline.deadline)  # many jobs share their dates
+        data["dueText"] = ["" if due is None else deadline(due) for due in data["due"]]
         data["lateText"] = ["" if by is None else timeline.lateness(by) for by in lateness]
     return data
 

@@ -17,10 +17,9 @@ def escape(content: object) -> str:
 
 def tag(name: str, *content: object, **attributes: object) -> Markup:
     """An element. In attributes, `class_` is class and `text_anchor` is text-anchor."""
-    pairs = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{html.escape(str(value))}"'
-        for key, value in attributes.items()
-    )
+    pairs = ""
+    for key, value in attributes.items():
+        pairs += f' {key.rstrip("_").replace("_", "-")}="{html.escape(str(value))}"'
     return Markup(f"<{name}{pairs}>{''.join(map(escape, content))}</{name}>")
 
 

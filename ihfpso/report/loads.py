@@ -179,4 +179,4 @@ def _rows(schedule: Schedule, timeline: DatedTimeline, edges: list[float]) -> li
 def _between(edges: list[float], spans: ArrayLike) -> NDArray[np.float64]:
     """How much of the spans lies between each edge and the next."""
     begins, ends = np.array(spans, float).reshape(-1, 2).T
-    return np.diff([(np.clip(edge, begins, ends) - begins).sum() for edge in edges])
+    return np.diff((np.array(edges)[:, None].clip(begins, ends) - begins).sum(axis=1))

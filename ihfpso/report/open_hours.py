@@ -14,6 +14,7 @@ from ihfpso.shop.calendar import Calendar
 from ihfpso.shop.hours import Hours
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.limits import MAX_JOINT_CALENDARS, MAX_TICKS
+from ihfpso.shop.once import once_a_schedule
 from ihfpso.shop.operations import NONE
 from ihfpso.shop.schedule import Schedule
 
@@ -121,6 +122,7 @@ def held_pieces(schedule: Schedule) -> tuple[Pieces, Pieces]:
     )
 
 
+@once_a_schedule
 def work_done(schedule: Schedule) -> tuple[Tasks, Tasks]:
     """The pieces of setups, and of processing, once for each resource that takes part."""
     shop = schedule.instance
@@ -166,6 +168,7 @@ def open_spans(schedule: Schedule, until: float) -> list[Spans]:
     return opened
 
 
+@once_a_schedule
 def manned_spans(schedule: Schedule) -> list[Spans]:
     """By resource, up to the finish: its open time, and any other in which it did work."""
     until = schedule.makespan_ticks

@@ -1,5 +1,7 @@
 """The table of orders, with the most overdue first."""
 
+from functools import cache
+
 import numpy as np
 
 from ihfpso.errors import counted
@@ -7,6 +9,7 @@ from ihfpso.report.html import Markup, table, tag
 from ihfpso.report.past import done
 from ihfpso.report.timeline import timeline_of
 from ihfpso.shop.changes import SAVED, Changes
+from ihfpso.shop.instance import Ints
 from ihfpso.shop.limits import MAX_TICKS
 from ihfpso.shop.objectives import lateness_of
 from ihfpso.shop.orders import CANCELLED, about_orders, fate_of, jobs_gone
@@ -87,10 +90,14 @@ def _columns(schedule: Schedule, lateness: list[int | None]) -> dict[str, list[s
     begins = np.full(len(shop.jobs), MAX_TICKS)
     np.minimum.at(begins, schedule.job, schedule.setup_start)
 
-    def moments(times: list[int]) -> list[str]:
-        pairs = zip(times, has_work, strict=True)
-        return [timeline.moment(ticks) if works else "no work" for ticks, works in pairs]
+    def moments(times: Ints) -> list[str]:
+        pairs = zip(timeline.moments(np.where(has_work, times, 0)), has_work.tolist(), strict=True)
+        return [text if works else "no work" for text, works in pairs]
 
+    # Many orders share their dates.
+    moment, deadline = cache(timeline.moment), cache(timeline.deadline)
+
+    @cache
     def verdict(ticks: int | None) -> str:
         if ticks is None:
             return ""
@@ -108,14 +115,14 @@ def _columns(schedule: Schedule, lateness: list[int | None]) -> dict[str, list[s
         columns["Weight"] = [to_text(weight, shop.weight_decimals) for weight in shop.weight]
     if shop.release is not None:
         releases = (shop.release * schedule.scale).tolist()
-        columns["Release"] = [timeline.moment(ticks) if ticks else "" for ticks in releases]
+        columns["Release"] = [moment(ticks) if ticks else "" for ticks in releases]
     completion = schedule.completion.tolist()
-    columns |= {"Begins": moments(begins.tolist()), "Complete": moments(completion)}
+    columns |= {"Begins": moments(begins), "Complete": moments(schedule.completion)}
     for job in jobs_gone(schedule):
         if fate_of(schedule, job) == CANCELLED:
             columns["Complete"][job] = ""
     if shop.due is not None:
         pairs = zip(completion, lateness, strict=True)
-        columns["Due"] = ["" if by is None else timeline.deadline(end - by) for end, by in pairs]
+        columns["Due"] = ["" if by is None else deadline(end - by) for end, by in pairs]
         columns["Lateness"] = [verdict(ticks) for ticks in lateness]
     return columns

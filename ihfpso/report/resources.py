@@ -11,6 +11,7 @@ import numpy as np
 
 from ihfpso.shop.choice_rules import UNSET
 from ihfpso.shop.instance import Instance, Ints
+from ihfpso.shop.once import once_a_schedule
 from ihfpso.shop.operations import NONE
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.stage_tables import Flags
@@ -102,6 +103,7 @@ def setup_ends(schedule: Schedule) -> Ints:
     return schedule.work.setup_end if schedule.instance.has_whole_shop_rules else schedule.start
 
 
+@once_a_schedule
 def tasks_of(schedule: Schedule) -> Tasks:
     """Resource by resource, in working order.
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ihfpso.report.resources import Resource, Tasks, lanes_of, resources_of, tasks_of
 from ihfpso.shop.instance import Ints
+from ihfpso.shop.once import once_a_schedule
 from ihfpso.shop.schedule import Schedule
 
 # In heights of an ordinary row.
@@ -27,6 +28,7 @@ def height_for(lanes: int) -> float:
     return min(_TALLEST, round(1 + max(0, lanes - 1) * LANE, 1))
 
 
+@once_a_schedule
 def rows_of(schedule: Schedule) -> list[Row]:
     """By resource."""
     resources, rows = resources_of(schedule.instance), []

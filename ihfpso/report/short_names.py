@@ -3,15 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 from os.path import commonprefix
 
 _WORDS = re.compile(r"\d+|[^\W\d_]+")
 _LONGEST = 10  # characters
 
 
-def _candidates(name: str, uses: Counter[str], jobs: int) -> list[str]:
+def _candidates(words: list[str], uses: Counter[str], jobs: int) -> list[str]:
     """The best first: its last number, any other, and then its rarest words."""
-    words = _WORDS.findall(name)
     numbers = [word.lstrip("0") or "0" for word in words if word.isdecimal()]
     rare = [word for word in words if uses[word] < jobs]
     texts = sorted((word for word in words if not word.isdecimal()), key=uses.__getitem__)
@@ -21,8 +21,9 @@ def _candidates(name: str, uses: Counter[str], jobs: int) -> list[str]:
 
 def short_names(names: Sequence[str]) -> list[str]:
     """Such as "17" for "WO-0017". A name that has no short form of its own stays as it is."""
-    uses = Counter(word for name in names for word in set(_WORDS.findall(name)))
-    candidates, short = [_candidates(name, uses, len(names)) for name in names], list(names)
+    words = list(map(_WORDS.findall, names))
+    uses = Counter(chain.from_iterable(map(set, words)))
+    candidates, short = [_candidates(own, uses, len(names)) for own in words], list(names)
     # Long names that differ within a word are told by what follows their common beginning.
     shared = len(commonprefix([name for name in names if len(name) > _LONGEST]))  # noqa: RUF071
     for name, own in zip(names, candidates, strict=True):

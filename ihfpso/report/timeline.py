@@ -3,7 +3,10 @@
 import datetime as dt
 from functools import cache
 
-from ihfpso.shop.hours import DAY, Offsets, ShopClock, deadline_of
+import numpy as np
+
+from ihfpso.shop.hours import DAY, Offsets, ShopClock, date_of, deadline_of
+from ihfpso.shop.instance import Ints
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import SECONDS_IN, to_text
 
@@ -23,6 +26,11 @@ def hour_text(date: dt.datetime) -> str:
     return date.time().isoformat("seconds" if date.second else "minutes")
 
 
+@cache
+def time_of_day_text(seconds: int) -> str:
+    return hour_text(date_of(seconds))
+
+
 class Timeline:
     """For a shop with no start."""
 
@@ -31,6 +39,10 @@ class Timeline:
 
     def moment(self, ticks: int) -> str:
         return to_text(ticks, self.decimals)
+
+    def moments(self, ticks: Ints) -> list[str]:
+        """For many times of the schedule at once."""
+        return list(map(self.moment, ticks.tolist()))
 
     def deadline(self, ticks: int) -> str:
         return self.moment(ticks)
@@ -55,6 +67,7 @@ class DatedTimeline(Timeline):
     def __init__(self, schedule: Schedule, clock: ShopClock) -> None:
         super().__init__(schedule)
         self.clock, self._day_text = clock, cache(day_text)
+        self._readings_at = schedule.readings_at
         self.unit_seconds, self.unit_ticks = SECONDS_IN[self.unit], int(10**self.decimals)
 
     def seconds(self, ticks: float) -> float:
@@ -83,6 +96,16 @@ class DatedTimeline(Timeline):
             return "far ahead" if ticks > 0 else "long ago"
         with_year = with_year or date.year != self.clock.start.year
         return f"{self._day_text(date.date(), with_year)} {hour_text(date)}"
+
+    def moments(self, ticks: Ints) -> list[str]:
+        @cache
+        def day(number: int) -> str:
+            date = date_of(number * DAY)
+            return day_text(date, with_year=date.year != self.clock.start.year)
+
+        days, seconds = np.divmod(self._readings_at(ticks), DAY)
+        pairs = zip(days.tolist(), seconds.tolist(), strict=True)
+        return [f"{day(number)} {time_of_day_text(second)}" for number, second in pairs]
 
     def deadline(self, ticks: int) -> str:
         """One that falls at midnight is the day that ends then."""

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections import defaultdict
-from functools import cache
 from itertools import compress
 from typing import NamedTuple
 
@@ -26,8 +25,16 @@ from ihfpso.report.resources import (
     tools_held,
 )
 from ihfpso.report.steps import step_cells
-from ihfpso.report.timeline import WEEKDAYS, DatedTimeline, day_text, hour_text, timeline_of
+from ihfpso.report.timeline import (
+    WEEKDAYS,
+    DatedTimeline,
+    day_text,
+    hour_text,
+    time_of_day_text,
+    timeline_of,
+)
 from ihfpso.shop.bookings import bookings_of
+from ihfpso.shop.hours import DAY, date_of, reading_of
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.orders import about_orders_in_brief, fewer_pieces_by_row
 from ihfpso.shop.schedule import Fact, Schedule
@@ -266,10 +273,8 @@ def _days_worked(tasks: Tasks, pieces: Tasks, midnights: list[float]) -> list[li
 
 
 def _time_on(day: dt.date, date: dt.datetime) -> str:
-    """A time, with as much of its date as a reader of that day's list needs."""
+    """A time on another day, with as much of its date as a reader of that day's list needs."""
     apart = (date.date() - day).days
-    if apart == 0:
-        return hour_text(date)
     if apart == 1 and date.time() == dt.time():
         return "24:00"
     return f"{WEEKDAYS[date.weekday()] if abs(apart) < 7 else day_text(date)} {hour_text(date)}"
@@ -286,9 +291,17 @@ def _by_day(schedule: Schedule, timeline: DatedTimeline) -> list[tuple[Markup, M
     has_begun = begun(schedule).tolist()
     continued = " " + tag("i", "continued", class_="quiet")
 
-    @cache
-    def time_cell(day: int, ticks: int) -> str:
-        return "" if ticks == _NO_TIME else _time_on(days[day], timeline.date(ticks))
+    first_midnight = reading_of(dt.datetime.combine(days[0], dt.time()))
+
+    def clock_times(times: Ints) -> list[list[int]]:
+        """As the wall clock counts them, in seconds from the first day's midnight."""
+        readings = schedule.readings_at(times.ravel()).reshape(times.shape)
+        return list(np.where(times == _NO_TIME, _NO_TIME, readings - first_midnight).tolist())
+
+    def time_cell(day: int, seconds: int) -> str:
+        if seconds // DAY == day:
+            return time_of_day_text(seconds % DAY)
+        return "" if seconds == _NO_TIME else _time_on(days[day], date_of(first_midnight + seconds))
 
     rows: dict[int, dict[int, list[tuple[str, ...]]]] = defaultdict(lambda: defaultdict(list))
     for resource, worked in enumerate(pieces.by_resource(len(listed))):
@@ -297,13 +310,13 @@ def _by_day(schedule: Schedule, timeline: DatedTimeline) -> list[tuple[Markup, M
             own.tasks.operation.tolist(),
             _days_worked(own.tasks, worked, midnights),
             zip(*own.names.values(), strict=True),
-            np.column_stack(list(own.times.values())).tolist(),
+            clock_times(np.column_stack(list(own.times.values()))),
             strict=True,
         )
         for place, (op, its_days, (job, *names), times) in enumerate(tasks, 1):
             for day in [day for day in its_days if day >= today] or [today]:
                 mark = "" if day == its_days[0] or has_begun[op] else continued
-                cells = (time_cell(day, ticks) for ticks in times)
+                cells = [time_cell(day, seconds) for seconds in times]
                 rows[day][resource].append((str(place), job + mark, *names, *cells))
     lists = []
     for day, resources in sorted(rows.items()):

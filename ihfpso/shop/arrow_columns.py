@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ihfpso.shop.instance import Ints
 
@@ -27,9 +27,10 @@ def integers(values: ArrayLike, kind: Any = None, gap: int | None = None) -> Any
     return _column(kind or pa.int64(), len(own), known, own)
 
 
-def floats(values: Sequence[float | None]) -> Any:
-    known = np.packbits([value is not None for value in values], bitorder="little")
-    return _column(pa.float64(), len(values), known, np.array(values, np.float64))
+def floats(values: Sequence[float | None] | NDArray[np.float64]) -> Any:
+    """None becomes a null."""
+    own = np.array(values, np.float64)
+    return _column(pa.float64(), len(own), np.packbits(~np.isnan(own), bitorder="little"), own)
 
 
 def decimals(ticks: Ints, places: int) -> Any:

@@ -16,6 +16,7 @@ from ihfpso.shop.features import Feature
 from ihfpso.shop.hours import deadline_of
 from ihfpso.shop.instance import NO_DUE, Ints
 from ihfpso.shop.objectives import lateness_of
+from ihfpso.shop.once import once_a_schedule
 from ihfpso.shop.operations import NONE
 from ihfpso.shop.orders import (
     FINISHED,
@@ -76,6 +77,7 @@ def _columns(schedule: Schedule) -> dict[str, Column]:
     return columns
 
 
+@once_a_schedule
 def _job_columns(schedule: Schedule) -> dict[str, list[Any]]:
     """A cell is blank where a job has no due date, or no operation to complete."""
     shop = schedule.instance
@@ -146,7 +148,7 @@ def _schedule_sheet(schedule: Schedule) -> Columns:
 
 
 def _jobs_sheet(schedule: Schedule) -> Rows:
-    shop, columns = schedule.instance, _job_columns(schedule)
+    shop, columns = schedule.instance, dict(_job_columns(schedule))
     about = _about_for_a_sheet(columns, about_orders(shop))
     if shop.clock is None:
         return rows_of(columns | about)

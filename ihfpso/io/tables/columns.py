@@ -84,7 +84,7 @@ def joined(pieces: Sequence[Piece], rows: range) -> Iterable[bytes]:
             values = arrow.texts(piece.values)
             return lambda part: values.take(arrow.integers(piece.codes[part]))
         if piece.dtype.kind == "f":
-            return lambda part: arrow.floats(piece[part].tolist()).cast(pa.string())
+            return lambda part: arrow.floats(piece[part]).cast(pa.string())
         return lambda part: arrow.integers(piece[part]).cast(pa.string())
 
     every = (*pieces, "")  # the last is the separator

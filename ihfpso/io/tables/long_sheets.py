@@ -23,6 +23,7 @@ _DAY = dt.timedelta(days=1)
 # What XML cannot hold, and text that looks like the escape for that.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 _LAST_ROW = re.compile(rb'(<dimension ref="A1:[A-Z]+)\d+')
+_NUMBERS = (int, float, Decimal)
 _FAST = 1  # the level of compression
 
 
@@ -45,7 +46,7 @@ def _cell_writer(styles: Styles) -> Callable[[Any], str]:
         return f' s="{styles.text}" t="inlineStr"><is><t xml:space="preserve">{plain}</t></is></c>'
 
     def after_reference(cell: Any) -> str:
-        if isinstance(cell, int | Decimal):
+        if isinstance(cell, _NUMBERS):
             return f"><v>{cell}</v></c>"
         if isinstance(cell, str):
             return text(cell)

@@ -20,7 +20,8 @@ Rows = list[Sequence[Any]]  # names are str, times int or Decimal, and dates dat
 SHEET_ROWS = 1_048_575
 _NARROWEST, _WIDEST = 10, 50  # characters in a column
 _ROOM_FOR_A_FILTER = 2
-_SAMPLED_ROWS = 1000  # set a column's width. Those after them are written in a faster way
+_SAMPLED_ROWS = 1000  # set a column's width
+_WRITTEN_ROWS = 200  # by XlsxWriter. Those after them are added in a faster way
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _RISKY = re.compile(r"'*[=+\-@]")
 
@@ -119,7 +120,7 @@ def workbook_bytes(
                 sheet.set_column(across, across, width, None, {"hidden": cells[0] in hidden})
             if with_filters:
                 sheet.autofilter(0, 0, count - 1, len(rows[0]) - 1)
-            for down, row in enumerate(rows[:_SAMPLED_ROWS]):
+            for down, row in enumerate(rows[:_WRITTEN_ROWS]):
                 for across, cell in enumerate(row):
                     # Not `write`, which takes {=...} for a formula whatever the options say.
                     if isinstance(cell, str):
@@ -132,4 +133,4 @@ def workbook_bytes(
                         sheet.write_number(down, across, cell)
         # A style is stored only once it has a number.
         styles = Styles(*(style._get_xf_index() for style in (text, day, minute, second)))
-    return with_the_rest(file.getvalue(), list(sheets.values()), _SAMPLED_ROWS, styles)
+    return with_the_rest(file.getvalue(), list(sheets.values()), _WRITTEN_ROWS, styles)
