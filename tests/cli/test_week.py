@@ -159,6 +159,7 @@ def test_generate_a_week(cli, saved):
         assert cli("generate", *flags).status == 2
 
 
+@pytest.mark.slow
 def test_the_example_workbook_goes_as_its_page_says(cli, root):
     shop = ihfpso.read(root / "examples/week.xlsx")
     assert (len(shop.jobs), len(shop.families), shop.warnings) == (20, 3, ())

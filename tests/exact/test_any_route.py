@@ -73,6 +73,7 @@ def hold_cpsat_to_brute_force(seed):
         assert not violations(found) and not violations(tied), seed
 
 
+@pytest.mark.slow
 def test_the_prover_agrees_with_brute_force():
     for seed in range(200):
         hold_the_prover_to_brute_force(seed)

@@ -44,6 +44,7 @@ def test_without_ortools_the_message_says_how_to_get_it(valve, monkeypatch):
         ihfpso.solve(valve, algorithm="cpsat")
 
 
+@pytest.mark.slow
 def test_a_cpsat_that_hangs_is_left_behind_with_what_it_had_found(monkeypatch):
     release, solve = threading.Event(), cp_model.CpSolver.solve
     monkeypatch.setattr(cp_model.CpSolver, "solve", lambda *all_: (solve(*all_), release.wait()))

@@ -41,6 +41,7 @@ def test_a_proof_beside_the_search_ends_it(valve, monkeypatch, workers):
     assert values == sorted(values, reverse=True)
 
 
+@pytest.mark.slow
 def test_a_counted_run_ends_with_a_proof_and_repeats(valve):
     one, other = (ihfpso.solve(valve, iterations=150, workers=1) for _ in range(2))
     assert one.status == "optimal" and one.schedule.to_arrow() == other.schedule.to_arrow()
@@ -66,6 +67,7 @@ def test_a_baseline_that_is_optimal_is_kept(valve):
     assert result.status == "optimal" and result.schedule.to_arrow() == best.to_arrow()
 
 
+@pytest.mark.slow
 def test_the_bound_rises_on_few_jobs_and_many_stages():
     shop = ihfpso.random_shop(14, 15, 1)
     result = ihfpso.solve(shop, iterations=100, workers=1)
@@ -90,6 +92,7 @@ def test_an_opening_that_uses_up_the_limit_leaves_the_islands_an_epoch(monkeypat
     assert result.makespan <= 391  # the islands' first plan; the prover's first is 587
 
 
+@pytest.mark.slow
 def test_a_replan_that_gives_something_up_says_so(valve, root, tmp_path):
     old = root / "examples/valve-8-today.csv"
     result = ihfpso.replan(valve, old, 30, keep=40, iterations=100, workers=1, out=tmp_path)

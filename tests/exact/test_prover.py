@@ -32,11 +32,13 @@ def assert_proves(shops, optimum_of):
         assert prover.is_settled and prover.bound == optimum == prover.best.cost, seed
 
 
+@pytest.mark.slow
 def test_shops_by_brute_force():
     shops = [any_shop(seed, most_jobs=4, most_stages=3) for seed in range(400)]
     assert_proves(shops, lambda shop: PlainShop(shop).optimum())
 
 
+@pytest.mark.slow
 def test_weeks_and_all_objectives_by_brute_force():
     shops = [any_week(seed, most_jobs=4, most_stages=3, most_machines=2) for seed in range(400)]
     assert_proves(shops, lambda shop: PlainWeek(shop).optimum())

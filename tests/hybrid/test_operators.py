@@ -47,6 +47,7 @@ def test_an_operator_alone_improves_on_the_quick_plan(name):
     assert turn.state.best.cost < 0.98 * first
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("generator", [any_week, any_routes])
 def test_every_strategy_gives_sound_plans_at_the_cost_that_plain_timing_gives(generator):
     met = set()

@@ -44,10 +44,12 @@ def searched(shop, **parts):
     return [island.experience.joins for island in run.islands], max(replaced)
 
 
+@pytest.mark.slow
 def test_islands_cool_together_on_a_balanced_shop_and_the_best_replaces_the_rest():
     assert searched(BALANCED) == ([True] * 4, 3)
     assert searched(BALANCED, exchange=False) == ([True] * 4, 0)
 
 
+@pytest.mark.slow
 def test_islands_keep_to_rounds_where_one_machine_decides_the_plan():
     assert searched(ihfpso.random_shop(40, machines=[4, 1, 4])) == ([False] * 4, 0)

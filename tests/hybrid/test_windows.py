@@ -53,6 +53,7 @@ def patches_for(shop, seed=0, share=1.0, seconds=2e-4):
     return view, state.best, windows, turn.patches
 
 
+@pytest.mark.slow
 def test_any_choice_of_patches_gives_a_feasible_plan():
     tried = 0
     for seed in range(60):
@@ -68,6 +69,7 @@ def test_any_choice_of_patches_gives_a_feasible_plan():
     assert tried > 100
 
 
+@pytest.mark.slow
 def test_joining_never_lengthens_the_plan():
     for seed in range(60):
         view, start, _, patches = patches_for(varied_shop(seed), seed)

@@ -172,6 +172,7 @@ def test_a_flow_shop_keeps_its_steps_and_its_hash(saved):
     assert shop.digest == read(saved("job,X,Y\nA,1,2\nB,,3")).digest
 
 
+@pytest.mark.slow
 def test_a_large_job_shop_needs_no_table_of_jobs_by_machines():
     job, step = np.divmod(np.arange(100_000), 2)
     machine = np.random.default_rng(1).integers(1, 1001, len(job))

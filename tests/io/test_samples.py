@@ -25,6 +25,7 @@ def is_right(ran, sample):
     )
 
 
+@pytest.mark.slow
 @each_sample
 def test_with_its_flags_a_sample_is_solved_rightly(cli, sample):
     ran = solve(cli, sample, *shlex.split(sample["flags"]))
@@ -47,6 +48,7 @@ def test_without_flags_it_is_right_or_names_the_way_out(cli, sample):
         assert way_out, ran.err
 
 
+@pytest.mark.slow
 @each_sample
 def test_what_show_writes_is_the_same_shop(cli, sample):
     shown = cli("show", FOLDER / sample["file"], *shlex.split(sample["flags"]), "--out", "a.xlsx")

@@ -97,6 +97,7 @@ def outage(monkeypatch):
     return begin
 
 
+@pytest.mark.slow
 def test_a_run_outlasts_an_outage(cli, outage):
     outage(1)
     ran = cli("solve", "shop.json", "--time-limit", 2, "--out", "store")

@@ -61,6 +61,7 @@ def test_long_times(longest):
         assert_orders_agree(any_shop(seed, most_jobs=6, longest=longest), seed)
 
 
+@pytest.mark.slow
 def test_more_jobs_than_sixteen_bits_count():
     shop = ihfpso.random_shop(70_000, 2, 2)
     narrow, batch = batch_for(tables_of(shop), shop.horizon)

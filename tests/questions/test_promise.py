@@ -102,6 +102,7 @@ def test_both_dates_are_those_of_brute_force(make, most_missed):
     assert compared > 15 and missed <= most_missed
 
 
+@pytest.mark.slow
 def test_in_a_tight_plant_the_soonest_plan_spares_most_orders(monkeypatch):
     shop = ihfpso.week_shop(200, seed=3, rules="people,loads,subcontractors")
     own, job = shop.operations, 10

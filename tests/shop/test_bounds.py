@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from reference import PlainShop, any_shop
 
 import ihfpso
@@ -8,6 +9,7 @@ from ihfpso.exact.cpsat import solve_exactly
 from ihfpso.shop.bounds.makespan import lower_bound
 
 
+@pytest.mark.slow
 def test_never_above_the_optimum_by_brute_force():
     tight = 0
     for seed in range(400):
@@ -49,6 +51,7 @@ def test_late_releases():
     assert lower_bound(ihfpso.from_arrays([[4]] * 3, [1], releases=[0, 50, 50])) == 58
 
 
+@pytest.mark.slow
 def test_changeovers_by_brute_force():
     tight = 0
     for seed in range(300):

@@ -95,6 +95,7 @@ def test_no_plan_of_a_busy_shop_overruns_a_cutoff():
     assert sum(map(is_kept_by_a_busy_shop, range(30))) > 20
 
 
+@pytest.mark.slow
 def test_never_above_the_optimum_on_any_routes():
     assert sum(map(gains_on_routes, range(100))) > 10
 

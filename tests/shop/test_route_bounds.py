@@ -32,6 +32,7 @@ def tight_bounds(seed):
     return tight
 
 
+@pytest.mark.slow
 def test_never_above_the_optimum():
     assert sum(map(tight_bounds, range(150))) > 200
 

@@ -43,6 +43,7 @@ def disturbed(plain, plan, rng):
     return [*plan[:place], row, *plan[place + 1 :]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_the_checker_agrees_with_a_plain_reading_and_nothing_beats_the_optimum(seed):
     plain, rng = WholeBruteForce(tiny_whole_shop(seed)), np.random.default_rng(seed)

@@ -133,6 +133,7 @@ def test_a_replan_shows_whole_schedules():
     assert ihfpso.check(SHOP, schedule) == []
 
 
+@pytest.mark.slow
 def test_it_is_stopped_from_another_thread_and_goes_on_with_a_pin():
     live, has_plan = LiveSolve.of_shop(SHOP, Request(None, **ENDLESS)), threading.Event()
     assert live.progress is None and live.placements == []

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from reference import job_shop
 
 import ihfpso
@@ -13,6 +14,7 @@ WEEK = ihfpso.week_shop(60, seed=21)
 WITHOUT = {"hybrid": {"proof": False}}
 
 
+@pytest.mark.slow
 def test_a_counted_run_gets_the_same_bound_and_schedule_on_any_workers():
     counted = {"iterations": 6, "islands": 2}
     one, two = (ihfpso.solve(WEEK, workers=workers, **counted) for workers in (1, 2))
@@ -21,6 +23,7 @@ def test_a_counted_run_gets_the_same_bound_and_schedule_on_any_workers():
     assert one.schedule.to_arrow() == two.schedule.to_arrow() == plain.schedule.to_arrow()
 
 
+@pytest.mark.slow
 def test_a_counted_run_that_is_cut_short_keeps_the_bound_that_it_began_with():
     result = ihfpso.solve(
         WEEK, iterations=10**6, workers=1, on_progress=lambda now: now.seconds > 1
