@@ -107,19 +107,27 @@ def _require_room_in_loads(shop: Instance, pins: Sequence[ResolvedPin]) -> None:
             raise pin.refused(f"{where}, but they are more than it takes")
 
 
-def _can_begin(shop: Instance, operation: int, choice: int, time: int) -> bool:
-    """Whether the machine allows it at best, which is after the job with the least changeover."""
+def _obstacle(shop: Instance, operation: int, choice: int, time: int) -> str:
+    """Why the work cannot begin then even at best, which is after the job with the least
+    changeover. It is empty if it can."""
     operations = shop.operations
     machine, length = operations.machine[choice], int(operations.duration[choice])
+    name = shop.machines[machine]
+    if not _is_its_day(shop, choice, time):
+        return "is pinned to a day on which no work begins there"
     if shop.available is not None and time < shop.available[machine]:
-        return False
+        return f"is pinned to a time before {name!r} is free"
     if shop.changeover is not None and shop.changeover_of is not None:
         table, kind = shop.changeover_of[machine], shop.kind_of[operations.job[operation]]
         length += int(shop.changeover[table, :, kind].min()) if table >= 0 else 0
     calendar = shop.calendars[machine]
     if calendar is None or not length:
-        return True
-    return calendar.fit(time, 1 if calendar.pause else length) == time
+        return ""
+    if calendar.fit(time, 1) != time:
+        return f"is pinned to a time when {name!r} is closed or down"
+    if not calendar.pause and calendar.fit(time, length) != time:
+        return f"is pinned too late for {name!r} to finish it before a break, and it cannot pause"
+    return ""
 
 
 def _is_its_day(shop: Instance, choice: int, time: int) -> bool:
@@ -143,31 +151,17 @@ def with_pins(shop: Instance, pins: Sequence[ResolvedPin]) -> Instance:
         ]
         if not choices:
             raise pin.refused(f"cannot be done on {pin.machine!r}")
-        if (time := pin.begins) is not None:
-            if shop.is_under_way[operation]:
-                free = (
-                    0 if shop.available is None else shop.available[operations.machine[choices[0]]]
-                )
-                if time != free:
-                    raise pin.refused("is on its machine already, so no other start can be pinned")
-            else:
-                begins[operation] = time
-                choices = [
-                    choice
-                    for choice in choices
-                    if pin.is_possible or _is_its_day(shop, choice, time)
-                ]
-                if not choices:
-                    raise pin.refused("is pinned to a day on which no work begins there")
-                choices = [
-                    choice
-                    for choice in choices
-                    if pin.is_possible or _can_begin(shop, operation, choice, time)
-                ]
-        if not choices:
-            raise pin.refused(
-                "is pinned to a time when its machine is closed, is taken, or could not finish it"
-            )
+        if (time := pin.begins) is not None and shop.is_under_way[operation]:
+            free = 0 if shop.available is None else shop.available[operations.machine[choices[0]]]
+            if time != free:
+                raise pin.refused("is on its machine already, so no other start can be pinned")
+        elif time is not None:
+            begins[operation] = time
+            if not pin.is_possible:
+                obstacles = {at: _obstacle(shop, operation, at, time) for at in choices}
+                if all(obstacles.values()):
+                    raise pin.refused(obstacles[choices[0]])
+                choices = [choice for choice in choices if not obstacles[choice]]
         allowed[operations.choices_of(operation)] = False
         allowed[choices] = True
     timed = begins if (begins != UNPINNED).any() else shop.begins
