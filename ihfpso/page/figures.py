@@ -2,15 +2,13 @@
 
 from typing import Any
 
-import numpy as np
-
 from ihfpso.report.changes import FATES
 from ihfpso.report.headline import objective_amount, objective_title, old_value_text
 from ihfpso.report.timeline import timeline_of
 from ihfpso.shop.bookings import bookings_of
 from ihfpso.shop.changes import Changes
 from ihfpso.shop.instance import Instance
-from ihfpso.shop.objectives import lateness_of, value_text
+from ihfpso.shop.objectives import lateness_of, most_overdue_first, value_text
 from ihfpso.shop.orders import LateOrders, about_orders_in_brief, count_jobs
 from ihfpso.shop.schedule import Schedule
 
@@ -57,8 +55,7 @@ def orders_of(plan: Schedule) -> dict[str, Any]:
     """The most overdue first. Each row begins with the job's number, and whether it is late."""
     shop, timeline, lateness = plan.instance, timeline_of(plan), lateness_of(plan)
     about, completion = about_orders_in_brief(shop), plan.completion.tolist()
-    jobs = np.flatnonzero(shop.has_work).tolist()
-    jobs.sort(key=lambda job: (lateness[job] is None, -(lateness[job] or 0), completion[job]))
+    jobs = [job for job in most_overdue_first(plan) if shop.has_work[job]]
 
     def row(job: int) -> list[Any]:
         late, done = lateness[job], completion[job]

@@ -314,9 +314,7 @@ def _answer(job: int, harmless: Schedule, soonest: Changes, hurt: list[int]) -> 
     timeline, name, rushed = timeline_of(harmless), harmless.instance.jobs[job], soonest.schedule
 
     def completion(plan: Schedule) -> str:
-        lateness = lateness_of(plan)[job]
-        verdict = "" if lateness is None else f" ({timeline.lateness(lateness)})"
-        return timeline.moment(int(plan.completion[job])) + verdict
+        return timeline.completion(int(plan.completion[job]), lateness_of(plan)[job])
 
     sentences = [f"{name} can be promised for {completion(harmless)}. That hurts no other order."]
     if hurt:

@@ -17,8 +17,7 @@ def _completions(plan: Schedule) -> dict[str, tuple[float, str]]:
     for job, lateness in enumerate(lateness_of(plan)):
         if shop.has_work[job]:
             ticks = int(plan.completion[job])
-            verdict = "" if lateness is None else f" ({timeline.lateness(lateness)})"
-            found[shop.jobs[job]] = origin + ticks * size, timeline.moment(ticks) + verdict
+            found[shop.jobs[job]] = origin + ticks * size, timeline.completion(ticks, lateness)
     return found
 
 

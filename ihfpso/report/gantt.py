@@ -29,7 +29,7 @@ from ihfpso.shop.bookings import Numbers, bookings_of
 from ihfpso.shop.changes import AS_PLANNED, Changes
 from ihfpso.shop.features import Feature
 from ihfpso.shop.instance import NO_DUE
-from ihfpso.shop.objectives import due_dates_of, lateness_of
+from ihfpso.shop.objectives import due_dates_of, lateness_of, most_overdue_first
 from ihfpso.shop.orders import about_orders_in_brief, fate_of, jobs_gone
 from ihfpso.shop.schedule import TIME_COLUMNS, Fact, Schedule
 
@@ -193,9 +193,9 @@ def _jobs(schedule: Schedule) -> dict[str, Any]:
 
 def _explanations(schedule: Schedule) -> dict[str, Any]:
     """What `why` says of each job. A long plan has that for its most overdue jobs alone."""
-    explainer, operations = Explainer(schedule), np.bincount(schedule.job)
-    jobs = [job for job in np.flatnonzero(operations).tolist() if schedule.instance.has_work[job]]
-    jobs.sort(key=lambda job: (explainer.lateness[job] is None, -(explainer.lateness[job] or 0)))
+    explainer, has_work = Explainer(schedule), schedule.instance.has_work
+    is_planned = has_work & (np.bincount(schedule.job, minlength=len(has_work)) > 0)
+    jobs = [job for job in most_overdue_first(schedule) if is_planned[job]]
     own = schedule.instance.operations
     choices = np.bincount(own.job[own.owner], minlength=len(schedule.instance.jobs))
     most = _MOST_TIMINGS / (1 + len(own) / _OPERATIONS_THAT_DOUBLE_A_TIMING)

@@ -11,7 +11,7 @@ from ihfpso.report.timeline import timeline_of
 from ihfpso.shop.changes import SAVED, Changes
 from ihfpso.shop.instance import Ints
 from ihfpso.shop.limits import MAX_TICKS
-from ihfpso.shop.objectives import lateness_of
+from ihfpso.shop.objectives import lateness_of, most_overdue_first
 from ihfpso.shop.orders import CANCELLED, about_orders, fate_of, jobs_gone
 from ihfpso.shop.schedule import Schedule
 from ihfpso.shop.ticks import to_text
@@ -39,17 +39,13 @@ def orders(schedule: Schedule, changes: Changes | None = None) -> Markup:
         and not about_orders(shop)
     ):
         return Markup("")
-    lateness, completion = lateness_of(schedule), schedule.completion.tolist()
-
-    def urgency(job: int) -> tuple[bool, int, int]:
-        return lateness[job] is None, -(lateness[job] or 0), completion[job]
-
+    lateness = lateness_of(schedule)
     columns = _columns(schedule, lateness)
     if schedule.now is not None:
         columns["Status"] = _statuses(schedule, changes.orders if changes else {})
     names = 1 + len(about_orders(shop)) + ("Family" in columns)
     cells = list(zip(*columns.values(), strict=True))
-    rows = [cells[job] for job in sorted(range(len(shop.jobs)), key=urgency)]
+    rows = [cells[job] for job in most_overdue_first(schedule)]
     shown = len(rows) if len(rows) <= _ALL_UP_TO else _FIRST
     parts = [tag("div", table(list(columns), rows[:shown], names), class_="wide")]
     if rest := rows[shown:]:

@@ -57,6 +57,9 @@ class Timeline:
     def length(self, ticks: int) -> str:
         return f"{to_text(ticks, self.decimals)} {self.unit}".strip()
 
+    def completion(self, ticks: int, lateness: int | None) -> str:
+        return self.moment(ticks) + ("" if lateness is None else f" ({self.lateness(lateness)})")
+
     def lateness(self, ticks: int) -> str:
         if ticks == 0:
             return "just in time"

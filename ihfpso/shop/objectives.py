@@ -89,6 +89,15 @@ def lateness_of(schedule: Schedule) -> list[int | None]:
     return [None if due == NO_DUE else done - due * schedule.scale for done, due in pairs]
 
 
+def most_overdue_first(schedule: Schedule) -> list[int]:
+    """All jobs. Those with no due date come last, and equals go by their completion."""
+    lateness, completion = lateness_of(schedule), schedule.completion.tolist()
+    return sorted(
+        range(len(lateness)),
+        key=lambda job: (lateness[job] is None, -(lateness[job] or 0), completion[job]),
+    )
+
+
 def count_late(schedule: Schedule) -> int | None:
     """How many jobs are late, whatever they weigh. None in a shop without due dates."""
     if schedule.instance.due is None:
