@@ -78,14 +78,28 @@ export function printOnly(part) {
   print();
 }
 
+// A browser prints the address on each sheet, and the planner's page has its token in that.
+let addressWithToken = null;
+function hideToken() {
+  if (!new URLSearchParams(location.search).has("token")) return;
+  addressWithToken = location.href;
+  history.replaceState(null, "", location.pathname);
+}
+function restoreToken() {
+  if (addressWithToken) history.replaceState(null, "", addressWithToken);
+  addressWithToken = null;
+}
+
 let unfolded = [];
 addEventListener("beforeprint", () => {
+  hideToken();
   if (plan && !document.body.classList.contains("only-lists")) drawSheets();
   if (document.body.classList.contains("only-chart")) return;
   unfolded = [...unfolded, ...document.querySelectorAll("details:not([open], [hidden])")];
   for (const list of unfolded) list.open = true;
 });
 addEventListener("afterprint", () => {
+  restoreToken();
   for (const list of unfolded.splice(0)) list.open = false;
   document.body.className = "";
   sheets.remove();
