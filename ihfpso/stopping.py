@@ -3,3 +3,7 @@
 
 def never() -> bool:
     return False
+
+
+class StoppedError(Exception):
+    """Work was told to stop, and a part of it is worth nothing."""

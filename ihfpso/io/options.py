@@ -46,9 +46,9 @@ class ReadOptions:
     operators: int | None = None
     no_wait: bool = False
     blocking: bool = False
-    more_orders: Sequence[
-        Mapping[str, str]
-    ] = ()  # besides those of the file: each one's cells by role
+    # Orders besides those of the file, each with its cells by role.
+    more_orders: Sequence[Mapping[str, str]] = ()
+    progress_roles: Mapping[str, str] = field(default_factory=dict)  # by title, in such a file
 
     def __post_init__(self) -> None:
         if isinstance(self.unit, str) and unit_of(self.unit) in SECONDS_IN:

@@ -1,7 +1,7 @@
 """From what the planner asks for to a live solve, or to a question."""
 
 import datetime as dt
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ihfpso.io.options import ReadOptions
@@ -18,15 +18,9 @@ from ihfpso.shop.ticks import to_text
 from ihfpso.solver.live import LiveSolve
 from ihfpso.solver.request import Request
 
-PLAN, KEEP_GOING, REPLAN, MOVE, FREE, PROMISE, WHAT_IF = (
-    "plan",
-    "keep going",
-    "replan",
-    "move",
-    "free",
-    "promise",
-    "what-if",
-)
+PLAN, KEEP_GOING, REPLAN = "plan", "keep going", "replan"
+MOVE, FREE = "move", "free"  # an operation is pinned, or loses its pin
+PROMISE, WHAT_IF = "promise", "what-if"
 STEADY = 5  # percent, as for --keep
 _SECONDS_FOR_A_REPAIR = 0.25
 _KEEP = {MOVE: STEADY, FREE: 0.1}  # what a pin has cost should be won back
@@ -44,9 +38,7 @@ def from_the_start_of(plan: Schedule, recipe: Recipe) -> Recipe:
     """A replan counts from its old plan's start, whatever start the next fresh plan is to have."""
     if (clock := plan.instance.clock) is None:
         return recipe
-    return replace(
-        recipe, options=recipe.options | {"start": exact_text(clock.start, clock.timezone)}
-    )
+    return recipe.with_options(start=exact_text(clock.start, clock.timezone))
 
 
 def time_text(plan: Schedule, ticks: int) -> str:
@@ -72,19 +64,25 @@ def _pins(plan: Schedule, action: dict[str, Any]) -> list[Pin]:
     return pins
 
 
+def options_for_progress(recipe: Recipe) -> ReadOptions:
+    if not recipe.progress:
+        return ReadOptions()
+    encoding = recipe.options.get("encoding")
+    return ReadOptions(encoding=encoding, progress_roles=recipe.progress_roles)
+
+
 def news_for(action: dict[str, Any], recipe: Recipe, plan: Schedule, workspace: Workspace) -> News:
     progress = recipe.progress
     if recipe.reported and not progress:
         rows = [[row.get(column) for column in PROGRESS_COLUMNS] for row in recipe.reported]
         progress = workspace.keep("progress.csv", csv_text([PROGRESS_COLUMNS, *rows]))
-    encoding = recipe.options.get("encoding") if recipe.progress else None
     return News(
         plan,
         action.get("now") or None,
         workspace.path_of(progress) if progress else None,
         action.get("freeze") or None,
         _pins(plan, action) if action["kind"] in (MOVE, FREE) else None,
-        ReadOptions(encoding=encoding),
+        options_for_progress(recipe),
         others_kept_to_the_plan=not recipe.progress,
     )
 

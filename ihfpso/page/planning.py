@@ -1,7 +1,7 @@
 """The plans of a workspace, and the one task at a time that makes another."""
 
 import threading
-from collections import OrderedDict
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -19,9 +19,12 @@ from ihfpso.page.actions import (
     now_text,
 )
 from ihfpso.page.figures import figures_of
+from ihfpso.page.notes import warnings_among
+from ihfpso.page.recent import Recent
 from ihfpso.page.recipe import Recipe
 from ihfpso.page.shops import Shops
 from ihfpso.page.task import Task
+from ihfpso.page.uploads import Uploads
 from ihfpso.page.workspace import Edits, Workspace
 from ihfpso.questions.promise import budget_for, promised
 from ihfpso.questions.what_if import effort_for, tried
@@ -30,6 +33,7 @@ from ihfpso.replanning.situation import News
 from ihfpso.shop.changes import Changes
 from ihfpso.shop.schedule import Schedule
 from ihfpso.solver.result import Result
+from ihfpso.stopping import StoppedError
 
 _KEPT = 6  # plans in memory
 _SECONDS_FOR_A_PROMISE = 2
@@ -45,33 +49,38 @@ class Planning:
 
     def __init__(self, workspace: Workspace, cores: Cores) -> None:
         self.workspace, self.shops, self.cores = workspace, Shops(workspace), cores
-        self.lock, self._opening = threading.RLock(), threading.Lock()
+        self.uploads, self.lock = Uploads(workspace), threading.RLock()
         self.task: Task | None = None  # the latest, which may be over
-        self._open = OrderedDict[int, OpenPlan]()
+        self._open = Recent[OpenPlan](_KEPT)
 
     @property
     def is_busy(self) -> bool:
         return self.task is not None and not self.task.is_over
 
-    def plan(self, number: int | None) -> OpenPlan:
-        with self._opening:
-            if number not in self._open:
-                if (
-                    number is None
-                    or number not in self.workspace.plans
-                    or not self.workspace.plans[number].figures
-                ):
-                    raise InputError("there is no such plan: make one first")
-                saved = run_folder.open_run(Location(self.workspace.folder_of(number)))
-                self._remember(number, OpenPlan(saved.schedule, saved.changes))
-            assert number is not None
-            self._open.move_to_end(number)
-            return self._open[number]
+    @property
+    def recipe(self) -> Recipe:
+        """For the next plan."""
+        return self.workspace.state.recipe
 
-    def _remember(self, number: int, plan: OpenPlan) -> None:
-        self._open[number] = plan
-        if len(self._open) > _KEPT:
-            self._open.popitem(last=False)
+    @property
+    def current_schedule(self) -> Schedule:
+        return self.plan(self.workspace.state.current).schedule
+
+    def edits_of(self, number: int | None) -> Edits:
+        """Of a plan whose search has ended."""
+        edits = None if number is None else self.workspace.plans.get(number)
+        if edits is None or edits.figures is None:
+            raise InputError("there is no such plan: make one first")
+        return edits
+
+    def plan(self, number: int | None) -> OpenPlan:
+        self.edits_of(number)
+        assert number is not None
+        return self._open.get(number, lambda: self._saved_plan(number))
+
+    def _saved_plan(self, number: int) -> OpenPlan:
+        saved = run_folder.open_run(Location(self.workspace.folder_of(number)))
+        return OpenPlan(saved.schedule, saved.changes)
 
     def begin(self, action: dict[str, Any], recipe: Recipe) -> None:
         """What is asked for is stored first, so that it outlasts the server."""
@@ -122,9 +131,8 @@ class Planning:
     def _finish(self, task: Task, plan: OpenPlan, is_current: bool) -> None:
         number = task.plan
         assert number is not None
-        warnings = [self.workspace.without_its_path(text) for text in task.warnings]
-        with self._opening:
-            self._remember(number, plan)
+        warnings = [self.workspace.without_its_path(text) for text in warnings_among(task.notes)]
+        self._open.put(number, plan)
         with self.lock:
             workspace = self.workspace
             edits, recipe = workspace.plans[number], workspace.state.recipe
@@ -156,16 +164,26 @@ class Planning:
                 self.workspace.save(
                     number, replace(edits, recipe=replace(edits.recipe, events=(*earlier, order)))
                 )
-        saved = run_folder.open_run(Location(folder))
-        self._finish(task, OpenPlan(saved.schedule, saved.changes), is_current=False)
+        self._finish(task, self._saved_plan(number), is_current=False)
         self._answer(PROMISE, found.answer._asdict() | {"of": edits.parent, "plan": number})
 
     def _what_if(self, task: Task, edits: Edits) -> None:
         news = self._news_for(edits)
         shop, cores = self.shops.of(edits.recipe).shop, self.cores
         effort = effort_for(edits.action.get("seconds"), None, None)
-        found = tried(shop, [], news, shop.objective, effort, cores.workers, cores.address, None)
-        self._answer(WHAT_IF, found.answer._asdict() | {"of": edits.parent})
+        with suppress(StoppedError):
+            found = tried(
+                shop,
+                [],
+                news,
+                shop.objective,
+                effort,
+                cores.workers,
+                cores.address,
+                None,
+                stopped=lambda: task.is_stopping,
+            )
+            self._answer(WHAT_IF, found.answer._asdict() | {"of": edits.parent})
 
     def _answer(self, question: str, answer: dict[str, Any]) -> None:
         with self.lock:

@@ -7,7 +7,7 @@ from ihfpso.errors import InputError
 from ihfpso.io.reading.maps.model import IGNORE
 from ihfpso.io.reading.read import UnreadTablesError
 from ihfpso.io.shops.table import KINDS
-from ihfpso.io.tables.findings import FaultyCell
+from ihfpso.io.tables.findings import FaultyCell, FaultyCellsError
 from ihfpso.io.tables.grid import column_letters
 from ihfpso.page.recipe import Recipe
 from ihfpso.page.shops import ReadShop, Shops
@@ -103,31 +103,27 @@ def _shop(read: ReadShop) -> dict[str, Any]:
     }
 
 
+def faults_of(error: InputError, workspace: Workspace) -> list[dict[str, Any]]:
+    """One for each line of a refusal."""
+    cells = {own.message: own for own in error.cells} if isinstance(error, FaultyCellsError) else {}
+    text = error.cause if isinstance(error, UnreadTablesError) else str(error)
+    return [
+        {
+            "message": workspace.without_its_path(line),
+            "excerpt": _excerpt(cells[line]) if line in cells else None,
+        }
+        for line in text.splitlines()
+    ]
+
+
 def reading_of(recipe: Recipe, shops: Shops, workspace: Workspace) -> dict[str, Any]:
-    found: dict[str, Any] = {"shop": None, "faults": [], "kinds": list(KINDS), "sheets": []}
+    shop, faults, warnings = None, [], list[str]()
     try:
         read = shops.of(recipe)
-        found["shop"], account, warnings = (
-            _shop(read),
-            account_for(recipe, shops),
-            list(read.shop.warnings),
-        )
-    except UnreadTablesError as error:
-        cells, account, warnings = {cell.message: cell for cell in error.cells}, error.account(), []
-        found["faults"] = [
-            {
-                "message": workspace.without_its_path(line),
-                "excerpt": _excerpt(cells[line]) if line in cells else None,
-            }
-            for line in error.cause.splitlines()
-        ]
+        shop, account, warnings = _shop(read), account_for(recipe, shops), list(read.shop.warnings)
     except InputError as error:
-        found["faults"], account, warnings = (
-            [{"message": workspace.without_its_path(str(error))}],
-            None,
-            [],
-        )
+        faults = faults_of(error, workspace)
+        account = error.account() if isinstance(error, UnreadTablesError) else None
     sheets = [_sheet(sheet, warnings) for sheet in (account.sheets if account else ())]
-    return found | {
-        "sheets": sorted(sheets, key=lambda own: (not own["isDoubt"], not own["kinds"]))
-    }
+    sheets.sort(key=lambda sheet: (not sheet["isDoubt"], not sheet["kinds"]))
+    return {"shop": shop, "faults": faults, "kinds": list(KINDS), "sheets": sheets}

@@ -17,10 +17,11 @@ from ihfpso.errors import InputError, RunError
 from ihfpso.io import run_folder
 from ihfpso.io.storage import MAX_FILE_BYTES
 from ihfpso.page import views
-from ihfpso.page.commands import Commands, OutOfDateError
+from ihfpso.page.commands import OutOfDateError, carry_out
 from ihfpso.page.planning import Planning
+from ihfpso.page.progress import checked_progress
 from ihfpso.page.reading import reading_of
-from ihfpso.page.uploads import TooLargeError, Upload
+from ihfpso.page.uploads import TooLargeError
 from ihfpso.report.gantt import chart_section
 from ihfpso.report.html import asset
 from ihfpso.report.modules import CHART, module_scripts
@@ -75,18 +76,24 @@ async def _form_of(request: Request) -> dict[str, Any]:
     return form
 
 
-def application(planning: Planning, commands: Commands) -> Starlette:
+def application(planning: Planning) -> Starlette:
     workspace = planning.workspace
 
-    def view(show: Callable[..., Any]) -> Callable[[Request], Response]:
-        return lambda request: JSONResponse(show(planning, *request.path_params.values()))
+    def view(show: Callable[..., Any], *query: str) -> Callable[[Request], Response]:
+        """`show` is given the path's parameters, and then those that `query` names."""
+
+        def answer(request: Request) -> Response:
+            asked = (request.query_params.get(name, "") for name in query)
+            return JSONResponse(show(planning, *request.path_params.values(), *asked))
+
+        return answer
 
     def reading(request: Request) -> Response:
         return JSONResponse(reading_of(workspace.state.recipe, planning.shops, workspace))
 
     async def command(request: Request) -> Response:
         name, form = request.path_params["name"], await _form_of(request)
-        await run_in_threadpool(commands.carry_out, name, form)
+        await run_in_threadpool(carry_out, planning, name, form)
         if name in ("move", "free") and planning.task is not None:
             await run_in_threadpool(planning.task.wait_for_its_plan, _PATIENCE)
         return JSONResponse(views.state(planning))
@@ -94,9 +101,8 @@ def application(planning: Planning, commands: Commands) -> Starlette:
     async def upload(request: Request) -> Response:
         if int(request.headers.get("content-length", 0)) > MAX_FILE_BYTES:
             raise TooLargeError
-        if (name := request.path_params["upload"]) not in commands.uploads:
-            commands.uploads[name] = Upload(workspace)
-        await commands.uploads[name].receive(request.query_params.get("name", ""), request.stream())
+        files = planning.uploads.named(request.path_params["upload"])
+        await files.receive(request.query_params.get("name", ""), request.stream())
         return JSONResponse({})
 
     def download(request: Request) -> Response:
@@ -121,12 +127,8 @@ def application(planning: Planning, commands: Commands) -> Starlette:
         Route("/", _document),
         Route("/api/state", view(views.state)),
         Route("/api/reading", reading),
-        Route(
-            "/api/route",
-            lambda request: JSONResponse(
-                views.route(planning, request.query_params.get("job", ""))
-            ),
-        ),
+        Route("/api/route", view(views.route, "job")),
+        Route("/api/progress", view(checked_progress, "now")),
         Route("/api/live", view(views.live_plan)),
         Route("/api/plans/{plan:int}", view(views.plan)),
         Route("/api/plans/{plan:int}/why/{job:int}", view(views.why)),

@@ -13,7 +13,7 @@ from ihfpso.errors import InputError
 from ihfpso.io.claim import claimed
 from ihfpso.io.storage import Location
 from ihfpso.page.actions import Cores
-from ihfpso.page.commands import Commands
+from ihfpso.page.commands.data import bring
 from ihfpso.page.guard import LOOPBACK, Guard
 from ihfpso.page.planning import Planning
 from ihfpso.page.routes import application
@@ -36,11 +36,11 @@ def _listening(port: int | None) -> socket.socket:
 
 
 class PageServer(uvicorn.Server):
-    def __init__(self, planning: Planning, commands: Commands, listening: socket.socket) -> None:
+    def __init__(self, planning: Planning, listening: socket.socket) -> None:
         token, port = secrets.token_urlsafe(24), listening.getsockname()[1]
         self.planning, self._listening = planning, listening
         self.address = f"http://{LOOPBACK}:{port}/?token={token}"
-        guarded = Guard(application(planning, commands), token, port)
+        guarded = Guard(application(planning), token, port)
         super().__init__(
             uvicorn.Config(
                 guarded,
@@ -82,8 +82,8 @@ def opened(
     with claimed(Location(folder), _IF_IN_USE), _listening(port) as listening:
         workspace = Workspace(folder)
         planning = Planning(workspace, cores)
-        commands, recipe = Commands(planning), workspace.state.recipe
-        recipe = replace(recipe, options=recipe.options | options)
+        recipe = planning.recipe if file is None else planning.recipe.for_new_data
+        recipe = recipe.with_options(**options)
         if file is not None:
             recipe = with_copy_of(file, recipe, workspace)
         if map_file is not None:
@@ -91,5 +91,5 @@ def opened(
                 recipe, map=with_copy_of(map_file, replace(recipe, data=recipe.map), workspace).data
             )
         if recipe != workspace.state.recipe:
-            commands.bring(recipe)
-        yield PageServer(planning, commands, listening)
+            bring(planning, recipe)
+        yield PageServer(planning, listening)

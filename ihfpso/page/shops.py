@@ -1,14 +1,13 @@
 """The shop that a recipe gives."""
 
-import threading
-from collections import OrderedDict
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ihfpso.errors import InputError
-from ihfpso.io.options import ReadOptions
 from ihfpso.io.reading.maps.parsing import parse_map
 from ihfpso.io.reading.read import read_with
+from ihfpso.page.recent import Recent
 from ihfpso.page.recipe import Recipe
 from ihfpso.page.workspace import Workspace
 from ihfpso.replanning.events import NewOrder, UnknownNameError
@@ -41,26 +40,17 @@ class Shops:
     """Any thread may ask. The last few are kept, since each drag needs its shop again."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._lock = workspace, threading.RLock()
-        self._kept = OrderedDict[str, ReadShop]()
+        self._workspace, self._recent = workspace, Recent[ReadShop](_KEPT)
 
     def of(self, recipe: Recipe) -> ReadShop:
         if not recipe.data:
             raise InputError("bring your data first")
-        with self._lock:
-            if recipe.key not in self._kept:
-                self._kept[recipe.key] = (
-                    self._with_events(recipe) if recipe.events else self._as_filed(recipe)
-                )
-            self._kept.move_to_end(recipe.key)
-            if len(self._kept) > _KEPT:
-                self._kept.popitem(last=False)
-            return self._kept[recipe.key]
+        read = self._with_events if recipe.events else self._as_filed
+        return self._recent.get(recipe.key, lambda: read(recipe))
 
-    def _read(self, recipe: Recipe, **more: Any) -> Instance:
+    def _read(self, recipe: Recipe, more_orders: Sequence[dict[str, str]] = ()) -> Instance:
         path_of = self._workspace.path_of
-        flags: dict[str, Any] = {**recipe.options, **more}
-        options = ReadOptions(**flags)
+        options = replace(recipe.read_options(), more_orders=more_orders)
         return read_with(path_of(recipe.data), options, path_of(recipe.map) if recipe.map else None)
 
     def _as_filed(self, recipe: Recipe) -> ReadShop:

@@ -1,33 +1,21 @@
 """One piece of long work, in a thread of its own, so that the page stays up whatever it does."""
 
 import logging
-import re
 import threading
 import time
 from collections.abc import Callable
 from typing import Any
 
 from ihfpso.errors import InputError, RunError
+from ihfpso.io.tables.findings import FaultyCellsError
+from ihfpso.page.actions import MOVE
+from ihfpso.page.notes import notes_of_this_thread
 from ihfpso.runtime.faults import describe_fault
 from ihfpso.shop.pins import PinError
 from ihfpso.solver.live import LiveSolve
 
 log = logging.getLogger("ihfpso")
-_WHICH_PIN = re.compile(r"^pins, number \d+: ")  # the planner has seen no list of them
 _BETWEEN_LOOKS = 0.01  # seconds
-
-
-class _Notes(logging.Handler):
-    """What the task's own thread would have told a terminal."""
-
-    def __init__(self) -> None:
-        super().__init__(logging.INFO)
-        self.lines: list[str] = []
-        self._thread = threading.get_ident()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self._thread and record.getMessage() not in self.lines:
-            self.lines.append(record.getMessage())
 
 
 class Task:
@@ -41,13 +29,11 @@ class Task:
 
     def begin(self, work: Callable[["Task"], None], afterwards: Callable[["Task"], None]) -> None:
         def run() -> None:
-            log.addHandler(notes := _Notes())
-            self.notes = notes.lines
             try:
-                for step in (work, afterwards):
-                    self._try(step)
+                with notes_of_this_thread() as self.notes:
+                    self._try(work)
+                    self._try(afterwards)
             finally:
-                log.removeHandler(notes)
                 self.is_over = True
 
         self._thread = threading.Thread(target=run, daemon=True)
@@ -58,8 +44,11 @@ class Task:
             step(self)
         except PinError as error:
             self.error = f"{error.pin.key} {error.cause}"
+        except FaultyCellsError as error:
+            # A move is read as a table of pins, which the planner has not seen.
+            self.error = error.causes if self.action["kind"] == MOVE else str(error)
         except (InputError, RunError) as error:
-            self.error = _WHICH_PIN.sub("", str(error))
+            self.error = str(error)
         except Exception as error:
             self.error = f"the search failed: {describe_fault(error)}"
             log.debug("A task failed.", exc_info=True)
@@ -74,10 +63,6 @@ class Task:
         self.is_stopping = True
         if self.live is not None:
             self.live.stop()
-
-    @property
-    def warnings(self) -> list[str]:
-        return [line for line in self.notes if line.startswith(("Warning:", "Note:"))]
 
     @property
     def has_its_plan(self) -> bool:

@@ -11,11 +11,10 @@ from ihfpso.errors import InputError
 from ihfpso.io.storage import MAX_FILE_BYTES
 from ihfpso.io.table_sets import MOST_FILES
 from ihfpso.page.recipe import Recipe
-from ihfpso.page.workspace import Workspace
+from ihfpso.page.workspace import UPLOAD, Workspace
 
 _UNSAFE = re.compile(r'[\x00-\x1f/\\:*?"<>|]|^[. ]|[. ]$')
 _LONGEST_NAME = 200  # bytes
-_SEVERAL = "shop"  # the name of a shop that comes as several files
 
 
 class TooLargeError(InputError):
@@ -26,7 +25,7 @@ class TooLargeError(InputError):
 class Upload:
     """Some files that are dropped together."""
 
-    def __init__(self, workspace: Workspace, name: str = _SEVERAL) -> None:
+    def __init__(self, workspace: Workspace, name: str = UPLOAD) -> None:
         self._workspace, self.relative = workspace, f"{workspace.new_files()}/{name}"
         self._folder, self._bytes = workspace.path_of(self.relative), 0
         self._folder.mkdir()
@@ -84,6 +83,23 @@ class Upload:
         return replace(recipe, data=self.only_file() if len(self.names) == 1 else self.relative)
 
 
+class Uploads:
+    """Those that are under way, by the page's own name for each."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._by_name = workspace, dict[str, Upload]()
+
+    def named(self, name: str) -> Upload:
+        if name not in self._by_name:
+            self._by_name[name] = Upload(self._workspace)
+        return self._by_name[name]
+
+    def taken(self, name: str) -> Upload:
+        if (upload := self._by_name.pop(name, None)) is None:
+            raise InputError("no file has come")
+        return upload
+
+
 def _files_of(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
@@ -101,7 +117,7 @@ def with_copy_of(source: Path, recipe: Recipe, workspace: Workspace) -> Recipe:
             filecmp.cmp(one, other, shallow=False) for one, other in zip(files, theirs, strict=True)
         ):
             return recipe
-    upload = Upload(workspace, source.resolve().name if source.is_dir() else _SEVERAL)
+    upload = Upload(workspace, source.resolve().name if source.is_dir() else UPLOAD)
     for file in files:
         upload.copy(file)
     return replace(recipe, data=upload.relative if source.is_dir() else upload.only_file())

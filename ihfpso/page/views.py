@@ -25,7 +25,7 @@ def _is_known_to(plan: Recipe, latest: Recipe) -> bool:
             recipe, options={key: own for key, own in recipe.options.items() if key != "start"}
         ).key
 
-    return news(plan) == news(latest) and latest == latest.without_progress
+    return news(plan) == news(latest) and not latest.has_progress
 
 
 def _task(task: Task, planning: Planning) -> dict[str, Any]:
@@ -70,6 +70,7 @@ def state(planning: Planning) -> dict[str, Any]:
             "progress": PurePosixPath(recipe.progress).name,
         },
         "reading": hashlib.sha256(recipe.key.encode()).hexdigest(),
+        "progressFile": recipe.progress,  # two with one name differ in this
         "current": own.current,
         "isBehind": current is not None and not _is_known_to(current.recipe, recipe),
         "plans": [
@@ -133,7 +134,7 @@ def comparison(planning: Planning, first: int, second: int) -> dict[str, Any]:
 
 def route(planning: Planning, name: str) -> list[dict[str, Any]]:
     """An order's steps, for entering its progress."""
-    shop = planning.shops.of(planning.workspace.state.recipe).shop
+    shop = planning.shops.of(planning.recipe).shop
     own = shop.operations
     return [
         {

@@ -16,17 +16,14 @@ from typing import Any
 from ihfpso.errors import InputError
 from ihfpso.io.run_folder import read_record, write_record
 from ihfpso.io.storage import Location
-from ihfpso.page.recipe import Recipe
+from ihfpso.page.recipe import Event, Recipe
 
-STATE, STATE_FORMAT, EDITS, EDITS_FORMAT, VERSION = (
-    "workspace.json",
-    "ihfpso-workspace",
-    "edits.json",
-    "ihfpso-edits",
-    1,
-)
+STATE, STATE_FORMAT = "workspace.json", "ihfpso-workspace"
+EDITS, EDITS_FORMAT = "edits.json", "ihfpso-edits"
+VERSION = 1  # of both
 _PLAN = re.compile(r"plan-(\d{1,9})")
 _FILES = "files"
+UPLOAD = "shop"  # the folder of files that come together, and so the name of a shop of several
 
 
 @dataclass(frozen=True)
@@ -47,6 +44,11 @@ class Edits:
     made: str  # the local date
     figures: dict[str, Any] | None = None  # None until its search has ended
     warnings: list[str] = field(default_factory=list)  # that a terminal would have shown
+
+    @property
+    def promised_order(self) -> Event | None:
+        """The order for which the plan was made, if it answers a promise."""
+        return self.recipe.events[-1] if self.action["kind"] == "promise" else None
 
 
 class Workspace:
@@ -136,4 +138,5 @@ class Workspace:
 
     def without_its_path(self, message: str) -> str:
         """The planner knows their files by their own names."""
-        return re.sub(re.escape(str(self.folder)) + rf"[/\\]({_FILES}[/\\]\d+[/\\])?", "", message)
+        within = rf"[/\\]({_FILES}[/\\]\d+[/\\]({UPLOAD}[/\\])?)?"
+        return re.sub(re.escape(str(self.folder)) + within, "", message)

@@ -4,7 +4,7 @@ All start from today's plan. After each round, the unchanged shop tries every ot
 every other tries the unchanged shop's. What one search has found by luck then counts for both.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from ihfpso.shop.instance import Instance
 from ihfpso.solver.engine import best_of_run, run_search
 from ihfpso.solver.methods import method_for
 from ihfpso.solver.replan import Replanning
+from ihfpso.stopping import StoppedError
 
 _ROUNDS = 2
 
@@ -67,7 +68,11 @@ def _shared(trials: Sequence[Replanning], found: list[Solution]) -> list[Solutio
 
 
 def best_plans(
-    trials: Sequence[Replanning], settings: Settings, workers: int | None, address: str | None
+    trials: Sequence[Replanning],
+    settings: Settings,
+    workers: int | None,
+    address: str | None,
+    stopped: Callable[[], bool],
 ) -> list[Solution]:
     """`settings` count the work for each trial. The result does not depend on the workers."""
     iterations = max(1, (settings.iterations or 0) // _ROUNDS)
@@ -83,6 +88,8 @@ def best_plans(
                 (shop, _Search(at, own, found[at], bounds[at])) for at, shop in enumerate(shops)
             ]
             for search, outcome in spread(_search, calls):
+                if stopped():
+                    raise StoppedError  # trials of unequal effort cannot be compared
                 if isinstance(outcome, str):
                     raise RunError(f"a trial failed: {outcome}")
                 found[search.trial] = outcome

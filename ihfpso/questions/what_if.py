@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -34,6 +34,7 @@ from ihfpso.solver.replan import Replanning, replanning_for
 from ihfpso.solver.result import plain_fields
 from ihfpso.solver.saving import AnswerSaver
 from ihfpso.solver.summing_up import plain_number
+from ihfpso.stopping import never
 from ihfpso.validation import require_count, require_number
 
 log = logging.getLogger("ihfpso")
@@ -192,6 +193,7 @@ def tried(
     workers: int | None,
     address: str | None,
     out: PathLike | None,
+    stopped: Callable[[], bool] = never,
 ) -> WhatIf:
     began, saver = time.perf_counter(), None if out is None else AnswerSaver(out)
     if workers is not None:
@@ -205,7 +207,7 @@ def tried(
     for each in changed:
         with _notes_on(each.name, are_wanted=bool(others)):
             replannings.append(_replanning(each, unchanged.shop, news))
-    found = best_plans(replannings, settings, workers, address)
+    found = best_plans(replannings, settings, workers, address, stopped)
     plans = [own.best_with(solution) for own, solution in zip(replannings, found, strict=True)]
     names = [UNCHANGED, *(each.name for each in changed)]
     rows = [

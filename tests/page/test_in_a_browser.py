@@ -158,3 +158,30 @@ def test_the_lists_print_without_their_controls(planned, tab):
     page.goto(page.get_attribute("text=Lists to print", "href"))
     page.emulate_media(media="print")
     assert (page.is_visible("#list-of"), page.inner_text("#source")) == (False, "shop, plan 1")
+
+
+def test_a_flag_in_a_message_is_a_link_to_its_setting(empty, tab):
+    empty.drop({"times.csv": "job,saw,mill\nA,3,4\nB,5,6\n"})
+    page = tab(empty.address)
+    page.click("text=What was assumed")
+    page.click("#shop >> text=“Machines per stage”")
+    expect(page.locator("[name=machines]")).to_be_focused()
+    assert "--" not in page.inner_text("#shop")
+    page.keyboard.type("2,3\n")
+    expect(page.locator("#counts")).to_contain_text("5Machines")
+
+
+def test_a_file_of_progress_is_corrected_on_the_page(planned, tab):
+    planned.drop({"erp.csv": "job,step,Zq\nA,1,2027-03-01 07:00\n"}, "use-progress")
+    page = tab(planned.address + "#news")
+    page.get_by_label("Zq").select_option("end")
+    expect(page.locator("#progress-check")).to_contain_text("ends after “Time now”")
+    page.fill("#replan [name=now]", "2027-03-01T07:30")
+    expect(page.locator("#progress-check")).to_contain_text("It can be used")
+
+
+def test_the_token_is_out_of_the_address_while_printing(planned, tab):
+    page = with_plan(tab(planned.address))
+    address = "name => { dispatchEvent(new Event(name)); return location.href }"
+    assert planned.token not in page.evaluate(address, "beforeprint")
+    assert planned.token in page.evaluate(address, "afterprint")

@@ -1,7 +1,15 @@
 """A planner's steps, through the server. Times are minutes from 06:00, worked out by hand."""
 
+from dataclasses import replace
+
+import pytest
+
 import ihfpso
+from ihfpso.io.options import ReadOptions
+from ihfpso.io.plans.progress_columns import ROLES, progress_columns
+from ihfpso.io.storage import Location
 from ihfpso.page import planning
+from ihfpso.shop.resources import Person
 
 MILL_STOPS = {
     "kind": "stoppage",
@@ -172,3 +180,77 @@ def test_another_shop_can_start_without_the_old_ones_news(planned, valve_file):
     planned.drop({"valve.csv": valve_file.read_text()})
     planned.do("forget-all")
     assert planned.get("reading")["shop"]["counts"]["Orders"] == 8
+
+
+def test_a_planners_own_file_may_have_the_examples_name(empty, root):
+    files = {"example.xlsx": (root / "examples/week.xlsx").read_bytes()}
+    empty.do("use-example")
+    empty.do("set-options", options={"timezone": "Asia/Shanghai"})
+    assert "timezone" not in empty.drop(files)["recipe"]["options"]
+    empty.do("set-options", options={"timezone": "Asia/Shanghai"})
+    assert empty.drop(files)["recipe"]["options"]["timezone"] == "Asia/Shanghai"
+
+
+def test_machines_per_stage_are_a_setting(empty):
+    empty.drop({"times.csv": "job,saw,mill\nA,3,4\nB,5,6\n"})
+    empty.do("set-options", options={"machines": "2, 3"})
+    assert empty.get("reading")["shop"]["counts"]["Machines"] == 5
+    assert "2,3,1" in empty.post("set-options", options={"machines": "two"}).json()["error"]
+
+
+def test_progress_is_checked_and_corrected_before_the_replan(planned):
+    def checked():
+        found = planned.get("progress?now=2027-03-01T07:30")
+        return [own["role"] for own in found["columns"]], found["faults"]
+
+    planned.drop({"erp.csv": "Ref,step,Zq\nA,1,finished\nC,1,dunno\n"}, "use-progress")
+    roles, faults = checked()
+    assert (roles[::2], "the header needs job" in faults[0]["message"]) == (["ignore"] * 2, True)
+    planned.do("correct-progress", column="Ref", role="job")
+    planned.do("correct-progress", column="Zq", role="status")
+    roles, (fault,) = checked()
+    assert roles == ["job", "step", "status"]
+    assert fault["message"].startswith("erp.csv, row 3, column 3 (C): is 'dunno' finished")
+    assert fault["excerpt"]["rows"][fault["excerpt"]["row"]] == [3, "C", "1", "dunno"]
+
+    planned.drop({"erp.csv": "Ref,step,Zq\nA,1,finished\n"}, "use-progress")
+    assert checked() == (["job", "step", "status"], [])
+    planned.do("replan", now="2027-03-01T07:30", seconds=1)
+    assert [planned.operations()[job, "saw"][2] for job in "AC"] == [0, 90]
+
+
+def test_a_role_goes_to_one_column_of_the_progress(planned):
+    planned.drop({"erp.csv": "job,step,status,Zq\nA,1,odd,finished\n"}, "use-progress")
+    planned.do("correct-progress", column="Zq", role="status")
+    found = planned.get("progress?now=2027-03-01T07:30")
+    assert [own["role"] for own in found["columns"]] == ["job", "step", "ignore", "status"]
+    assert found["faults"] == []
+
+
+@pytest.mark.parametrize("role", ROLES)
+def test_each_role_of_progress_is_known_by_its_own_name(role, tmp_path):
+    shop = replace(ihfpso.from_arrays([[1, 2]], [1, 1]), people=(Person("Ann", (0,), (0,)),))
+    titles = list(dict.fromkeys(["job", "machine", role]))
+    (file := tmp_path / "progress.csv").write_text(f"{','.join(titles)}\n{'x,' * len(titles)}\n")
+    assert [own.role for own in progress_columns(Location(file), shop, ReadOptions())] == titles
+
+
+def test_a_refused_move_names_its_cause_and_no_table(planned):
+    planned.do("add-event", event=MILL_STOPS)
+    planned.do("replan", now="2027-03-01T06:00", seconds=1)
+    operation = planned.operations()["A", "mill"][0]
+    errors = [
+        planned.do("move", operation=operation, machine="M1", start=start)["task"]["error"]
+        for start in ("200 min", "-5 min")
+    ]
+    assert errors[0].endswith("is pinned to a time when 'M1' is closed or down")
+    assert "pins" not in errors[1] and "-5" in errors[1]
+
+
+def test_a_stopped_what_if_gives_no_answer_and_no_error(planned):
+    planned.drop(
+        {"orders.csv": "job,due\nA,2027-03-01 07:00\nB,2027-03-01 07:00\nC,2027-03-01 07:00\n"}
+    )
+    planned.post("what-if", seconds=2)
+    state = planned.do("stop")
+    assert (state["answers"], state["task"]["error"]) == ({}, "")

@@ -90,7 +90,7 @@ def _further_columns(
     return {}
 
 
-def _grid_in(
+def grid_in(
     location: Location | Grid,
     what: str,
     further: Mapping[str, str],
@@ -127,7 +127,7 @@ class OperationTable:
     ) -> None:
         """`further` has a pattern for the header of each column that is special to this table."""
         self.shop, self.findings = shop, Findings()
-        grid = _grid_in(location, what, further, options, self.findings)
+        grid = grid_in(location, what, further, options, self.findings)
         own = _further_columns(grid, further, options)
         chosen = {title: "step" if role in _STEP_ROLES else "ignore" for title, role in own.items()}
         options = replace(options, columns={**options.columns, **chosen})

@@ -11,9 +11,9 @@ from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.moments import BadTimeError
 from ihfpso.io.plans.operation_table import OperationTable, Row
-from ihfpso.io.plans.people_columns import find_people_and_loads, people_in
+from ihfpso.io.plans.people_columns import people_in
+from ihfpso.io.plans.progress_columns import IGNORE, progress_table
 from ihfpso.io.plans.progress_words import (
-    BOOKED,
     COLUMNS,
     CURRENT_STEP,
     FINISHED_WORDS,
@@ -191,7 +191,6 @@ def _entry(table: OperationTable, row: Row, now: Fraction) -> Entry | None:
 
 def _people(table: OperationTable, role: str) -> list[str]:
     """[record]: a name, which is empty where none is given."""
-    find_people_and_loads(table.table, table.shop)
     if (people := people_in(table.table, role, table.shop, may_have_left=False)) is None:
         return [""] * len(table.table.rows)
     return ["" if who == NONE else table.shop.people[who].name for who in people.tolist()]
@@ -210,9 +209,7 @@ def read_progress(
     """`jobs` are the shop's, and those that have left it."""
     location = Location(path)
     with reading(location):
-        table = OperationTable(location, "progress", shop, options, COLUMNS)
-        if not {"start", "status"} & set(table.columns):
-            table.take_for("end", BOOKED)
+        table = progress_table(location, shop, options)
         if not {*_TIMES, *COLUMNS} & set(table.columns):
             raise InputError(
                 "progress needs a column start, end, status or done; or else call the column of "
@@ -225,7 +222,7 @@ def read_progress(
         found = [_entry(table, row, now) for row in rows]
         setter, operator = (_people(table, role) for role in ("setter", "operator"))
         table.findings.stop_on_faults()
-    if unused := [title for title in table.unused_titles() if not title.startswith("planned")]:
+    if unused := [own for own in table.unused_titles() if not own.startswith(("planned", IGNORE))]:
         log.info("Note: these columns of the progress are not used: %s.", listed(unused))
     entries = [
         entry._replace(setter=setter[entry.row.record], operator=operator[entry.row.record])

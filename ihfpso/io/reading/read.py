@@ -30,7 +30,7 @@ from ihfpso.io.storage import Location, PathLike
 from ihfpso.io.table_sets import Folder, TableSet, arrow_tables
 from ihfpso.io.tables.arrow import arrow_grid
 from ihfpso.io.tables.encodings import decode
-from ihfpso.io.tables.findings import FaultyCell, Findings
+from ihfpso.io.tables.findings import FaultyCell, FaultyCellsError, Findings
 from ihfpso.io.tables.grid import Grid, clean
 from ihfpso.io.tables.text import text_grid
 from ihfpso.io.tables.workbook import Workbook
@@ -44,17 +44,14 @@ _OFFER = (
 _ARROW = "the table"  # in place of a file's name
 
 
-class UnreadTablesError(InputError):
+class UnreadTablesError(FaultyCellsError):
     """Tables that were refused. `account` tells what was understood, with its map."""
 
     def __init__(
         self, cause: str, is_guess: bool, account: Callable[[], Account], cells: list[FaultyCell]
     ) -> None:
-        super().__init__(f"{cause}\n{_OFFER}" if is_guess else cause)
-        self.cause, self.account, self.cells = cause, account, cells
-
-    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
-        return InputError, (str(self),)
+        super().__init__(f"{cause}\n{_OFFER}" if is_guess else cause, cells)
+        self.cause, self.account = cause, account
 
 
 def read(

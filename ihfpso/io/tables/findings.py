@@ -17,7 +17,24 @@ class FaultyCell(NamedTuple):
     grid: Grid
     row: int
     column: int
-    message: str
+    message: str  # the cell's place, and then the cause
+    cause: str
+
+
+class FaultyCellsError(InputError):
+    """A table is refused. Some lines of the message, or all, are about `cells`."""
+
+    def __init__(self, message: str, cells: Sequence[FaultyCell]) -> None:
+        super().__init__(message)
+        self.cells = cells
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)
+
+    @property
+    def causes(self) -> str:
+        """Without the places, for a table that a program has made of the user's entries."""
+        return "\n".join(cell.cause for cell in self.cells) or str(self)
 
 
 class Findings:
@@ -38,11 +55,12 @@ class Findings:
 
     def fault(self, grid: Grid, row: int, column: int, cause: str) -> None:
         if len(self._faults) == MAX_FAULTS:
-            raise InputError("\n".join([*self._faults, "... and more after these"]))
+            message = "\n".join([*self._faults, "... and more after these"])
+            raise FaultyCellsError(message, self.faulty_cells)
         fault = f"{grid.source}, {grid.cell(row, column)}: {cause}"
         if fault not in self._faults:
             self._faults.append(fault)
-            self.faulty_cells.append(FaultyCell(grid, row, column, fault))
+            self.faulty_cells.append(FaultyCell(grid, row, column, fault, cause))
 
     def excuse(self, grid: Grid, row: int, column: int, cause: str) -> None:
         """A cell that cannot be used: a warning while forgiving, and else a fault."""
@@ -75,4 +93,4 @@ class Findings:
 
     def stop_on_faults(self) -> None:
         if self._faults:
-            raise InputError("\n".join(self._faults))
+            raise FaultyCellsError("\n".join(self._faults), self.faulty_cells)

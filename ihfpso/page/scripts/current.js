@@ -1,5 +1,6 @@
 // The plan in the chart: the current one, or the best so far of a running search.
 import { button, dateText } from "scripts/forms.js";
+import { warningOrNote } from "scripts/messages.js";
 import { addressOf, ask, BUSY_PAUSE, currentPlan, isBusy, send, state, watch } from "scripts/server.js";
 import { offerMove, steer } from "scripts/steering.js";
 import { byId, element, on, tableOf } from "chart/dom.js";
@@ -37,7 +38,7 @@ function showFigures({ late: lateOrders, orders, lateInAll, finish, objective, v
 // What the last step cost, and who is late for it.
 function showOutcome() {
   const { changes, figures } = shown, made = state.plans.find(({ number }) => number === (shownNumber ?? (changes && state.task.plan)));
-  byId("plan-warnings").replaceChildren(...(made?.warnings ?? []).map((text) => element("p", { className: text.startsWith("Warning") ? "warning" : "quiet" }, text)));
+  byId("plan-warnings").replaceChildren(...(made?.warnings ?? []).map(warningOrNote));
   byId("outcome").hidden = !made?.parent;
   if (!made?.parent) return;
   const names = (jobs) => (jobs.length > MOST_NAMED ? t`${jobs.slice(0, MOST_NAMED).join(", ")} and ${jobs.length - MOST_NAMED} more` : jobs.join(", "));

@@ -1,6 +1,7 @@
 // Bringing the data, seeing how it was read, and correcting that.
-import { asFieldDate, button, offer, onSubmit } from "scripts/forms.js";
-import { ask, complain, send, sendFiles, state, watch } from "scripts/server.js";
+import { asFieldDate, button, choiceOf, onSubmit, roleText } from "scripts/forms.js";
+import { faultCard, message } from "scripts/messages.js";
+import { ask, send, sendFiles, state, watch } from "scripts/server.js";
 import { byId, element, on, tableOf } from "chart/dom.js";
 import { say, t } from "chart/words.js";
 
@@ -30,28 +31,9 @@ function showSource() {
   }
 }
 
-function faultCard({ message, excerpt }) {
-  const card = element("div", { className: "card fault" }, element("p", say(message)));
-  if (!excerpt) return card;
-  const table = Object.assign(tableOf(["", ...excerpt.columns], excerpt.rows), { className: "excerpt" });
-  table.tBodies[0].rows[excerpt.row]?.cells[excerpt.column + 1].classList.add("faulty");
-  card.append(element("div", { className: "scrolls" }, table));
-  return card;
-}
-
-function choiceOf(label, choices, chosen, change) {
-  const list = offer(element("select", { ariaLabel: label }), choices, chosen);
-  // A correction that is refused must not look as if it had been made.
-  list.onchange = () => change(list.value).catch((error) => {
-    list.value = chosen;
-    complain(error);
-  });
-  return list;
-}
-
 function columnRow(sheet, column) {
   const correct = (role, unit) => send("correct", { sheet: sheet.title, column: column.title, role, unit });
-  const roles = [...new Set([IGNORE, column.role, ...sheet.roles])].map((role) => [role, role === IGNORE ? t`(not used)` : say(role)]);
+  const roles = [...new Set([IGNORE, column.role, ...sheet.roles])].map((role) => [role, roleText(role)]);
   const units = [["", t`(unit)`], ...UNITS.map((unit) => [unit, say(unit)])];
   return element(
     "tr",
@@ -63,23 +45,23 @@ function columnRow(sheet, column) {
       sheet.kinds.length > 0 && choiceOf(column.title, roles, column.role, (role) => correct(role)),
       TIMED_ROLES.includes(column.role) && choiceOf(t`Unit of ${column.title}`, units, column.unit, (unit) => correct(column.role, unit)),
     ),
-    element("td", say(column.why), " ", column.isDoubt && column.role !== IGNORE && button(t`That is right`, () => correct(column.role))),
+    element("td", ...message(column.why), " ", column.isDoubt && column.role !== IGNORE && button(t`That is right`, () => correct(column.role))),
   );
 }
 
 function sheetCard(sheet, kinds, isOpen) {
   const readAs = sheet.kinds.join(" and ") || IGNORE, title = sheet.title || state.recipe.data;
-  const choices = [...new Set([IGNORE, readAs, ...kinds])].map((kind) => [kind, kind === IGNORE ? t`(not used)` : say(kind)]);
+  const choices = [...new Set([IGNORE, readAs, ...kinds])].map((kind) => [kind, roleText(kind)]);
   const table = tableOf([t`Column`, t`For example`, t`Taken for`, ""], []);
   table.tBodies[0].append(...sheet.columns.map((column) => columnRow(sheet, column)));
   const kind = choiceOf(title, choices, readAs, (chosen) => send("correct", { sheet: sheet.title, kind: chosen }));
   const summary = element(
     "summary",
     element("b", title),
-    ` · ${readAs === IGNORE ? t`(not used)` : say(readAs)}`,
+    ` · ${roleText(readAs)}`,
     sheet.isDoubt && element("span", { className: "badge" }, t`Please check`),
   );
-  const card = element("details", { className: "card", open: isOpen }, summary, element("p", t`This table holds`, " ", kind, " ", say(sheet.why)), element("div", { className: "scrolls" }, table));
+  const card = element("details", { className: "card", open: isOpen }, summary, element("p", t`This table holds`, " ", kind, " ", ...message(sheet.why)), element("div", { className: "scrolls" }, table));
   card.dataset.sheet = sheet.title;
   return card;
 }
@@ -87,8 +69,8 @@ function sheetCard(sheet, kinds, isOpen) {
 function showShop() {
   const counts = Object.entries(shop.counts).filter(([, count]) => count);
   byId("counts").replaceChildren(...counts.map(([title, count]) => element("span", element("b", count.toLocaleString("en")), say(title))));
-  byId("warnings").replaceChildren(...shop.warnings.map((text) => element("p", { className: "warning" }, say(text))));
-  byId("notes").replaceChildren(...shop.notes.map((text) => element("li", say(text))));
+  byId("warnings").replaceChildren(...shop.warnings.map((text) => element("p", { className: "warning" }, ...message(text))));
+  byId("notes").replaceChildren(...shop.notes.map((text) => element("li", ...message(text))));
   byId("notes").parentElement.hidden = !shop.notes.length;
   byId("overview").textContent = shop.overview;
   byId("job-names").replaceChildren(...shop.jobs.map((name) => new Option(name, name)));
@@ -105,13 +87,13 @@ async function showReading() {
   const { map, options, events } = state.recipe;
   byId("another-shop").hidden = !events.length && Boolean(shop || !(map || Object.keys(options).length));
   byId("shop-name").textContent = shop?.name ?? "";
-  if (shop) showShop();
   if (reading) {
     const opened = new Set([...byId("tables").querySelectorAll("[open]")].map((card) => card.dataset.sheet));
     const isOpen = (sheet) => sheet.isDoubt || opened.has(sheet.title) || reading.sheets.length === 1;
-    byId("faults").replaceChildren(...reading.faults.map(faultCard));
-    byId("settings").open ||= reading.faults.some(({ message }) => message.includes(" --"));
     byId("tables").replaceChildren(...reading.sheets.map((sheet) => sheetCard(sheet, reading.kinds, isOpen(sheet))));
+    // These link to the tables' lists, and so come after them.
+    byId("faults").replaceChildren(...reading.faults.map(faultCard));
+    if (shop) showShop();
   }
   for (const watcher of shopWatchers) watcher();
 }

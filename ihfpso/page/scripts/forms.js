@@ -1,7 +1,7 @@
 // What the page's forms share.
-import { currentPlan } from "scripts/server.js";
+import { complain, currentPlan } from "scripts/server.js";
 import { byId, element, on } from "chart/dom.js";
-import { t } from "chart/words.js";
+import { say, t } from "chart/words.js";
 
 const valuesOf = (id) => Object.fromEntries(new FormData(byId(id)));
 export const field = (id, name) => byId(id).elements[name];
@@ -19,6 +19,19 @@ export function offer(list, choices, chosen = list.value) {
   if ([...list.options].some(({ value }) => value === chosen)) list.value = chosen;
   return list;
 }
+
+// A list that acts at once. A choice that is refused must not look as if it had been made.
+export function choiceOf(label, choices, chosen, change) {
+  const list = offer(element("select", { ariaLabel: label }), choices, chosen);
+  list.onchange = () => change(list.value).catch((error) => {
+    list.value = chosen;
+    complain(error);
+  });
+  return list;
+}
+
+// For what a column or a table is taken for.
+export const roleText = (role) => (role === "ignore" ? t`(not used)` : say(role));
 
 export const button = (text, onclick, more = {}) => element("button", { type: "button", onclick, ...more }, text);
 

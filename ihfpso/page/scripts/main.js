@@ -3,6 +3,7 @@ import "scripts/chinese.js";
 import "chart/find.js";
 import "chart/print.js";
 import "scripts/news.js";
+import "scripts/progress.js"; // after the news, which sets the time that a file is checked against
 import "scripts/plans.js";
 import "scripts/questions.js";
 import { keepLooking, state, watch } from "scripts/server.js";

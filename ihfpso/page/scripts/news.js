@@ -2,7 +2,7 @@
 import { shop, watchShop } from "scripts/data.js";
 import { addOrderFields, asFieldDate, button, dateText, field, isDate, likelyNow, offer, onSubmit, setMoment, suitOrderFields } from "scripts/forms.js";
 import { secondsChosen } from "scripts/search.js";
-import { ask, currentPlan, send, sendFiles, state, watch } from "scripts/server.js";
+import { currentPlan, send, state, watch } from "scripts/server.js";
 import { byId, element, on } from "chart/dom.js";
 import { say, t } from "chart/words.js";
 
@@ -46,20 +46,6 @@ function showEvents() {
   byId("no-events").hidden = items.length > 0;
 }
 
-let steps = []; // of the order whose progress is being entered
-async function offerSteps() {
-  const job = field("report", "job").value, route = await ask(`route?${new URLSearchParams({ job })}`);
-  if (job !== field("report", "job").value) return;
-  steps = route;
-  offer(field("report", "step"), steps.map(({ step, stage }) => [step, `${step} · ${stage}`]));
-  offerMachines();
-}
-
-function offerMachines() {
-  const machines = steps.find(({ step }) => step === field("report", "step").value)?.machines ?? [];
-  offer(field("report", "machine"), [["", t`As planned`], ...machines]);
-}
-
 async function addPeriod({ target, begins, ends }) {
   const [scope, name] = JSON.parse(target), kind = kindChosen() === "overtime" ? "overtime" : "stoppage", now = field("replan", "now");
   await send("add-event", { event: { kind, scope, name, begins, ends } });
@@ -80,13 +66,8 @@ watchShop(showEvents);
 watch(() => state.recipe, showEvents);
 watch(() => state.current, suggestTimes);
 on("news-kinds", "change", showForm);
-field("report", "job").oninput = offerSteps;
-field("report", "step").onchange = offerMachines;
-on("browse-progress", "click", () => byId("progress-file").click());
-on("progress-file", "change", ({ target }) => sendFiles("use-progress", [...target.files]).finally(() => (target.value = "")));
 onSubmit("period-news", addPeriod);
 onSubmit("rush", (order) => send("add-event", { event: { kind: "order", ...order } }).then(() => byId("rush").reset()));
-onSubmit("report", (row) => send("report", { row }).then(() => byId("report").reset()));
 onSubmit("replan", async (form) => {
   await send("replan", { ...form, seconds: secondsChosen() });
   location.hash = "plan";

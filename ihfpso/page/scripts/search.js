@@ -28,7 +28,7 @@ function showTask() {
   if (progress) byId("live-share").value = progress.share;
   else byId("live-share").removeAttribute("value");
   byId("live-text").textContent = progress ? t`${Math.round(progress.seconds)} s so far. Stop keeps the best plan.` : say(task.notes.at(-1) ?? "");
-  byId("stop").hidden = ["promise", "what-if"].includes(task.action.kind);
+  byId("stop").hidden = task.action.kind === "promise"; // which takes only two seconds
   byId("islands").replaceChildren(...islands.slice(0, MOST_ISLANDS).map(islandChip));
 }
 

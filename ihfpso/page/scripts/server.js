@@ -1,6 +1,7 @@
 // Talking to the server. It holds all that matters, so a tab only ever shows its latest state.
+import { message } from "scripts/messages.js";
 import { byId, on } from "chart/dom.js";
-import { language, say, t } from "chart/words.js";
+import { language, t } from "chart/words.js";
 
 const token = new URLSearchParams(location.search).get("token") ?? "";
 export const BUSY_PAUSE = 250, IDLE_PAUSE = 1500; // milliseconds between two looks at the state
@@ -19,7 +20,8 @@ export const currentPlan = () => state.plans.find(({ number }) => number === sta
 export const addressOf = (path) => `${path}?${new URLSearchParams({ token, lang: language })}`;
 
 export function complain(error) {
-  byId("trouble-text").textContent = error ? say(error.message ?? error).replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase()) : "";
+  const lines = error ? (error.message ?? error).split("\n") : [];
+  byId("trouble-text").replaceChildren(...lines.flatMap((line, at) => [at ? "\n" : "", ...message(line)]));
   byId("trouble").hidden = !error;
 }
 addEventListener("unhandledrejection", (event) => {

@@ -1,0 +1,81 @@
+"""What each column of a file of progress is taken for, so that a planner can correct that."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ihfpso.errors import InputError
+from ihfpso.io.options import ReadOptions
+from ihfpso.io.plans.operation_table import OperationTable, grid_in
+from ihfpso.io.plans.people_columns import find_people_and_loads
+from ihfpso.io.plans.progress_words import BOOKED, COLUMNS, CURRENT_STEP, LAST_STEP
+from ihfpso.io.records import HEADER_ROWS
+from ihfpso.io.storage import Location
+from ihfpso.io.tables.findings import Findings
+from ihfpso.io.tables.grid import Grid
+from ihfpso.shop.account import ColumnAccount
+from ihfpso.shop.instance import Instance
+
+IGNORE = "ignore"
+# Each is a title too, by which a column is known for sure.
+ROLES = (
+    *("job", "step", "stage", "machine", "status", "start", "end", "remaining"),
+    *("done", "pieces left", "scrap", "rework", CURRENT_STEP, "last step done", "on machine"),
+    *("setter", "operator"),
+)
+_TITLE_OF = {"left": "pieces left", LAST_STEP: "last step done", "setup_start": "start"}
+
+
+def _header_of(grid: Grid) -> int:
+    """Without knowing any title, it is the first of the fullest rows."""
+    return int(np.count_nonzero(grid.codes[:HEADER_ROWS], axis=1).argmax())
+
+
+def _retitled(grid: Grid, roles: Mapping[str, str], options: ReadOptions) -> Grid:
+    """Each corrected column gets the title of its role, with the unit that it had."""
+    codes, texts = grid.codes.copy(), list(grid.texts)
+    for row in range(min(grid.height, HEADER_ROWS)):
+        corrected = {at: title for at, title in enumerate(grid.row(row)) if title in roles}
+        for at, title in corrected.items():
+            unit = options.meaning(title).unit
+            codes[row, at] = len(texts)
+            texts.append(f"{roles[title]} ({unit})" if unit else roles[title])
+        if corrected:
+            break
+    return replace(grid, codes=codes, texts=texts)
+
+
+def progress_table(location: Location, shop: Instance, options: ReadOptions) -> OperationTable:
+    source: Location | Grid = location
+    if options.progress_roles:
+        grid = grid_in(location, "progress", COLUMNS, options, Findings())
+        source = _retitled(grid, options.progress_roles, options)
+    table = OperationTable(source, "progress", shop, options, COLUMNS)
+    if not {"start", "status"} & set(table.columns):
+        table.take_for("end", BOOKED)
+    find_people_and_loads(table.table, shop)
+    return table
+
+
+def progress_columns(
+    location: Location, shop: Instance, options: ReadOptions
+) -> list[ColumnAccount]:
+    """Also of a table whose header lacks what progress needs."""
+    grid = grid_in(location, "progress", COLUMNS, options, Findings())
+    try:
+        table = progress_table(location, shop, options)
+    except InputError:
+        header = _header_of(grid)
+        found = {at: options.role(title) or "" for at, title in enumerate(grid.row(header))}
+    else:
+        header, found = table.table.header, {at: role for role, at in table.table.columns.items()}
+        found |= {at: role for role, own in table.columns.items() if role != "step" for at in own}
+    columns = []
+    for at, title in enumerate(grid.row(header)):
+        role = options.progress_roles.get(title, found.get(at, ""))
+        role = _TITLE_OF.get(role, role)
+        cells = grid.column(at, range(header + 1, min(grid.height, header + HEADER_ROWS)))
+        sample = next(filter(None, cells), "")
+        columns.append(ColumnAccount(title, role if role in ROLES else "", sample))
+    return [column for column in columns if column.title]

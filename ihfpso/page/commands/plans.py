@@ -1,0 +1,111 @@
+"""Making plans, asking questions of the current one, and choosing which that is."""
+
+from dataclasses import replace
+
+from ihfpso.errors import InputError
+from ihfpso.page import actions
+from ihfpso.page.commands.news import with_event
+from ihfpso.page.forms import Form, number_in, texts_of
+from ihfpso.page.planning import Planning
+from ihfpso.page.recipe import Recipe, event_from
+from ihfpso.replanning.events import NewOrder
+from ihfpso.shop.bookings import bookings_of
+from ihfpso.validation import require_number
+
+_LONGEST_SEARCH = 24 * 3600  # seconds
+
+
+def _seconds(form: Form) -> float | None:
+    if (seconds := form.get("seconds")) is not None:
+        require_number("the time to search", seconds, most=_LONGEST_SEARCH)
+    return seconds
+
+
+def _as_planned(planning: Planning) -> Recipe:
+    """That of the current plan. News that it does not know of waits for a replan."""
+    return planning.edits_of(planning.workspace.state.current).recipe.without_progress
+
+
+def _operation(planning: Planning, form: Form) -> list[str]:
+    """The key of the one that has this place in the current plan's chart."""
+    schedule = planning.current_schedule
+    row = schedule.by_machine()[number_in(form, "operation", len(schedule))]
+    if (booking := bookings_of(schedule)[row]).fact:
+        raise InputError(f"{booking.key} has begun, so it cannot move")
+    return list(booking.key)
+
+
+def plan(planning: Planning, form: Form) -> None:
+    action = {"kind": actions.PLAN, "seconds": _seconds(form)}
+    planning.begin(action, planning.recipe.without_progress)
+
+
+def keep_going(planning: Planning, form: Form) -> None:
+    planning.begin({"kind": actions.KEEP_GOING, "seconds": _seconds(form)}, _as_planned(planning))
+
+
+def replan(planning: Planning, form: Form) -> None:
+    action = {"kind": actions.REPLAN, "seconds": _seconds(form), "steady": bool(form.get("steady"))}
+    recipe = actions.from_the_start_of(planning.current_schedule, planning.recipe)
+    planning.begin(action | texts_of(form, ("now", "freeze")), recipe)
+
+
+def move(planning: Planning, form: Form) -> None:
+    """With no start, it is tied to the machine alone. `when` is the start in words."""
+    place = {"machine": None, "start": None} | texts_of(form, ("machine", "start", "when"))
+    action = {"kind": actions.MOVE, "operation": _operation(planning, form)}
+    planning.begin(action | place, _as_planned(planning))
+
+
+def free(planning: Planning, form: Form) -> None:
+    action = {"kind": actions.FREE, "operation": _operation(planning, form)}
+    planning.begin(action, _as_planned(planning))
+
+
+def promise(planning: Planning, form: Form) -> None:
+    if not isinstance(order := event_from(form.get("event")), NewOrder):
+        raise InputError("only a new order can be promised")
+    action = {"kind": actions.PROMISE, "job": order.name}
+    recipe = actions.from_the_start_of(planning.current_schedule, with_event(planning, order))
+    planning.begin(action | texts_of(form, ("now",)), recipe)
+
+
+def what_if(planning: Planning, form: Form) -> None:
+    action = {"kind": actions.WHAT_IF, "seconds": _seconds(form)}
+    recipe = actions.from_the_start_of(planning.current_schedule, planning.recipe)
+    planning.begin(action | texts_of(form, ("now",)), recipe)
+
+
+def choose(planning: Planning, form: Form) -> None:
+    """Make another plan the current one. Undo chooses the one that the current was made from."""
+    workspace, recipe = planning.workspace, planning.recipe
+    number = number_in(form, "plan", workspace.next_number())
+    planning.plan(number)  # one that cannot be opened must not become current
+    chosen, left = planning.edits_of(number), workspace.plans.get(workspace.state.current or 0)
+    if chosen.promised_order is not None and chosen.promised_order not in recipe.events:
+        recipe = replace(recipe, events=(*recipe.events, chosen.promised_order))
+    if left is not None and left.parent == number:
+        if left.promised_order is not None:
+            others = tuple(event for event in recipe.events if event != left.promised_order)
+            recipe = replace(recipe, events=others)
+        elif not recipe.has_progress:
+            # The undone replan had used up its progress, which now waits for another.
+            recipe = replace(recipe, progress=left.recipe.progress, reported=left.recipe.reported)
+    workspace.change(current=number, recipe=recipe)
+
+
+def _cut_short(planning: Planning, form: Form) -> int:
+    workspace = planning.workspace
+    number = number_in(form, "plan", workspace.next_number())
+    if number not in workspace.plans or workspace.plans[number].figures is not None:
+        raise InputError("that plan is not one that was cut short")
+    return number
+
+
+def go_on(planning: Planning, form: Form) -> None:
+    planning.go_on_with(_cut_short(planning, form))
+
+
+def discard(planning: Planning, form: Form) -> None:
+    planning.workspace.discard(_cut_short(planning, form))
+    planning.workspace.change()
