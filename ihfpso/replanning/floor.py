@@ -20,7 +20,7 @@ from ihfpso.shop.ticks import to_text
 class Floor:
     def __init__(self, shop: Instance, now: int) -> None:
         self.shop, self.now, self.number = shop, now, Numbers(shop)
-        self._keys, self._choices = keys_of(shop), dict[tuple[Key, str], int]()
+        self._keys = keys_of(shop)
         self.person = {person.name: at for at, person in enumerate(shop.people)}
         self._turn = {self._keys[at]: turn for turn, at in enumerate(shop.route_order.tolist())}
 
@@ -57,11 +57,11 @@ class Floor:
 
     def choice(self, booking: Booking) -> int:
         """NONE where the shop has no time for it on its machine."""
-        if (place := (booking.key, booking.machine)) not in self._choices:
-            operation = np.array([self.number.operation.get(booking.key, NONE)])
-            machine = np.array([self.number.machine.get(booking.machine, NONE)])
-            self._choices[place] = int(self.shop.operations.choice_of(operation, machine)[0])
-        return self._choices[place]
+        own, machine = self.shop.operations, self.number.machine.get(booking.machine)
+        operation = self.number.operation.get(booking.key)
+        choices = range(0) if operation is None else own.choices_of(operation)
+        machines = own.machine[choices.start : choices.stop].tolist()
+        return choices[machines.index(machine)] if machine in machines else NONE
 
     def standard(self, booking: Booking) -> int | None:
         """Setup and processing; None where the shop has no time for that."""
