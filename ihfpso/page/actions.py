@@ -22,7 +22,7 @@ PLAN, KEEP_GOING, REPLAN = "plan", "keep going", "replan"
 MOVE, FREE = "move", "free"  # an operation is pinned, or loses its pin
 PROMISE, WHAT_IF = "promise", "what-if"
 STEADY = 5  # percent, as for --keep
-_SECONDS_FOR_A_REPAIR = 0.25
+_SECONDS_FOR_A_REPAIR = 0.2
 _KEEP = {MOVE: STEADY, FREE: 0.1}  # what a pin has cost should be won back
 
 
@@ -94,7 +94,9 @@ def live_solve(
     seconds, workers, address = action.get("seconds"), cores.workers, cores.address
     keep: float = STEADY if action.get("steady") else 0
     if action["kind"] in (MOVE, FREE):
-        seconds, workers, address, keep = _SECONDS_FOR_A_REPAIR, 1, None, _KEEP[action["kind"]]
+        keep = _KEEP[action["kind"]]
+        if seconds is None:  # starting any other worker would take longer than the repair
+            seconds, workers, address = _SECONDS_FOR_A_REPAIR, 1, None
     request = Request(
         None, time_limit=seconds, workers=workers, seed=action["seed"], objective=shop.objective
     )

@@ -82,10 +82,15 @@ class Planning:
         saved = run_folder.open_run(Location(self.workspace.folder_of(number)))
         return OpenPlan(saved.schedule, saved.changes)
 
-    def begin(self, action: dict[str, Any], recipe: Recipe) -> None:
-        """What is asked for is stored first, so that it outlasts the server."""
+    def begin(self, action: dict[str, Any], recipe: Recipe, parent: int | None = None) -> None:
+        """`parent` is the plan to begin from, if not the current one.
+
+        What is asked for is stored first, so that it outlasts the server.
+        """
         workspace, number = self.workspace, self.workspace.next_number()
-        edits = Edits(action | {"seed": number}, recipe, workspace.state.current, now_text())
+        edits = Edits(
+            action | {"seed": number}, recipe, parent or workspace.state.current, now_text()
+        )
         if action["kind"] == WHAT_IF:
             self._begin(None, edits)
         else:

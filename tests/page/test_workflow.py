@@ -254,3 +254,11 @@ def test_a_stopped_what_if_gives_no_answer_and_no_error(planned):
     planned.post("what-if", seconds=2)
     state = planned.do("stop")
     assert (state["answers"], state["task"]["error"]) == ({}, "")
+
+
+def test_a_longer_repair_makes_the_same_move_from_the_same_plan(planned):
+    assert "not come of a move" in planned.post("repair-longer").json()["error"]
+    planned.do("move", operation=planned.operations()["C", "saw"][0], machine="S1", start="70 min")
+    latest = planned.do("repair-longer")["plans"][0]
+    assert (latest["number"], latest["parent"], latest["figures"]["value"]) == (3, 1, "130 min")
+    assert planned.operations()["C", "saw"][2] == 70

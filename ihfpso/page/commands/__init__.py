@@ -25,6 +25,7 @@ _COMMANDS: dict[str, Callable[[Planning, Form], None]] = {
     "replan": plans.replan,
     "move": plans.move,
     "free": plans.free,
+    "repair-longer": plans.repair_longer,
     "promise": plans.promise,
     "what-if": plans.what_if,
     "choose": plans.choose,

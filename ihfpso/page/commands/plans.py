@@ -13,6 +13,7 @@ from ihfpso.shop.bookings import bookings_of
 from ihfpso.validation import require_number
 
 _LONGEST_SEARCH = 24 * 3600  # seconds
+_SECONDS_FOR_A_LONG_REPAIR = 5
 
 
 def _seconds(form: Form) -> float | None:
@@ -60,6 +61,16 @@ def move(planning: Planning, form: Form) -> None:
 def free(planning: Planning, form: Form) -> None:
     action = {"kind": actions.FREE, "operation": _operation(planning, form)}
     planning.begin(action, _as_planned(planning))
+
+
+def repair_longer(planning: Planning, form: Form) -> None:
+    """The move that made the current plan is made again, with more time for the rest."""
+    edits = planning.edits_of(planning.workspace.state.current)
+    if edits.action["kind"] != actions.MOVE:
+        raise InputError("the current plan has not come of a move")
+    planning.begin(
+        edits.action | {"seconds": _SECONDS_FOR_A_LONG_REPAIR}, edits.recipe, edits.parent
+    )
 
 
 def promise(planning: Planning, form: Form) -> None:

@@ -186,6 +186,7 @@ learn({
   "Moved {0} to {1}": "已把 {0} 移到 {1}",
   "Removed a pin of {0}": "已解除 {0} 的一处锁定",
   "With the promised order {0}": "加入承诺的订单 {0}",
+  "Look for a cheaper repair": "寻找代价更小的调整",
   "Undo": "撤销",
   "{0} of {1}": "{0} / {1}",
   "All complete": "全部完工",

@@ -41,6 +41,7 @@ function showOutcome() {
   byId("plan-warnings").replaceChildren(...(made?.warnings ?? []).map(warningOrNote));
   byId("outcome").hidden = !made?.parent;
   if (!made?.parent) return;
+  byId("repair-longer").hidden = made.action.kind !== "move" || changes?.before === figures.value;
   const names = (jobs) => (jobs.length > MOST_NAMED ? t`${jobs.slice(0, MOST_NAMED).join(", ")} and ${jobs.length - MOST_NAMED} more` : jobs.join(", "));
   const lines = changes && [
     t`${say(figures.objective)} was ${say(changes.before)}, and is now ${say(figures.value)}.`,
@@ -123,3 +124,4 @@ byId("hint").textContent = t`Click a bar for its route and its waits, and drag i
 watch(() => [state.current, isSearching()], showCurrent);
 watch(() => [state.isBehind, isBusy()], () => (byId("behind").hidden = !state.isBehind || isBusy()));
 on("undo", "click", () => send("choose", { plan: currentPlan().parent }));
+on("repair-longer", "click", () => send("repair-longer"));
