@@ -10,7 +10,13 @@ from typing import Any
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
-from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
+from starlette.responses import (
+    FileResponse,
+    HTMLResponse,
+    JSONResponse,
+    PlainTextResponse,
+    Response,
+)
 from starlette.routing import Route
 
 from ihfpso.errors import InputError, RunError
@@ -20,7 +26,7 @@ from ihfpso.page import views
 from ihfpso.page.commands import OutOfDateError, carry_out
 from ihfpso.page.planning import Planning
 from ihfpso.page.progress import checked_progress
-from ihfpso.page.reading import reading_of
+from ihfpso.page.reading import account_for, reading_of
 from ihfpso.page.uploads import TooLargeError
 from ihfpso.report.gantt import chart_section
 from ihfpso.report.html import asset
@@ -116,6 +122,12 @@ def application(planning: Planning) -> Starlette:
             path, filename=None if name == run_folder.REPORT else f"plan-{number}-{name}"
         )
 
+    def shop_map(request: Request) -> Response:
+        if (account := account_for(planning.recipe, planning.shops)) is None:
+            raise InputError("this file has no tables, and so no map")
+        saved_as = {"content-disposition": 'attachment; filename="map.toml"'}
+        return PlainTextResponse(account.map_text, headers=saved_as)
+
     def refusal(request: Request, error: Exception) -> Response:
         message = workspace.without_its_path(getattr(error, "cause", None) or str(error))
         return JSONResponse({"error": message}, _STATUS.get(type(error), 400))
@@ -136,6 +148,7 @@ def application(planning: Planning) -> Starlette:
         Route("/api/plans/{plan:int}/against/{other:int}", view(views.comparison)),
         Route("/api/uploads/{upload}", upload, methods=["PUT"]),
         Route("/api/commands/{name}", command, methods=["POST"]),
+        Route("/map.toml", shop_map),
         Route("/plans/{plan:int}/{name}", download),
     ]
     return Starlette(

@@ -262,3 +262,12 @@ def test_a_longer_repair_makes_the_same_move_from_the_same_plan(planned):
     latest = planned.do("repair-longer")["plans"][0]
     assert (latest["number"], latest["parent"], latest["figures"]["value"]) == (3, 1, "130 min")
     assert planned.operations()["C", "saw"][2] == 70
+
+
+def test_the_map_can_be_edited_as_text_and_dropped(empty, small_shop):
+    empty.drop(small_shop)
+    text = empty.http.get("/map.toml").text
+    assert '= "due"' in text
+    empty.drop({"map.toml": text.replace('= "due"', '= "release"')})
+    sheets = empty.get("reading")["sheets"]
+    assert "release" in [column["role"] for sheet in sheets for column in sheet["columns"]]

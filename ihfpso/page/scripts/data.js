@@ -1,7 +1,7 @@
 // Bringing the data, seeing how it was read, and correcting that.
 import { asFieldDate, button, choiceOf, onSubmit, roleText } from "scripts/forms.js";
 import { faultCard, message } from "scripts/messages.js";
-import { ask, send, sendFiles, state, watch } from "scripts/server.js";
+import { addressOf, ask, send, sendFiles, state, watch } from "scripts/server.js";
 import { byId, element, on, tableOf } from "chart/dom.js";
 import { say, t } from "chart/words.js";
 
@@ -91,6 +91,7 @@ async function showReading() {
     const opened = new Set([...byId("tables").querySelectorAll("[open]")].map((card) => card.dataset.sheet));
     const isOpen = (sheet) => sheet.isDoubt || opened.has(sheet.title) || reading.sheets.length === 1;
     byId("tables").replaceChildren(...reading.sheets.map((sheet) => sheetCard(sheet, reading.kinds, isOpen(sheet))));
+    byId("map-file").hidden = !reading.sheets.length;
     // These link to the tables' lists, and so come after them.
     byId("faults").replaceChildren(...reading.faults.map(faultCard));
     if (shop) showShop();
@@ -98,6 +99,7 @@ async function showReading() {
   for (const watcher of shopWatchers) watcher();
 }
 
+byId("download-map").href = addressOf("/map.toml");
 watch(() => state.reading, showReading);
 on("browse", "click", () => byId("files").click());
 on("files", "change", ({ target }) => bring([...target.files]).finally(() => (target.value = "")));

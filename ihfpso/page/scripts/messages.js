@@ -19,7 +19,7 @@ function linkTo(control, text) {
 function columnLink(column, role) {
   const lists = [...document.querySelectorAll("#tables td select")];
   const named = column === ANY_COLUMN ? t`a column` : `“${column}”`, taken = role === "ignore" ? t`(not used)` : say(role);
-  const text = role === ANY_ROLE ? t`the lists under “Taken for”` : t`${named} taken for “${taken}”`;
+  const text = role === ANY_ROLE ? t`the list under “Taken for”` : t`${named} taken for “${taken}”`;
   const list = lists.find(({ ariaLabel }) => ariaLabel === column) ?? lists[0];
   return list ? linkTo(list, text) : text;
 }

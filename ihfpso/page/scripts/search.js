@@ -5,7 +5,7 @@ import { complain, isBusy, send, state, watch } from "scripts/server.js";
 import { byId, element, on } from "chart/dom.js";
 import { say, t } from "chart/words.js";
 
-const MOST_ISLANDS = 64;
+const MOST_ISLANDS = 64, LARGE = 1000; // a large cost needs no decimals
 export const secondsChosen = () => Number(byId("seconds").value);
 
 function titleOf({ kind }) {
@@ -14,7 +14,7 @@ function titleOf({ kind }) {
 }
 
 function islandChip({ value, host, hasFound }, at) {
-  const text = `${t`Island ${at + 1}`}${host && ` · ${host}`}: ${value?.toLocaleString("en") ?? "…"}`;
+  const text = `${t`Island ${at + 1}`}${host && ` · ${host}`}: ${value?.toLocaleString("en", { maximumFractionDigits: value < LARGE ? 2 : 0 }) ?? "…"}`;
   return element("span", { className: hasFound ? "leads" : "" }, text);
 }
 
