@@ -20,6 +20,7 @@ from ihfpso.io.words import (
 )
 from ihfpso.shop.ticks import SECONDS_IN
 
+IGNORE = "ignore"  # in place of a role, for a column or a sheet that is not used
 # Ranks. --column beats whole names, those beat single words, and those a link to another sheet.
 CHOSEN, BY_WORDS, BY_LINK = -1, 10, 100
 _LONGEST_HEADER, _MOST_WORDS = 200, 8

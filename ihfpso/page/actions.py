@@ -21,9 +21,9 @@ from ihfpso.solver.request import Request
 PLAN, KEEP_GOING, REPLAN = "plan", "keep going", "replan"
 MOVE, FREE = "move", "free"  # an operation is pinned, or loses its pin
 PROMISE, WHAT_IF = "promise", "what-if"
-STEADY = 5  # percent, as for --keep
 _SECONDS_FOR_A_REPAIR = 0.2
-_KEEP = {MOVE: STEADY, FREE: 0.1}  # what a pin has cost should be won back
+# In percent, as for --keep. Once a pin is removed, almost any gain is worth a change.
+STEADY, _AFTER_A_PIN = 5, 0.1
 
 
 @dataclass(frozen=True)
@@ -67,15 +67,20 @@ def _pins(plan: Schedule, action: dict[str, Any]) -> list[Pin]:
 def options_for_progress(recipe: Recipe) -> ReadOptions:
     if not recipe.progress:
         return ReadOptions()
-    encoding = recipe.options.get("encoding")
-    return ReadOptions(encoding=encoding, progress_roles=recipe.progress_roles)
+    settings = recipe.read_options()
+    return ReadOptions(
+        encoding=settings.encoding,
+        decimal=settings.decimal,
+        durations=settings.durations,
+        progress_roles=recipe.progress_roles,
+    )
 
 
 def news_for(action: dict[str, Any], recipe: Recipe, plan: Schedule, workspace: Workspace) -> News:
     progress = recipe.progress
     if recipe.reported and not progress:
         rows = [[row.get(column) for column in PROGRESS_COLUMNS] for row in recipe.reported]
-        progress = workspace.keep("progress.csv", csv_text([PROGRESS_COLUMNS, *rows]))
+        progress = workspace.store_file("progress.csv", csv_text([PROGRESS_COLUMNS, *rows]))
     return News(
         plan,
         action.get("now") or None,
@@ -94,7 +99,7 @@ def live_solve(
     seconds, workers, address = action.get("seconds"), cores.workers, cores.address
     keep: float = STEADY if action.get("steady") else 0
     if action["kind"] in (MOVE, FREE):
-        keep = _KEEP[action["kind"]]
+        keep = STEADY if action["kind"] == MOVE else _AFTER_A_PIN
         if seconds is None:  # starting any other worker would take longer than the repair
             seconds, workers, address = _SECONDS_FOR_A_REPAIR, 1, None
     request = Request(

@@ -1,5 +1,6 @@
 """The plans of a workspace, and the one task at a time that makes another."""
 
+import logging
 import threading
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +10,7 @@ from ihfpso.errors import InputError, RunError
 from ihfpso.io import run_folder
 from ihfpso.io.storage import Location
 from ihfpso.page.actions import (
+    KEEP_GOING,
     PLAN,
     PROMISE,
     REPLAN,
@@ -28,13 +30,14 @@ from ihfpso.page.uploads import Uploads
 from ihfpso.page.workspace import Edits, Workspace
 from ihfpso.questions.promise import budget_for, promised
 from ihfpso.questions.what_if import effort_for, tried
-from ihfpso.replanning.events import NewOrder
 from ihfpso.replanning.situation import News
 from ihfpso.shop.changes import Changes
+from ihfpso.shop.instance import Instance
 from ihfpso.shop.schedule import Schedule
 from ihfpso.solver.result import Result
 from ihfpso.stopping import StoppedError
 
+log = logging.getLogger("ihfpso")
 _KEPT = 6  # plans in memory
 _SECONDS_FOR_A_PROMISE = 2
 
@@ -111,8 +114,15 @@ class Planning:
             edits.action["kind"], self._search
         )
         self.workspace.change()
-        self.task = Task(edits.action, number)
+        self.task = Task(edits.action, number, self.workspace.state.revision)
         self.task.begin(lambda task: work(task, edits), self._tidy_up)
+
+    def _shop_for(self, edits: Edits) -> Instance:
+        shop, _, unused = self.shops.of(edits.recipe)
+        for at, cause in unused.items():
+            name = edits.recipe.events[at].name or shop.name
+            log.warning("Warning: the news about %r is left out: %s.", name, cause)
+        return shop
 
     def _news_for(self, edits: Edits) -> News:
         old = self.plan(edits.parent).schedule
@@ -121,7 +131,7 @@ class Planning:
     def _search(self, task: Task, edits: Edits) -> None:
         number = task.plan
         assert number is not None
-        shop, folder = self.shops.of(edits.recipe).shop, self.workspace.folder_of(number)
+        shop, folder = self._shop_for(edits), self.workspace.folder_of(number)
         news = None if edits.action["kind"] == PLAN else self._news_for(edits)
         resume = (folder / run_folder.CHECKPOINT).exists()
         live = task.watch(live_solve(edits.action, shop, news, self.cores, folder, resume))
@@ -140,52 +150,41 @@ class Planning:
         self._open.put(number, plan)
         with self.lock:
             workspace = self.workspace
-            edits, recipe = workspace.plans[number], workspace.state.recipe
-            workspace.save(
-                number, replace(edits, figures=figures_of(plan.schedule), warnings=warnings)
-            )
-            # A replan hands its progress on, and a fresh plan has no past for it to be of.
-            is_used = (recipe.progress, recipe.reported) == (
-                edits.recipe.progress,
-                edits.recipe.reported,
-            )
-            if edits.action["kind"] == PLAN or (edits.action["kind"] == REPLAN and is_used):
-                recipe = recipe.without_progress
+            edits = workspace.plans[number]
+            figures = figures_of(plan.schedule)
+            workspace.save(number, replace(edits, figures=figures, warnings=warnings))
             if is_current:
-                workspace.change(current=number, recipe=recipe)
+                workspace.change(current=number, recipe=self.recipe.after_a_plan_of(edits.recipe))
 
     def _promise(self, task: Task, edits: Edits) -> None:
         number = task.plan
         assert number is not None
         news = self._news_for(edits)
-        shop, folder = self.shops.of(edits.recipe).shop, self.workspace.folder_of(number)
+        shop, folder = self._shop_for(edits), self.workspace.folder_of(number)
         budget = budget_for(_SECONDS_FOR_A_PROMISE, None, None)
         found = promised(shop, news, edits.action["job"], budget, folder)
-        *earlier, order = edits.recipe.events
-        if isinstance(order, NewOrder) and not order.due:
+        if (order := edits.promised_order) is not None and not order.due:
             # With no due date, the next replan would be free to break the promise.
             order = replace(order, due=found.harmless_at or str(found.harmless))
             with self.lock:
-                self.workspace.save(
-                    number, replace(edits, recipe=replace(edits.recipe, events=(*earlier, order)))
-                )
+                self.workspace.save(number, replace(edits, recipe=edits.recipe.with_order(order)))
         self._finish(task, self._saved_plan(number), is_current=False)
         self._answer(PROMISE, found.answer._asdict() | {"of": edits.parent, "plan": number})
 
     def _what_if(self, task: Task, edits: Edits) -> None:
         news = self._news_for(edits)
-        shop, cores = self.shops.of(edits.recipe).shop, self.cores
+        shop, cores = self._shop_for(edits), self.cores
         effort = effort_for(edits.action.get("seconds"), None, None)
         with suppress(StoppedError):
             found = tried(
                 shop,
-                [],
-                news,
-                shop.objective,
-                effort,
-                cores.workers,
-                cores.address,
-                None,
+                others=[],
+                news=news,
+                objective=shop.objective,
+                settings=effort,
+                workers=cores.workers,
+                address=cores.address,
+                out=None,
                 stopped=lambda: task.is_stopping,
             )
             self._answer(WHAT_IF, found.answer._asdict() | {"of": edits.parent})
@@ -199,6 +198,7 @@ class Planning:
         with self.lock:
             workspace, number = self.workspace, task.plan
             if number is not None and workspace.plans[number].figures is None:
-                is_refused = task.action["kind"] not in (PLAN, REPLAN)
-                if is_refused or not (workspace.folder_of(number) / run_folder.CHECKPOINT).exists():
+                is_long = task.action["kind"] in (PLAN, KEEP_GOING, REPLAN)
+                has_checkpoint = (workspace.folder_of(number) / run_folder.CHECKPOINT).exists()
+                if not (is_long and has_checkpoint):
                     workspace.discard(number)

@@ -4,7 +4,8 @@ from contextlib import suppress
 from typing import Any
 
 from ihfpso.errors import InputError
-from ihfpso.io.plans.progress_columns import IGNORE, ROLES, progress_columns
+from ihfpso.io.headers import IGNORE
+from ihfpso.io.plans.progress_columns import ROLES, progress_columns
 from ihfpso.io.storage import Location
 from ihfpso.page.actions import REPLAN, from_the_start_of, news_for, options_for_progress
 from ihfpso.page.notes import notes_of_this_thread, warnings_among

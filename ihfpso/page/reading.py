@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ihfpso.errors import InputError
-from ihfpso.io.reading.maps.model import IGNORE
+from ihfpso.io.headers import IGNORE
 from ihfpso.io.reading.read import UnreadTablesError
 from ihfpso.io.shops.table import KINDS
 from ihfpso.io.tables.findings import FaultyCell, FaultyCellsError
@@ -17,7 +17,7 @@ from ihfpso.shop.account import Account, ColumnAccount, SheetAccount
 from ihfpso.shop.hours import date_text
 
 _ROWS_AROUND, _COLUMNS_AROUND = 2, 4  # a faulty cell
-_ROLE = re.compile(r"([^,(]*?)(?: \((\w+)\))?(,.*)?")
+_ROLE = re.compile(r"([^,(]*?)(?: \((\w+)\))?(?:,.*)?")  # such as "time (min), per piece"
 
 
 def account_for(recipe: Recipe, shops: Shops) -> Account | None:
@@ -30,7 +30,7 @@ def account_for(recipe: Recipe, shops: Shops) -> Account | None:
 
 def _column(column: ColumnAccount, warnings: list[str]) -> dict[str, Any]:
     match = _ROLE.fullmatch(column.role)
-    role, unit, more = match.groups(default="") if match else (column.role, "", "")
+    role, unit = match.groups(default="") if match else (column.role, "")
     is_guess = bool(column.role and column.why)
     is_missed = not column.role and any(
         column.why and column.why in warning for warning in warnings
@@ -38,7 +38,6 @@ def _column(column: ColumnAccount, warnings: list[str]) -> dict[str, Any]:
     return column._asdict() | {
         "role": role or IGNORE,
         "unit": unit,
-        "more": more,
         "isDoubt": is_guess or is_missed,
     }
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Container
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
@@ -17,7 +18,7 @@ OPTIONS = (
     *("start", "objective", "timezone", "unit", "decimal", "durations", "zero", "times", "setups"),
     *("encoding", "format", "sheet", "instance", "machines", "stages"),
 )
-PROGRESS_COLUMNS = ("job", "step", "machine", "status", "done", "scrap", "rework")
+PROGRESS_COLUMNS = ("job", "step", "machine", "status", "done", "scrap")
 
 
 def event_from(given: Any) -> Event:
@@ -42,6 +43,8 @@ class Recipe:
     data: str = ""  # a file or a folder of tables; empty until the planner has brought any
     map: str = ""  # empty until they correct a column
     options: dict[str, str] = field(default_factory=dict)
+    guessed: tuple[str, ...] = ()  # those options that the page has set, and not the planner
+    kept_files: tuple[str, ...] = ()  # of several, those that the last drop did not have
     events: tuple[Event, ...] = ()
     # For the next replan alone: a file of progress, or the orders that did not keep to the plan.
     progress: str = ""
@@ -52,14 +55,32 @@ class Recipe:
 
     @classmethod
     def from_plain(cls, stored: dict[str, Any]) -> "Recipe":
-        events, reported = tuple(map(event_from, stored["events"])), tuple(stored["reported"])
-        return replace(cls(**stored), events=events, reported=reported)
+        # JSON has given each tuple back as a list.
+        own: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}
+        own["events"] = tuple(map(event_from, stored["events"]))
+        return cls(**own)
 
     def to_plain(self) -> dict[str, Any]:
         return asdict(self) | {"events": list(map(plain_event, self.events))}
 
     def with_options(self, **options: str) -> "Recipe":
-        return replace(self, options=self.options | options)
+        guessed = tuple(name for name in self.guessed if name not in options)
+        return replace(self, options=self.options | options, guessed=guessed)
+
+    def with_guess(self, name: str, value: str) -> "Recipe":
+        return replace(self, options=self.options | {name: value}, guessed=(*self.guessed, name))
+
+    def with_order(self, order: NewOrder) -> "Recipe":
+        """In place of any with its name."""
+        return replace(self, events=(*self.without_orders({order.name}).events, order))
+
+    def without_orders(self, names: Container[str]) -> "Recipe":
+        gone = [own for own in self.new_orders if own.name in names]
+        return replace(self, events=tuple(own for own in self.events if own not in gone))
+
+    @property
+    def new_orders(self) -> list[NewOrder]:
+        return [event for event in self.events if isinstance(event, NewOrder)]
 
     def read_options(self) -> ReadOptions:
         flags: dict[str, Any] = dict(self.options)
@@ -72,10 +93,20 @@ class Recipe:
             flags["machines"] = list(map(int, flags["machines"]))
         return ReadOptions(**flags)
 
-    @property
-    def for_new_data(self) -> "Recipe":
-        """The example's settings and events are none of the planner's own."""
-        return Recipe() if self.is_example else self
+    def with_data(self, data: str, kept_files: tuple[str, ...] = ()) -> "Recipe":
+        """The example's settings and events are none of the planner's own, and what was guessed
+        for one file must not overrule the next."""
+        if self.is_example:
+            return Recipe(data)
+        chosen = {name: own for name, own in self.options.items() if name not in self.guessed}
+        return replace(self, data=data, options=chosen, guessed=(), kept_files=kept_files)
+
+    def with_progress_of(self, other: "Recipe") -> "Recipe":
+        return replace(self, progress=other.progress, reported=other.reported)
+
+    def after_a_plan_of(self, other: "Recipe") -> "Recipe":
+        """Progress waits no longer once a plan has been made with it."""
+        return self.without_progress if self == self.with_progress_of(other) else self
 
     @property
     def has_progress(self) -> bool:

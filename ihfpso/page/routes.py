@@ -1,7 +1,6 @@
 """The server's addresses."""
 
 import json
-import logging
 import secrets
 from collections.abc import Callable
 from importlib import resources
@@ -23,6 +22,7 @@ from ihfpso.errors import InputError, RunError
 from ihfpso.io import run_folder
 from ihfpso.io.storage import MAX_FILE_BYTES
 from ihfpso.page import views
+from ihfpso.page.actions import FREE, MOVE
 from ihfpso.page.commands import OutOfDateError, carry_out
 from ihfpso.page.planning import Planning
 from ihfpso.page.progress import checked_progress
@@ -33,13 +33,9 @@ from ihfpso.report.html import asset
 from ihfpso.report.modules import CHART, module_scripts
 from ihfpso.runtime.faults import describe_fault
 
-log = logging.getLogger("ihfpso")
 _LARGEST_FORM = 2**20  # bytes
 _PATIENCE = 2.0  # seconds for which a command waits for a short task, to answer with its outcome
-_DOWNLOADS = (
-    *(run_folder.SCHEDULE_XLSX, run_folder.SCHEDULE, run_folder.REPORT),
-    *(run_folder.CHANGES, run_folder.PROGRESS),
-)
+_DOWNLOADS = (run_folder.SCHEDULE_XLSX, run_folder.REPORT, run_folder.PROGRESS)
 _STATUS: dict[type, int] = {OutOfDateError: 409, TooLargeError: 413}
 
 
@@ -100,8 +96,8 @@ def application(planning: Planning) -> Starlette:
     async def command(request: Request) -> Response:
         name, form = request.path_params["name"], await _form_of(request)
         await run_in_threadpool(carry_out, planning, name, form)
-        if name in ("move", "free") and planning.task is not None:
-            await run_in_threadpool(planning.task.wait_for_its_plan, _PATIENCE)
+        if (task := planning.task) is not None and name in (MOVE, FREE):
+            await run_in_threadpool(task.wait_for_its_plan, _PATIENCE)
         return JSONResponse(views.state(planning))
 
     async def upload(request: Request) -> Response:

@@ -4,7 +4,6 @@ import secrets
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 
 import uvicorn
@@ -13,11 +12,10 @@ from ihfpso.errors import InputError
 from ihfpso.io.claim import claimed
 from ihfpso.io.storage import Location
 from ihfpso.page.actions import Cores
-from ihfpso.page.commands.data import bring
+from ihfpso.page.commands.data import bring_from_the_command
 from ihfpso.page.guard import LOOPBACK, Guard
 from ihfpso.page.planning import Planning
 from ihfpso.page.routes import application
-from ihfpso.page.uploads import with_copy_of
 from ihfpso.page.workspace import Workspace
 
 _USUAL_PORT = 8765
@@ -80,16 +78,6 @@ def opened(
     Location(folder).require_writable()
     folder.mkdir(parents=True, exist_ok=True)
     with claimed(Location(folder), _IF_IN_USE), _listening(port) as listening:
-        workspace = Workspace(folder)
-        planning = Planning(workspace, cores)
-        recipe = planning.recipe if file is None else planning.recipe.for_new_data
-        recipe = recipe.with_options(**options)
-        if file is not None:
-            recipe = with_copy_of(file, recipe, workspace)
-        if map_file is not None:
-            recipe = replace(
-                recipe, map=with_copy_of(map_file, replace(recipe, data=recipe.map), workspace).data
-            )
-        if recipe != workspace.state.recipe:
-            bring(planning, recipe)
+        planning = Planning(Workspace(folder), cores)
+        bring_from_the_command(planning, file, map_file, options)
         yield PageServer(planning, listening)

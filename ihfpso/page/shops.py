@@ -7,13 +7,15 @@ from typing import NamedTuple
 from ihfpso.errors import InputError
 from ihfpso.io.reading.maps.parsing import parse_map
 from ihfpso.io.reading.read import read_with
+from ihfpso.io.tables.findings import FaultyCellsError
 from ihfpso.page.recent import Recent
 from ihfpso.page.recipe import Recipe
 from ihfpso.page.workspace import Workspace
-from ihfpso.replanning.events import NewOrder, UnknownNameError
+from ihfpso.replanning.events import NewOrder
 from ihfpso.shop.instance import Instance
 
 _KEPT = 4
+_IN_THE_FILE = "the file has this order now"
 
 
 class ReadShop(NamedTuple):
@@ -48,6 +50,13 @@ class Shops:
         read = self._with_events if recipe.events else self._as_filed
         return self._recent.get(recipe.key, lambda: read(recipe))
 
+    def orders_in_the_file(self, recipe: Recipe) -> set[str]:
+        """None, if it cannot be read."""
+        try:
+            return set(self.of(replace(recipe, events=())).shop.jobs)
+        except InputError:
+            return set()
+
     def _read(self, recipe: Recipe, more_orders: Sequence[dict[str, str]] = ()) -> Instance:
         path_of = self._workspace.path_of
         options = replace(recipe.read_options(), more_orders=more_orders)
@@ -58,26 +67,36 @@ class Shops:
         return ReadShop(shop, _has_routings(shop), {})
 
     def _with_events(self, recipe: Recipe) -> ReadShop:
-        """A later export may have a new order itself, or lack a machine that once broke down."""
+        """A later export may lack what an event speaks of, which must not make it unreadable."""
         shop, has_routings, _ = self.of(replace(recipe, events=()))
-        unused = {
-            at: "the file has this order now"
-            for at, event in enumerate(recipe.events)
-            if isinstance(event, NewOrder) and event.name in shop.jobs
+        events, unused = dict(enumerate(recipe.events)), dict[int, str]()
+        orders = {at: own for at, own in events.items() if isinstance(own, NewOrder)}
+        unused |= {at: _IN_THE_FILE for at, own in orders.items() if own.name in shop.jobs}
+        rows = {
+            at: own.as_a_row(shop)
+            for at, own in orders.items()
+            if has_routings and at not in unused
         }
-        events = {at: event for at, event in enumerate(recipe.events) if at not in unused}
-        orders = {
-            at: event
-            for at, event in events.items()
-            if isinstance(event, NewOrder) and has_routings
-        }
-        if orders:
-            shop = self._read(
-                recipe, more_orders=[order.as_a_row(shop) for order in orders.values()]
-            )
-        for at in (at for at in events if at not in orders):
+        if rows:
             try:
-                shop = events[at].applied_to(shop)
-            except UnknownNameError as error:
-                unused[at] = str(error)
+                shop = self._read(recipe, list(rows.values()))
+            except InputError:
+                unused |= self._unreadable(recipe, rows)
+                shop = self._read(recipe, [row for at, row in rows.items() if at not in unused])
+        for at, event in events.items():
+            if at not in rows and at not in unused:
+                try:
+                    shop = event.applied_to(shop)
+                except InputError as error:
+                    unused[at] = str(error)
         return ReadShop(shop, has_routings, unused)
+
+    def _unreadable(self, recipe: Recipe, rows: dict[int, dict[str, str]]) -> dict[int, str]:
+        """Why each of these orders cannot be read, for those that cannot."""
+        causes = {}
+        for at, row in rows.items():
+            try:
+                self._read(recipe, [row])
+            except FaultyCellsError as error:
+                causes[at] = error.causes  # without the row's place, which the planner never saw
+        return causes

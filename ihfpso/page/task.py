@@ -19,8 +19,10 @@ _BETWEEN_LOOKS = 0.01  # seconds
 
 
 class Task:
-    def __init__(self, action: dict[str, Any], plan: int | None) -> None:
-        """`plan` is the number of the one that it makes, if any."""
+    def __init__(self, action: dict[str, Any], plan: int | None, revision: int) -> None:
+        """`plan` is the number of the one that it makes, if any. The workspace's `revision` at its
+        beginning tells it from an equal task."""
+        self.revision = revision
         self.action, self.plan, self.error = action, plan, ""
         self.notes: list[str] = []
         self.live: LiveSolve | None = None

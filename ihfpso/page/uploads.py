@@ -71,16 +71,28 @@ class Upload:
         maps = [name for name in self.names if name.lower().endswith(".toml")]
         for name in maps:
             (self._folder / name).rename(self._folder.parent / name)
-            recipe = replace(recipe, map=f"{self.relative.rpartition('/')[0]}/{name}")
-        if not (names := self.names):
-            if not maps:
-                raise InputError("no file has come")
-            return recipe
-        earlier = self._workspace.path_of(recipe.data)
-        if recipe.data and earlier.is_dir() and all((earlier / name).exists() for name in names):
-            for path in (path for path in earlier.iterdir() if path.name not in names):
-                self.copy(path)
-        return replace(recipe, data=self.only_file() if len(self.names) == 1 else self.relative)
+        if names := self.names:
+            kept = self._keep_the_rest_of(recipe.data) if recipe.data else ()
+            recipe = recipe.with_data(
+                self.relative if names[1:] or kept else self.only_file(), kept
+            )
+        elif not maps:
+            raise InputError("no file has come")
+        return (
+            replace(recipe, map=f"{self.relative.rpartition('/')[0]}/{maps[-1]}")
+            if maps
+            else recipe
+        )
+
+    def _keep_the_rest_of(self, data: str) -> tuple[str, ...]:
+        """Gives the names of the files that it has copied from the earlier data."""
+        earlier, names = self._workspace.path_of(data), self.names
+        if not earlier.is_dir() or not all((earlier / name).exists() for name in names):
+            return ()
+        rest = [path for path in _files_of(earlier) if path.name not in names]
+        for path in rest:
+            self.copy(path)
+        return tuple(path.name for path in rest)
 
 
 class Uploads:
@@ -108,16 +120,19 @@ def _files_of(path: Path) -> list[Path]:
     )
 
 
-def with_copy_of(source: Path, recipe: Recipe, workspace: Workspace) -> Recipe:
-    """The recipe with a file or a folder of tables as its data, unless it has just that already."""
-    files = _files_of(source)
-    if recipe.data and workspace.path_of(recipe.data).exists():
-        theirs = _files_of(workspace.path_of(recipe.data))
-        if [own.name for own in files] == [own.name for own in theirs] and all(
-            filecmp.cmp(one, other, shallow=False) for one, other in zip(files, theirs, strict=True)
-        ):
-            return recipe
+def is_copy_of(source: Path, relative: str, workspace: Workspace) -> bool:
+    if not relative or not workspace.path_of(relative).exists():
+        return False
+    files, copies = _files_of(source), _files_of(workspace.path_of(relative))
+    return [own.name for own in files] == [own.name for own in copies] and all(
+        filecmp.cmp(one, other, shallow=False) for one, other in zip(files, copies, strict=True)
+    )
+
+
+def copied(source: Path, workspace: Workspace, without: str = "") -> str:
+    """Copy a file, or a folder of tables `without` one, and give its path in the workspace."""
     upload = Upload(workspace, source.resolve().name if source.is_dir() else UPLOAD)
-    for file in files:
-        upload.copy(file)
-    return replace(recipe, data=upload.relative if source.is_dir() else upload.only_file())
+    for file in _files_of(source):
+        if file.name != without:
+            upload.copy(file)
+    return upload.relative if source.is_dir() else upload.only_file()

@@ -17,7 +17,7 @@ from ihfpso.shop.changes import Changes
 from ihfpso.shop.schedule import Schedule
 
 
-def _is_known_to(plan: Recipe, latest: Recipe) -> bool:
+def _is_up_to_date(plan: Recipe, latest: Recipe) -> bool:
     """Whether a plan was made of all that there is to know. Its start is its own."""
 
     def news(recipe: Recipe) -> str:
@@ -33,6 +33,7 @@ def _task(task: Task, planning: Planning) -> dict[str, Any]:
     found: dict[str, Any] = {
         "action": task.action,
         "plan": task.plan,
+        "revision": task.revision,
         "isOver": task.is_over,
         "isStopping": task.is_stopping,
         "hasItsPlan": task.has_its_plan,
@@ -48,7 +49,6 @@ def _task(task: Task, planning: Planning) -> dict[str, Any]:
             "seconds": progress.seconds,
             "share": progress.share_done,
             "value": progress.value,
-            "phase": progress.phase,
             "islands": islands,
         }
     return found
@@ -56,7 +56,8 @@ def _task(task: Task, planning: Planning) -> dict[str, Any]:
 
 def state(planning: Planning) -> dict[str, Any]:
     """Every tab asks for it again and again, so it is small, and waits for no lock."""
-    task = planning.task and _task(planning.task, planning)  # first, so that the rest is no older
+    latest = planning.task
+    task = latest and _task(latest, planning)  # first, so that the rest is no older
     workspace = planning.workspace
     own, plans = workspace.state, workspace.plans
     recipe, current = own.recipe, plans.get(own.current or 0)
@@ -69,10 +70,11 @@ def state(planning: Planning) -> dict[str, Any]:
             "data": PurePosixPath(recipe.data).name,
             "progress": PurePosixPath(recipe.progress).name,
         },
-        "reading": hashlib.sha256(recipe.key.encode()).hexdigest(),
+        "shopKey": hashlib.sha256(recipe.key.encode()).hexdigest(),
         "progressFile": recipe.progress,  # two with one name differ in this
+        "earlierData": own.earlier and PurePosixPath(own.earlier.data).name,
         "current": own.current,
-        "isBehind": current is not None and not _is_known_to(current.recipe, recipe),
+        "isBehind": current is not None and not _is_up_to_date(current.recipe, recipe),
         "plans": [
             {
                 "number": number,
@@ -105,7 +107,7 @@ def plan(planning: Planning, number: int) -> dict[str, Any]:
 
 def live_plan(planning: Planning) -> dict[str, Any] | None:
     """The running search's best so far."""
-    live = None if planning.task is None else planning.task.live
+    live = None if (task := planning.task) is None else task.live
     if live is None or (progress := live.progress) is None:
         return None
     if (result := live.unsaved) is not None:

@@ -9,20 +9,22 @@ Each of those two files is replaced in one step, so a server that is killed leav
 
 import re
 import shutil
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 from ihfpso.errors import InputError
 from ihfpso.io.run_folder import read_record, write_record
 from ihfpso.io.storage import Location
-from ihfpso.page.recipe import Event, Recipe
+from ihfpso.page.recipe import Recipe
+from ihfpso.replanning.events import NewOrder
 
 STATE, STATE_FORMAT = "workspace.json", "ihfpso-workspace"
 EDITS, EDITS_FORMAT = "edits.json", "ihfpso-edits"
 VERSION = 1  # of both
 _PLAN = re.compile(r"plan-(\d{1,9})")
 _FILES = "files"
+_RECIPES = ("recipe", "earlier")  # the fields that hold one
 UPLOAD = "shop"  # the folder of files that come together, and so the name of a shop of several
 
 
@@ -32,6 +34,9 @@ class State:
     recipe: Recipe = field(default_factory=Recipe)
     current: int | None = None
     answers: dict[str, Any] = field(default_factory=dict)  # the latest to each question
+    earlier: Recipe | None = None  # as it was before the data was last replaced
+    # What `ihfpso open` was last given: its flags, and the copies of its data and its map.
+    from_the_command: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -46,9 +51,14 @@ class Edits:
     warnings: list[str] = field(default_factory=list)  # that a terminal would have shown
 
     @property
-    def promised_order(self) -> Event | None:
+    def promised_order(self) -> NewOrder | None:
         """The order for which the plan was made, if it answers a promise."""
-        return self.recipe.events[-1] if self.action["kind"] == "promise" else None
+        return self.recipe.new_orders[-1] if self.action["kind"] == "promise" else None
+
+
+def _plain(record: State | Edits) -> dict[str, Any]:
+    parts = vars(record).items()
+    return {name: own.to_plain() if isinstance(own, Recipe) else own for name, own in parts}
 
 
 class Workspace:
@@ -66,23 +76,22 @@ class Workspace:
         if self.state.current not in self.plans:
             self.state = replace(self.state, current=None)
 
-    def _record(self, path: Path, kind: str, names: tuple[str, ...]) -> dict[str, Any]:
+    def _record(self, path: Path, kind: str, shape: type[State | Edits]) -> dict[str, Any]:
         record = read_record(Location(path), kind, VERSION)
         try:
-            return {name: record[name] for name in names} | {
-                "recipe": Recipe.from_plain(record["recipe"])
-            }
-        except (KeyError, TypeError) as error:
+            found = {item.name: record[item.name] for item in fields(shape)}
+            for name in _RECIPES:
+                if found.get(name) is not None:
+                    found[name] = Recipe.from_plain(found[name])
+            return found
+        except (AttributeError, KeyError, TypeError) as error:
             raise InputError(f"{path}: the file is damaged ({error})") from None
 
     def _stored_state(self) -> State:
-        return State(
-            **self._record(self.folder / STATE, STATE_FORMAT, ("revision", "current", "answers"))
-        )
+        return State(**self._record(self.folder / STATE, STATE_FORMAT, State))
 
     def _stored_edits(self, number: int) -> Edits:
-        names = ("action", "parent", "made", "figures", "warnings")
-        return Edits(**self._record(self.folder_of(number) / EDITS, EDITS_FORMAT, names))
+        return Edits(**self._record(self.folder_of(number) / EDITS, EDITS_FORMAT, Edits))
 
     def _numbers(self) -> list[int]:
         found = (_PLAN.fullmatch(path.name) for path in self.folder.glob("plan-*"))
@@ -100,17 +109,15 @@ class Workspace:
 
     def change(self, **changes: Any) -> None:
         state = replace(self.state, revision=self.state.revision + 1, **changes)
-        body = vars(state) | {"recipe": state.recipe.to_plain()}
-        write_record(Location(self.folder / STATE), STATE_FORMAT, VERSION, body)
+        write_record(Location(self.folder / STATE), STATE_FORMAT, VERSION, _plain(state))
         self.state = state
 
     def next_number(self) -> int:
         return max(self._numbers(), default=0) + 1
 
     def save(self, number: int, edits: Edits) -> None:
-        body = vars(edits) | {"recipe": edits.recipe.to_plain()}
         self.folder_of(number).mkdir(exist_ok=True)
-        write_record(Location(self.folder_of(number) / EDITS), EDITS_FORMAT, VERSION, body)
+        write_record(Location(self.folder_of(number) / EDITS), EDITS_FORMAT, VERSION, _plain(edits))
         self.plans = self.plans | {number: edits}
 
     def discard(self, number: int) -> None:
@@ -131,7 +138,7 @@ class Workspace:
             except FileExistsError:
                 continue
 
-    def keep(self, name: str, text: str) -> str:
+    def store_file(self, name: str, text: str) -> str:
         relative = f"{self.new_files()}/{name}"
         Location(self.path_of(relative)).write(text)
         return relative

@@ -18,13 +18,9 @@ from ihfpso.shop.reshape import with_job_like
 SHOP, STAGE, MACHINE, PERSON = "shop", "stage", "machine", "person"
 
 
-class UnknownNameError(InputError):
-    """An event speaks of something that the shop does not have, or no longer has."""
-
-
 def _number_of(what: str, name: str, names: tuple[str, ...]) -> int:
     if name not in names:
-        raise UnknownNameError(f"the shop has no {what} named {name!r}")
+        raise InputError(f"the shop has no {what} named {name!r}")
     return names.index(name)
 
 
@@ -114,7 +110,8 @@ class Overtime:
             raise InputError("overtime may last up to 24 hours: enter each day on its own")
         machines, people = _within(shop, self.scope, self.name)
         for at, person in enumerate(shop.people):
-            people += [at] * (not set(machines).isdisjoint((*person.sets_up, *person.operates)))
+            if set(machines) & {*person.sets_up, *person.operates}:
+                people.append(at)
 
         def longer(own: Hours) -> Hours:
             return own._replace(shifts=(*own.shifts, shift)) if own.is_weekly else own

@@ -7,7 +7,7 @@ import pytest
 
 import ihfpso
 from ihfpso.errors import InputError
-from ihfpso.replanning.events import NewOrder, Overtime, Stoppage, UnknownNameError
+from ihfpso.replanning.events import NewOrder, Overtime, Stoppage
 from ihfpso.shop.hours import Hours, ShopClock
 from ihfpso.shop.resources import Person
 from ihfpso.shop.working_week import weekdays
@@ -74,16 +74,16 @@ def test_a_new_order_has_its_models_work_and_is_due_at_the_end_of_its_day(shop):
 
 
 @pytest.mark.parametrize(
-    ("event", "error", "cause"),
+    ("event", "cause"),
     [
-        (Stoppage("machine", "S9", *NINE_TO_TEN), UnknownNameError, "no machine named 'S9'"),
-        (NewOrder("C", "Z"), UnknownNameError, "no order named 'Z'"),
-        (Stoppage("shop", "", *reversed(NINE_TO_TEN)), InputError, "end after it begins"),
-        (Stoppage("shop", "", "soon", ""), InputError, "give both"),
-        (Overtime("shop", "", "2027-03-06T06:00", "2027-03-07T14:00"), InputError, "24 hours"),
-        (NewOrder("C", "A", weight="-1"), InputError, "the weight '-1'"),
+        (Stoppage("machine", "S9", *NINE_TO_TEN), "no machine named 'S9'"),
+        (NewOrder("C", "Z"), "no order named 'Z'"),
+        (Stoppage("shop", "", *reversed(NINE_TO_TEN)), "end after it begins"),
+        (Stoppage("shop", "", "soon", ""), "give both"),
+        (Overtime("shop", "", "2027-03-06T06:00", "2027-03-07T14:00"), "24 hours"),
+        (NewOrder("C", "A", weight="-1"), "the weight '-1'"),
     ],
 )
-def test_an_event_that_cannot_be_names_its_cause(shop, event, error, cause):
-    with pytest.raises(error, match=cause):
+def test_an_event_that_cannot_be_names_its_cause(shop, event, cause):
+    with pytest.raises(InputError, match=cause):
         event.applied_to(shop)

@@ -8,11 +8,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ihfpso.errors import InputError
+from ihfpso.io.headers import IGNORE
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.moments import BadTimeError
 from ihfpso.io.plans.operation_table import OperationTable, Row
 from ihfpso.io.plans.people_columns import people_in
-from ihfpso.io.plans.progress_columns import IGNORE, progress_table
+from ihfpso.io.plans.progress_columns import progress_table
 from ihfpso.io.plans.progress_words import (
     COLUMNS,
     CURRENT_STEP,

@@ -1,9 +1,6 @@
 """What each column of a file of progress is taken for, so that a planner can correct that."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-
-import numpy as np
 
 from ihfpso.errors import InputError
 from ihfpso.io.options import ReadOptions
@@ -17,7 +14,6 @@ from ihfpso.io.tables.grid import Grid
 from ihfpso.shop.account import ColumnAccount
 from ihfpso.shop.instance import Instance
 
-IGNORE = "ignore"
 # Each is a title too, by which a column is known for sure.
 ROLES = (
     *("job", "step", "stage", "machine", "status", "start", "end", "remaining"),
@@ -27,22 +23,25 @@ ROLES = (
 _TITLE_OF = {"left": "pieces left", LAST_STEP: "last step done", "setup_start": "start"}
 
 
-def _header_of(grid: Grid) -> int:
-    """Without knowing any title, it is the first of the fullest rows."""
-    return int(np.count_nonzero(grid.codes[:HEADER_ROWS], axis=1).argmax())
+def _header_of(grid: Grid, options: ReadOptions) -> int:
+    """The first of the rows with most titles that are known or corrected, and then the fullest."""
+
+    def likeness(row: int) -> tuple[int, int]:
+        titles = list(filter(None, grid.row(row)))
+        known = [own for own in titles if own in options.progress_roles or options.role(own)]
+        return len(known), len(titles)
+
+    return max(range(min(grid.height, HEADER_ROWS)), key=likeness, default=0)
 
 
-def _retitled(grid: Grid, roles: Mapping[str, str], options: ReadOptions) -> Grid:
+def _retitled(grid: Grid, options: ReadOptions) -> Grid:
     """Each corrected column gets the title of its role, with the unit that it had."""
-    codes, texts = grid.codes.copy(), list(grid.texts)
-    for row in range(min(grid.height, HEADER_ROWS)):
-        corrected = {at: title for at, title in enumerate(grid.row(row)) if title in roles}
-        for at, title in corrected.items():
+    codes, texts, header = grid.codes.copy(), list(grid.texts), _header_of(grid, options)
+    for at, title in enumerate(grid.row(header) if grid.height else ()):
+        if role := options.progress_roles.get(title):
             unit = options.meaning(title).unit
-            codes[row, at] = len(texts)
-            texts.append(f"{roles[title]} ({unit})" if unit else roles[title])
-        if corrected:
-            break
+            codes[header, at] = len(texts)
+            texts.append(f"{role} ({unit})" if unit else role)
     return replace(grid, codes=codes, texts=texts)
 
 
@@ -50,7 +49,7 @@ def progress_table(location: Location, shop: Instance, options: ReadOptions) -> 
     source: Location | Grid = location
     if options.progress_roles:
         grid = grid_in(location, "progress", COLUMNS, options, Findings())
-        source = _retitled(grid, options.progress_roles, options)
+        source = _retitled(grid, options)
     table = OperationTable(source, "progress", shop, options, COLUMNS)
     if not {"start", "status"} & set(table.columns):
         table.take_for("end", BOOKED)
@@ -63,17 +62,22 @@ def progress_columns(
 ) -> list[ColumnAccount]:
     """Also of a table whose header lacks what progress needs."""
     grid = grid_in(location, "progress", COLUMNS, options, Findings())
+    if not grid.height:
+        return []
     try:
         table = progress_table(location, shop, options)
     except InputError:
-        header = _header_of(grid)
-        found = {at: options.role(title) or "" for at, title in enumerate(grid.row(header))}
+        header = _header_of(grid, options)
+        found = {
+            at: options.progress_roles.get(title) or options.role(title) or ""
+            for at, title in enumerate(grid.row(header))
+        }
     else:
         header, found = table.table.header, {at: role for role, at in table.table.columns.items()}
         found |= {at: role for role, own in table.columns.items() if role != "step" for at in own}
     columns = []
     for at, title in enumerate(grid.row(header)):
-        role = options.progress_roles.get(title, found.get(at, ""))
+        role = found.get(at, "")
         role = _TITLE_OF.get(role, role)
         cells = grid.column(at, range(header + 1, min(grid.height, header + HEADER_ROWS)))
         sample = next(filter(None, cells), "")

@@ -62,7 +62,7 @@ def with_dates(
         every = (*(hours or ()), *(person.hours for person in people))
         if any(rules.begins_on for rules in machine_rules or ()):
             every += (_ONE_WHOLE_DAY,)
-        # While these are held, the shop's own calendars are only converted from them.
+        # `Calendar.of` remembers these while the list lives, and converts the shop's own from them.
         in_seconds = [Calendar.of(own, clock, Fraction(1)) for own in set(every) if own.ever_closed]
         common_step = math.gcd(*(calendar.grain for calendar in in_seconds))
         exact.add(Fraction(common_step, SECONDS_IN.get(shop.unit, 1)))

@@ -10,6 +10,8 @@ from ihfpso.page.planning import Planning
 _COMMANDS: dict[str, Callable[[Planning, Form], None]] = {
     "use-data": data.use_data,
     "use-example": data.use_example,
+    "remove-file": data.remove_file,
+    "go-back": data.go_back,
     "set-options": data.set_options,
     "correct": data.correct,
     "forget-map": data.forget_map,
@@ -42,8 +44,8 @@ class OutOfDateError(InputError):
 def carry_out(planning: Planning, name: str, form: Form) -> None:
     """A form names the revision that its tab was showing. Stop works from any tab."""
     if name == "stop":
-        if planning.task is not None:
-            planning.task.stop()
+        if (task := planning.task) is not None:
+            task.stop()
         return
     if name not in _COMMANDS:
         raise InputError(f"there is no command {name!r}")
@@ -52,4 +54,5 @@ def carry_out(planning: Planning, name: str, form: Form) -> None:
             raise OutOfDateError
         if planning.is_busy:
             raise InputError("a search is running: stop it, or wait for it")
+        planning.task = None  # so that its refusal is not shown again
         _COMMANDS[name](planning, form)

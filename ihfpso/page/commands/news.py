@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ihfpso.errors import InputError
-from ihfpso.io.plans.progress_columns import IGNORE, ROLES
-from ihfpso.io.tables.findings import FaultyCellsError
+from ihfpso.io.headers import IGNORE
+from ihfpso.io.plans.progress_columns import ROLES
 from ihfpso.page.forms import Form, number_in, text_in, texts_of
 from ihfpso.page.planning import Planning
 from ihfpso.page.progress import columns_for
@@ -20,11 +20,7 @@ def with_event(planning: Planning, event: Event) -> Recipe:
     if isinstance(event, NewOrder) and (not event.name or event.name in jobs):
         raise InputError("give the new order a name that no other has")
     recipe = replace(recipe, events=(*recipe.events, event))
-    try:
-        unused = planning.shops.of(recipe).unused
-    except FaultyCellsError as error:
-        raise InputError(error.causes) from None  # a new order is read as a row, which nobody sees
-    if cause := unused.get(len(recipe.events) - 1):
+    if cause := planning.shops.of(recipe).unused.get(len(recipe.events) - 1):
         raise InputError(cause)
     return recipe
 
@@ -41,7 +37,9 @@ def remove_event(planning: Planning, form: Form) -> None:
 
 def use_progress(planning: Planning, form: Form) -> None:
     file = planning.uploads.taken(text_in(form, "upload")).only_file()
-    planning.workspace.change(recipe=replace(planning.recipe, progress=file, reported=()))
+    if planning.recipe.reported:
+        raise InputError("some progress is entered already: remove it, or replan with it first")
+    planning.workspace.change(recipe=replace(planning.recipe, progress=file))
 
 
 def correct_progress(planning: Planning, form: Form) -> None:

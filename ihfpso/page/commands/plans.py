@@ -1,13 +1,12 @@
 """Making plans, asking questions of the current one, and choosing which that is."""
 
-from dataclasses import replace
-
 from ihfpso.errors import InputError
 from ihfpso.page import actions
 from ihfpso.page.commands.news import with_event
 from ihfpso.page.forms import Form, number_in, texts_of
 from ihfpso.page.planning import Planning
 from ihfpso.page.recipe import Recipe, event_from
+from ihfpso.page.workspace import Edits
 from ihfpso.replanning.events import NewOrder
 from ihfpso.shop.bookings import bookings_of
 from ihfpso.validation import require_number
@@ -30,6 +29,8 @@ def _as_planned(planning: Planning) -> Recipe:
 def _operation(planning: Planning, form: Form) -> list[str]:
     """The key of the one that has this place in the current plan's chart."""
     schedule = planning.current_schedule
+    if form.get("plan", planning.workspace.state.current) != planning.workspace.state.current:
+        raise InputError("another plan has become the current one, so this was not done")
     row = schedule.by_machine()[number_in(form, "operation", len(schedule))]
     if (booking := bookings_of(schedule)[row]).fact:
         raise InputError(f"{booking.key} has begun, so it cannot move")
@@ -38,7 +39,7 @@ def _operation(planning: Planning, form: Form) -> list[str]:
 
 def plan(planning: Planning, form: Form) -> None:
     action = {"kind": actions.PLAN, "seconds": _seconds(form)}
-    planning.begin(action, planning.recipe.without_progress)
+    planning.begin(action, planning.recipe)
 
 
 def keep_going(planning: Planning, form: Form) -> None:
@@ -87,22 +88,32 @@ def what_if(planning: Planning, form: Form) -> None:
     planning.begin(action | texts_of(form, ("now",)), recipe)
 
 
+def _with_orders_promised_in(chosen: Edits, recipe: Recipe, planning: Planning) -> Recipe:
+    """Otherwise the next replan would take them for cancelled."""
+    promised = [edits.promised_order for edits in planning.workspace.plans.values()]
+    for order in chosen.recipe.new_orders:
+        if order in promised and order not in recipe.events:
+            recipe = recipe.with_order(order)
+    return recipe.without_orders(planning.shops.orders_in_the_file(recipe))
+
+
+def _without_what_came_with(undone: Edits, recipe: Recipe) -> Recipe:
+    """Its promised order goes, and the progress that it had used up waits for another replan."""
+    if undone.promised_order is not None:
+        recipe = recipe.without_orders({undone.promised_order.name})
+    return recipe if recipe.has_progress else recipe.with_progress_of(undone.recipe)
+
+
 def choose(planning: Planning, form: Form) -> None:
     """Make another plan the current one. Undo chooses the one that the current was made from."""
-    workspace, recipe = planning.workspace, planning.recipe
+    workspace = planning.workspace
     number = number_in(form, "plan", workspace.next_number())
     planning.plan(number)  # one that cannot be opened must not become current
-    chosen, left = planning.edits_of(number), workspace.plans.get(workspace.state.current or 0)
-    if chosen.promised_order is not None and chosen.promised_order not in recipe.events:
-        recipe = replace(recipe, events=(*recipe.events, chosen.promised_order))
-    if left is not None and left.parent == number:
-        if left.promised_order is not None:
-            others = tuple(event for event in recipe.events if event != left.promised_order)
-            recipe = replace(recipe, events=others)
-        elif not recipe.has_progress:
-            # The undone replan had used up its progress, which now waits for another.
-            recipe = replace(recipe, progress=left.recipe.progress, reported=left.recipe.reported)
-    workspace.change(current=number, recipe=recipe)
+    chosen, previous = planning.edits_of(number), workspace.plans.get(workspace.state.current or 0)
+    recipe = planning.recipe.after_a_plan_of(chosen.recipe)
+    if previous is not None and previous.parent == number:
+        recipe = _without_what_came_with(previous, recipe)
+    workspace.change(current=number, recipe=_with_orders_promised_in(chosen, recipe, planning))
 
 
 def _cut_short(planning: Planning, form: Form) -> int:

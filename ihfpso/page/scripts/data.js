@@ -25,6 +25,10 @@ function showSource() {
   byId("welcome").hidden = byId("use-example").hidden = Boolean(data);
   byId("browse").classList.toggle("primary", !data);
   byId("data-name").textContent = data;
+  byId("go-back").hidden = !state.earlierData;
+  byId("go-back").textContent = t`Go back to the data before (${state.earlierData})`;
+  const keptFile = (name) => element("p", { className: "notice" }, element("span", t`${name} is kept from your earlier files.`), button(t`Remove`, () => send("remove-file", { name })));
+  byId("kept-files").replaceChildren(...state.recipe.kept_files.map(keptFile));
   byId("map-note").hidden = !map;
   for (const input of byId("options").querySelectorAll("[name]")) {
     input.value = input.name === "start" ? asFieldDate(options.start) : (options[input.name] ?? "");
@@ -79,8 +83,8 @@ function showShop() {
 
 async function showReading() {
   showSource();
-  const key = state.reading, reading = state.recipe.data ? await ask("reading") : null;
-  if (key !== state.reading) return;
+  const key = state.shopKey, reading = state.recipe.data ? await ask("reading") : null;
+  if (key !== state.shopKey) return;
   shop = reading?.shop ?? null;
   byId("reading").hidden = !reading;
   byId("shop").hidden = !shop;
@@ -100,10 +104,11 @@ async function showReading() {
 }
 
 byId("download-map").href = addressOf("/map.toml");
-watch(() => state.reading, showReading);
+watch(() => state.shopKey, showReading);
 on("browse", "click", () => byId("files").click());
 on("files", "change", ({ target }) => bring([...target.files]).finally(() => (target.value = "")));
 on("use-example", "click", () => send("use-example"));
+on("go-back", "click", () => send("go-back"));
 on("forget-map", "click", () => send("forget-map"));
 on("forget-all", "click", () => send("forget-all"));
 onSubmit("options", (options) => send("set-options", { options }));
@@ -115,5 +120,8 @@ addEventListener("dragleave", () => document.body.classList.remove("dropping"));
 addEventListener("drop", (event) => {
   event.preventDefault();
   document.body.classList.remove("dropping");
-  bring([...event.dataTransfer.files]);
+  const files = [...event.dataTransfer.files];
+  const isProgress = location.hash === "#news" && !byId("progress-news").hidden;
+  if (isProgress) sendFiles("use-progress", files);
+  else bring(files);
 });

@@ -1,7 +1,7 @@
 // Progress: entered order by order, or brought as a file, which is checked at once.
 import { choiceOf, field, offer, onSubmit, roleText } from "scripts/forms.js";
 import { faultCard, warningOrNote } from "scripts/messages.js";
-import { ask, send, sendFiles, state, watch } from "scripts/server.js";
+import { addressOf, ask, send, sendFiles, state, watch } from "scripts/server.js";
 import { byId, element, on, tableOf } from "chart/dom.js";
 import { t } from "chart/words.js";
 
@@ -46,7 +46,8 @@ async function checkFile() {
   );
 }
 
-watch(() => [state.progressFile, state.recipe.progress_roles, state.reading, state.current], checkFile);
+watch(() => [state.progressFile, state.recipe.progress_roles, state.shopKey, state.current], checkFile);
+watch(() => state.current, () => Object.assign(byId("progress-sheet"), { hidden: !state.current, href: addressOf(`/plans/${state.current}/progress.csv`) }));
 field("replan", "now").addEventListener("change", checkFile);
 field("report", "job").oninput = offerSteps;
 field("report", "step").onchange = offerMachines;

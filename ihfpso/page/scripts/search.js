@@ -58,7 +58,7 @@ async function makePlan({ objective, start }) {
 }
 
 watch(() => state.task, showTask);
-watch(() => [isBusy(), state.task?.error, state.task?.action], () => state.task?.isOver && state.task.error && complain(state.task.error));
+watch(() => [isBusy(), state.task?.error, state.task?.revision], () => state.task?.isOver && state.task.error && complain(state.task.error));
 watch(() => [isBusy(), state.revision], showCutShort);
 watchShop(showSettings);
 onSubmit("planning", makePlan);

@@ -73,7 +73,7 @@ function grab(op, grabbedAt) {
       ghost = place;
       draw();
     },
-    drop: () => send("move", { operation: op, machine: plan.machines[place.machine], start: exactText(place.from), when: fieldText(place.from) }, revision).finally(clearGhost),
+    drop: () => send("move", { plan: steered, operation: op, machine: plan.machines[place.machine], start: exactText(place.from), when: fieldText(place.from) }, revision).finally(clearGhost),
     cancel: clearGhost,
   };
 }
@@ -124,8 +124,8 @@ byId("gantt").tabIndex = 0;
 on("gantt", "keydown", onKey);
 on("moving", "input", ({ target }) => (target.id === "moving-step" ? offerMove(chart.job, Number(target.value)) : previewForm()));
 on("moving-close", "click", () => select(-1));
-on("free", "click", () => picked && send("free", { operation: picked.op }));
+on("free", "click", () => picked && canSteer() && send("free", { plan: steered, operation: picked.op }));
 // With the time left blank, it is tied to the machine alone.
 onSubmit("moving", ({ machine, start }) => {
-  if (picked && canSteer()) send("move", { operation: picked.op, machine, start: ticksInField() === null ? start : exactText(ticksInField()), when: start }).finally(clearGhost);
+  if (picked && canSteer()) send("move", { plan: steered, operation: picked.op, machine, start: ticksInField() === null ? start : exactText(ticksInField()), when: start }).finally(clearGhost);
 });

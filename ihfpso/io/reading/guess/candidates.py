@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ihfpso.errors import InputError
-from ihfpso.io.headers import BY_WORDS, CHOSEN, Meaning, role_in_map, rule_of, topics_of
-from ihfpso.io.reading.maps.model import IGNORE, TableMap, Use
+from ihfpso.io.headers import BY_WORDS, CHOSEN, IGNORE, Meaning, role_in_map, rule_of, topics_of
+from ihfpso.io.reading.maps.model import TableMap, Use
 from ihfpso.io.reading.maps.sheets import HeadedSheet, letter_of
 from ihfpso.io.records import rivalry
 from ihfpso.io.shops.attributes import NOUNS, stated_in

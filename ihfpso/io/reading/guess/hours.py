@@ -5,6 +5,7 @@ import re
 from ihfpso.errors import InputError
 from ihfpso.io.headers import (
     CHOSEN,
+    IGNORE,
     Meaning,
     letters_of,
     sheet_kind,
@@ -13,7 +14,7 @@ from ihfpso.io.headers import (
 )
 from ihfpso.io.reading.guess.candidates import Candidate, Known, Proposal, candidates_in, matching
 from ihfpso.io.reading.guess.source import Source
-from ihfpso.io.reading.maps.model import IGNORE, TableMap, Use
+from ihfpso.io.reading.maps.model import TableMap, Use
 from ihfpso.io.reading.maps.sheets import HeadedSheet, likely_headers
 from ihfpso.io.records import rivalry
 from ihfpso.io.shops.context import Context

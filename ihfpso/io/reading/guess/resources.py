@@ -2,10 +2,10 @@
 
 import re
 
-from ihfpso.io.headers import has_word, letters_of, rule_of
+from ihfpso.io.headers import IGNORE, has_word, letters_of, rule_of
 from ihfpso.io.reading.guess.candidates import Candidate, Known, Proposal, matching
 from ihfpso.io.reading.guess.machines import take_machine_rules
-from ihfpso.io.reading.maps.model import IGNORE, TableMap, Use
+from ihfpso.io.reading.maps.model import TableMap, Use
 from ihfpso.io.shops.sheets.people import tasks_in
 from ihfpso.io.tables.grid import folded, shown
 from ihfpso.io.tables.weekdays import weekdays_in

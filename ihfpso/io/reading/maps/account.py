@@ -3,9 +3,9 @@
 import re
 from collections import defaultdict
 
-from ihfpso.io.headers import meaning, role_in_map, rule_of, sheet_kind, speaks_of
+from ihfpso.io.headers import IGNORE, meaning, role_in_map, rule_of, sheet_kind, speaks_of
 from ihfpso.io.reading.maps.left_out import Verdict, verdict_on_column
-from ihfpso.io.reading.maps.model import IGNORE, ShopMap, Use
+from ihfpso.io.reading.maps.model import ShopMap, Use
 from ihfpso.io.reading.maps.rows import SheetRows
 from ihfpso.io.reading.maps.sheets import HeadedSheet, Sheets
 from ihfpso.io.shops.table import KINDS

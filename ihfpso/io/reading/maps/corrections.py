@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ihfpso.errors import InputError
-from ihfpso.io.headers import meaning
-from ihfpso.io.reading.maps.model import CARRY, IGNORE, ShopMap, TableMap, Use, fits
+from ihfpso.io.headers import IGNORE, meaning
+from ihfpso.io.reading.maps.model import CARRY, ShopMap, TableMap, Use, fits
 from ihfpso.io.shops.table import KINDS
 from ihfpso.io.tables.grid import folded, shown
 from ihfpso.shop.account import SheetAccount

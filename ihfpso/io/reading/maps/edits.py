@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from ihfpso.errors import InputError
-from ihfpso.io.headers import role_of_flag
+from ihfpso.io.headers import IGNORE, role_of_flag
 from ihfpso.io.options import TABLE_LAYOUTS, ReadOptions
-from ihfpso.io.reading.maps.model import CARRY, FLAGS, IGNORE, OF_ONE_RUN, ShopMap, Use
+from ihfpso.io.reading.maps.model import CARRY, FLAGS, OF_ONE_RUN, ShopMap, Use
 from ihfpso.io.reading.maps.sheets import Sheets
 from ihfpso.io.shops.table import KINDS
 from ihfpso.io.tables.grid import shown

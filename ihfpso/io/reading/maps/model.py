@@ -8,7 +8,7 @@ from typing import Any
 from ihfpso.io.tables.grid import folded
 
 FORMAT, VERSION = "ihfpso-map", 1
-IGNORE, CARRY = "ignore", "carry"
+CARRY = "carry"
 # Flags that a map may hold. The first ones belong to the file, and the last two to one run.
 FLAGS = (
     *("encoding", "decimal", "durations", "zero", "unit", "timezone"),

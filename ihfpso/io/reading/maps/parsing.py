@@ -6,7 +6,8 @@ from difflib import get_close_matches
 from typing import Any
 
 from ihfpso.errors import InputError
-from ihfpso.io.reading.maps.model import FLAGS, FORMAT, IGNORE, VERSION, ShopMap, TableMap, Use
+from ihfpso.io.headers import IGNORE
+from ihfpso.io.reading.maps.model import FLAGS, FORMAT, VERSION, ShopMap, TableMap, Use
 from ihfpso.io.shops.table import KINDS
 from ihfpso.io.tables.units import unit_of
 from ihfpso.io.versions import require_version

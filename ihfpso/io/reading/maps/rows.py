@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ihfpso.errors import InputError, counted
-from ihfpso.io.headers import meaning
-from ihfpso.io.reading.maps.model import IGNORE, TableMap, Use
+from ihfpso.io.headers import IGNORE, meaning
+from ihfpso.io.reading.maps.model import TableMap, Use
 from ihfpso.io.reading.maps.sheets import HeadedSheet, Sheets
 from ihfpso.io.records import refuse_overflow
 from ihfpso.io.shops.measures import unit_in_title, unit_named

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ihfpso.errors import InputError
-from ihfpso.io.reading.maps.model import CARRY, IGNORE, TableMap, Use
+from ihfpso.io.headers import IGNORE
+from ihfpso.io.reading.maps.model import CARRY, TableMap, Use
 from ihfpso.io.reading.maps.rows import SheetRows, refuse_errors
 from ihfpso.io.shops.table import DURATIONS, KINDS, NAMES, WORK, Table
 from ihfpso.io.tables.cells import Cells, Place, Sum, grouped, with_unit

@@ -6,7 +6,8 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from ihfpso.io.reading.maps.model import FORMAT, IGNORE, VERSION, ShopMap, TableMap, Use
+from ihfpso.io.headers import IGNORE
+from ihfpso.io.reading.maps.model import FORMAT, VERSION, ShopMap, TableMap, Use
 from ihfpso.io.shops.table import KINDS
 from ihfpso.io.tables.grid import shown
 from ihfpso.shop.account import ColumnAccount, SheetAccount

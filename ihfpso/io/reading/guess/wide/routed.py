@@ -3,7 +3,7 @@
 import numpy as np
 
 from ihfpso.errors import InputError
-from ihfpso.io.headers import topics_of
+from ihfpso.io.headers import IGNORE, topics_of
 from ihfpso.io.reading.guess.counts import numbered_within_stages
 from ihfpso.io.reading.guess.job_columns import take_job_columns
 from ihfpso.io.reading.guess.source import Offer, Source
@@ -11,7 +11,7 @@ from ihfpso.io.reading.guess.wide.axes import sense_of_labels
 from ihfpso.io.reading.guess.wide.frame import Frame
 from ihfpso.io.reading.guess.wide.plain import find_plain
 from ihfpso.io.reading.guess.wide.table import WideGuess
-from ihfpso.io.reading.maps.model import IGNORE, TableMap, Use
+from ihfpso.io.reading.maps.model import TableMap, Use
 from ihfpso.io.records import HEADER_ROWS, find_header
 from ihfpso.io.shops.fit import Fit
 from ihfpso.io.tables.grid import listed, shown

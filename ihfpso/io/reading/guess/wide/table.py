@@ -3,7 +3,7 @@
 import numpy as np
 
 from ihfpso.errors import InputError
-from ihfpso.io.headers import has_word, topics_of
+from ihfpso.io.headers import IGNORE, has_word, topics_of
 from ihfpso.io.reading.guess.candidates import Candidate, Proposal
 from ihfpso.io.reading.guess.counts import are_counts, numbered_within_stages
 from ihfpso.io.reading.guess.job_columns import carry_the_rest, take_job_columns
@@ -12,7 +12,7 @@ from ihfpso.io.reading.guess.wide.columns import WideColumns
 from ihfpso.io.reading.guess.wide.frame import Frame
 from ihfpso.io.reading.guess.wide.titles import counts_in, stages_in
 from ihfpso.io.reading.guess.wide.totals import is_total
-from ihfpso.io.reading.maps.model import IGNORE, TableMap, Use
+from ihfpso.io.reading.maps.model import TableMap, Use
 from ihfpso.io.shops.stage_order import numbered_order, stem_of
 from ihfpso.io.tables.grid import folded, shown
 from ihfpso.io.tables.numbers import looks_like_time, whole_number
