@@ -1,5 +1,9 @@
 // The planner's page: its tabs, which the address names so that Back and reloading work.
+import "chart/chinese_shop.js";
 import "scripts/chinese.js";
+import "scripts/chinese_reading.js";
+import "scripts/chinese_replanning.js";
+import "scripts/chinese_overview.js";
 import "chart/find.js";
 import "chart/print.js";
 import "scripts/news.js";

@@ -123,7 +123,7 @@ export const CHINESE = {
   "finished": "已完成",
   "Due {0}: {1}": "交期 {0}：{1}",
   "{0} and {1} more": "{0} 及另外 {1} 个",
-  "and {0} more": "及另外 {0} 个",
+  "and {0} more": "及另外 {0#} 个",
   "The order is {0}": "该订单{0}",
   "Released {0}": "投放于 {0}",
   "After {0}": "在 {0} 之后",
@@ -187,8 +187,15 @@ export const CHINESE = {
   "its parts {0}": "其零件 {0}",
   "released at {0}": "投放于 {0*}",
   "downtime of {0}: {1}": "{0} 停机：{1*}",
-  "{0}, behind {1}": "{0}，排在 {1*} 之后",
-  "{0}: {1}, behind {2}": "{0}：{1*}，排在 {2*} 之后",
+  "{0}, behind {1}": "{0}，排在 {1+} 之后",
+  "{0}: {1}, behind {2}": "{0}：{1*}，排在 {2+} 之后",
+
+  // What a replan does to the orders
+  "Now late": "变为延误",
+  "Late by a new due date": "因新交期而延误",
+  "Late, and slipping further": "延误加重",
+  "No longer late": "不再延误",
+  "Show more": "显示更多",
 
   // Titles
   "Orders": "订单",
