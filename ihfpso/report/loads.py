@@ -82,7 +82,7 @@ def _totals(schedule: Schedule) -> list[Markup]:
         return tag("span", *parts, class_=hot if is_worst else "bar")
 
     columns = {
-        "Stage": [row.resource.heading for row in rows],
+        "Stage": [_heading(row.resource) for row in rows],
         kinds_text(schedule.instance).capitalize(): [row.resource.title for row in rows],
         "Operations" if schedule.shows_steps else "Jobs": [
             str(len(np.unique(row.tasks.operation))) for row in rows
@@ -102,6 +102,12 @@ def _totals(schedule: Schedule) -> list[Markup]:
     if not notes:
         return [*verdict, body]
     return [*verdict, tag("div", body, class_="wide"), tag("p", " ".join(notes), class_="quiet")]
+
+
+def _heading(resource: Resource) -> str:
+    """The class tells the scripts that this is our word, and no stage's name."""
+    is_ours = resource.kind != MACHINE
+    return tag("span", resource.heading, class_="kind") if is_ours else resource.heading
 
 
 def _batch_column(schedule: Schedule, count: int) -> dict[str, list[str]]:

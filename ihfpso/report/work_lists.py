@@ -204,7 +204,9 @@ class _Lists:
             about, times = resource.heading, self._machine_times(tasks.operation)
         else:
             names["Machine"] = [self.machines[at] for at in self.schedule.machine[ops].tolist()]
-            about, times = resource.kind, {"From": tasks.begin, "Until": tasks.end}
+            # The class tells the scripts that this is our word, and no stage's name.
+            about = tag("span", resource.kind, class_="kind")
+            times = {"From": tasks.begin, "Until": tasks.end}
         if resource.kind == PERSON:
             names |= self._persons_columns(tasks)
         return _List(Markup(f"{tag('b', resource.name)} ({escape(about)})"), tasks, names, times)

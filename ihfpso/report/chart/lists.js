@@ -2,6 +2,7 @@
 // by day, and can be regrouped by machine, to hang one at each.
 import { byId, on } from "chart/dom.js";
 import { printOnly } from "chart/print.js";
+import { t } from "chart/words.js";
 
 function regroupLists(key) {
   const holder = byId("days"), groups = new Map(), open = Boolean(holder.firstElementChild?.open);
@@ -35,7 +36,7 @@ function filterLists(machine = byId("list-of").value, day = byId("list-day").val
     group.hidden = !group.querySelector("[data-day]:not([hidden])");
     group.open ||= !group.hidden && Boolean(machine || day);
   }
-  byId("no-list").textContent = listBlocks.length && listBlocks.every((block) => block.hidden) ? "There is no work for that day." : "";
+  byId("no-list").textContent = listBlocks.length && listBlocks.every((block) => block.hidden) ? t`There is no work for that day.` : "";
 }
 
 function printOneList(event) {

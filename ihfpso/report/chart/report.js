@@ -1,4 +1,5 @@
 // report.html: one plan, which the file itself holds.
+import "chart/report_words.js"; // first, since the others copy some of the text
 import "chart/changes.js";
 import "chart/find.js";
 import "chart/lists.js";
@@ -7,7 +8,7 @@ import { byId, on } from "chart/dom.js";
 import { plan } from "chart/plan.js";
 import { choose, hooks, reveal, showPlan } from "chart/screen.js";
 import { showWhy } from "chart/why.js";
-import { t, translate } from "chart/words.js";
+import { t } from "chart/words.js";
 
 function storedAnswer(job) {
   if (!plan.why.jobs[job]) {
@@ -29,5 +30,4 @@ function revealRow(event) {
 on("orders", "click", revealRow);
 on("changes", "click", revealRow);
 hooks.chosen = (job) => showWhy(job, storedAnswer);
-translate(document.querySelectorAll("#chart *, h2, button, .figures span, #work thead th, #orders thead th, #grouping *"));
 showPlan(JSON.parse(byId("plan").textContent));
