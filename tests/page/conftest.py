@@ -3,6 +3,7 @@ from contextlib import ExitStack, contextmanager
 
 import httpx
 import pytest
+from chart_probes import with_chart_names
 
 from ihfpso.page.actions import Cores
 from ihfpso.page.server import opened
@@ -98,3 +99,21 @@ def planned(empty):
     empty.drop(SMALL_SHOP)
     assert empty.do("plan", seconds=1)["current"] == 1
     return empty
+
+
+@pytest.fixture
+def tab(browser):
+    """Opens the page, which may not fail, or fetch from anywhere else."""
+    troubles, context = [], browser.new_context(viewport={"width": 1280, "height": 900})
+
+    def tab(address):
+        page, own = context.new_page(), address.split("?")[0]
+        page.on("pageerror", troubles.append)
+        page.on("dialog", troubles.append)
+        page.on("request", lambda request: request.url.startswith(own) or troubles.append(request))
+        page.goto(address)
+        return with_chart_names(page)
+
+    yield tab
+    context.close()
+    assert troubles == []

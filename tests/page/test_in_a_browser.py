@@ -2,31 +2,12 @@
 
 import re
 
-import pytest
-from chart_probes import place, with_chart_names
+from chart_probes import place
 from playwright.sync_api import expect
 from waiting import wait_until
 
 PATIENCE = 200_000  # milliseconds, since a search may have to compile first
 S1, S2, M1 = range(3)  # the rows of the small shop
-
-
-@pytest.fixture
-def tab(browser):
-    """Opens the page, which may not fail, or fetch from anywhere else."""
-    troubles, context = [], browser.new_context(viewport={"width": 1280, "height": 900})
-
-    def tab(address):
-        page, own = context.new_page(), address.split("?")[0]
-        page.on("pageerror", troubles.append)
-        page.on("dialog", troubles.append)
-        page.on("request", lambda request: request.url.startswith(own) or troubles.append(request))
-        page.goto(address)
-        return with_chart_names(page)
-
-    yield tab
-    context.close()
-    assert troubles == []
 
 
 def with_plan(page):
@@ -163,7 +144,6 @@ def test_the_lists_print_without_their_controls(planned, tab):
 def test_a_flag_in_a_message_is_a_link_to_its_setting(empty, tab):
     empty.drop({"times.csv": "job,saw,mill\nA,3,4\nB,5,6\n"})
     page = tab(empty.address)
-    page.click("text=What was assumed")
     page.click("#shop >> text=“Machines per stage”")
     expect(page.locator("[name=machines]")).to_be_focused()
     assert "--" not in page.inner_text("#shop")
@@ -175,7 +155,7 @@ def test_a_file_of_progress_is_corrected_on_the_page(planned, tab):
     planned.drop({"erp.csv": "job,step,Zq\nA,1,2027-03-01 07:00\n"}, "use-progress")
     page = tab(planned.address + "#news")
     page.get_by_label("Zq").select_option("end")
-    expect(page.locator("#progress-check")).to_contain_text("ends after “Time now”")
+    expect(page.locator("#progress-check")).to_contain_text("work after “Time now”")
     page.fill("#replan [name=now]", "2027-03-01T07:30")
     expect(page.locator("#progress-check")).to_contain_text("It can be used")
 
