@@ -22,6 +22,20 @@ def _by_job(bookings: list[Booking]) -> dict[str, list[Booking]]:
     return found
 
 
+def under_old_keys(entries: list[Entry], old: list[Booking], floor: Floor) -> list[Entry]:
+    """The shop cannot tell which step a row means once its order has left. The row may then name
+    it otherwise than the old plan, and would count as more work."""
+    steps = defaultdict[tuple[str, str], list[str]](list)
+    for booking in (each for each in old if not floor.route_of(each.job)):
+        steps[booking.job, booking.stage].append(booking.step)
+
+    def renamed(entry: Entry) -> Entry:
+        own = steps[entry.row.job, entry.row.stage]
+        return entry._replace(row=entry.row._replace(step=own[0])) if len(own) == 1 else entry
+
+    return list(map(renamed, entries))
+
+
 def finished_orders(
     plan: OldPlan, old: list[Booking], begun: list[Booking], floor: Floor, is_export: bool
 ) -> list[str]:

@@ -22,6 +22,7 @@ from ihfpso.replanning.gone import (
     gone_from_the_export,
     tell_of_orders,
     tell_of_unreported,
+    under_old_keys,
 )
 from ihfpso.replanning.old_pins import keeping_what_can_be, old_pins
 from ihfpso.replanning.old_plan import OldPlan, Planned
@@ -255,6 +256,7 @@ def situation_of(shop: Instance, news: News) -> Situation:
     old, handed = [each.booking for each in planned], plan.schedule.handover.fewer_pieces
     fewer, reports = {each.key: each for each in still_holding(as_filed.shop, handed)}, None
     if progress is not None:
+        progress = progress._replace(entries=under_old_keys(progress.entries, old, as_filed))
         entries = progress.entries + gone_from_the_export(progress, old, as_filed)
         if news.others_kept_to_the_plan:
             followed_too = _what_has_begun(
