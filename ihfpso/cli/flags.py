@@ -65,6 +65,8 @@ reading_flags = group(
         "--decimal", metavar="point|comma", help="The decimal mark, where 1,250 is unclear."
     ),
     click.option("--durations", metavar="h:mm|m:ss", help="What a time such as 1:30 means."),
+    click.option("--dates", metavar="day-first|month-first", help="What 03/04/2027 means."),
+    click.option("--midnight", metavar="start|end", help="Of its day, for a due date at 00:00."),
     click.option("--zero", metavar="free|impossible", help="What 0 beside positive times means."),
     click.option("--times", metavar="per-piece|total", help="Whether quantities multiply times."),
     click.option(
@@ -161,7 +163,7 @@ def plan_options(sheet: str | None, reading: dict[str, Any]) -> "ReadOptions":
     """The flags that hold for plans, progress and pins too."""
     from ihfpso.io.options import ReadOptions
 
-    shared = {key: reading[key] for key in ("encoding", "decimal", "durations", "columns")}
+    shared = {key: reading[key] for key in ("encoding", "decimal", "durations", "dates", "columns")}
     return ReadOptions(sheet=sheet, **shared)
 
 

@@ -33,6 +33,8 @@ class ReadOptions:
     encoding: str | None = None
     decimal: str | None = None
     durations: str | None = None
+    dates: str | None = None
+    midnight: str | None = None
     zero: str | None = None
     times: str | None = None
     setups: str | None = None
@@ -61,6 +63,8 @@ class ReadOptions:
             ("format", FORMATS),
             ("decimal", ("point", "comma")),
             ("durations", ("h:mm", "m:ss")),
+            ("dates", ("day-first", "month-first")),
+            ("midnight", ("start", "end")),
             ("zero", ZERO_MEANINGS),
             ("times", ("per-piece", "total")),
             ("setups", SETUP_RULES),

@@ -36,7 +36,7 @@ class Moments:
         self._shop, self._options, self._texts = shop, options, list(texts)
         self._timezone = shop.clock.timezone if shop.clock else ""
         self._dates = DateReader(
-            self._texts, self._timezone, shop.clock.offset if shop.clock else None
+            self._texts, self._timezone, shop.clock.offset if shop.clock else None, options.dates
         )
         self._hinted = [DateReader([hint], self._timezone) for hint in (_DAY_FIRST, _MONTH_FIRST)]
 

@@ -103,7 +103,8 @@ class TimedPlan:
 
     def _read_dates(self, timezone: str, shop: Instance) -> None:
         table = self._table
-        reader = DateReader(table.grid.texts, timezone, shop.clock.offset if shop.clock else None)
+        offset = shop.clock.offset if shop.clock else None
+        reader = DateReader(table.grid.texts, timezone, offset, self._options.dates)
         for role in self._dated:
             (texts, codes), dates = table.names(f"{role}_at"), []
             for code, text in enumerate(texts):

@@ -63,6 +63,8 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     durations: str | None = None,
+    dates: str | None = None,
+    midnight: str | None = None,
     zero: str | None = None,
     times: str | None = None,
     setups: str | None = None,
@@ -90,6 +92,8 @@ def read(
         encoding: That of a text file, such as "gbk".
         decimal: "point" or "comma", where no number shows the decimal mark.
         durations: "h:mm" or "m:ss", for what 1:30 means.
+        dates: "day-first" or "month-first", where no date shows what 03/04/2027 means.
+        midnight: "start" or "end" of its day, for a due date that says 00:00.
         zero: "free" or "impossible", for a 0 beside positive times at one stage.
         times: "per-piece" or "total", for whether quantities multiply the times.
         setups: "early" or "on-arrival", for whether a machine may set up before its job is there.
@@ -112,6 +116,8 @@ def read(
         encoding=encoding,
         decimal=decimal,
         durations=durations,
+        dates=dates,
+        midnight=midnight,
         zero=zero,
         times=times,
         setups=setups,

@@ -59,7 +59,7 @@ def shop_of(
         findings.note("the families are not used, as no changeover goes by them")
     grids = {id(grid): grid for own in given.values() for grid in _grids_of(own)}
     texts = (text for grid in grids.values() for text in grid.texts)
-    dates = DateReader(texts, settings.timezone)
+    dates = DateReader(texts, settings.timezone, order=context.options.dates)
     return ShopDates(rules, settings, dates).added_to(with_after(shop, draft), tables)
 
 

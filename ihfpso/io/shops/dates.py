@@ -51,7 +51,7 @@ class ShopDates:
             "back": draft.of_jobs,
         }
         self.points = {
-            role: own.gather(role, partial(self.reader.point, may_be_negative=role == "due"))
+            role: own.gather(role, self.reader.due if role == "due" else self.reader.point)
             for role, own in self.about.items()
         }
         # What is on its machine waits for no release, and only that can come back.
@@ -145,9 +145,14 @@ class ShopDates:
         self.findings.stop_on_faults()
 
     def _doubt_midnights(self, clock: ShopClock | None) -> None:
+        if self.context.options.midnight is not None:
+            return
         if clock is not None and (share := share_at_midnight(self.points["due"].values())):
             say = self.findings.warn if share == 1 else self.findings.note
-            say("a due date that says 00:00 is the beginning of its day; a bare date is the end")
+            say(
+                "a due date that says 00:00 is the beginning of its day; "
+                "--midnight end makes it the end"
+            )
 
     def _doubt_day_numbers(self, clock: ShopClock | None) -> None:
         today = clock.start if clock else self.context.now.replace(tzinfo=None)

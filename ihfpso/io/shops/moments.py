@@ -13,6 +13,7 @@ from ihfpso.io.tables.numbers import CLOCK, BadNumberError, looks_like_time
 from ihfpso.shop.ticks import SECONDS_IN
 
 Point = Moment | Fraction  # a number is in the shop's unit
+_END_OF_DAY = re.compile(r"(?<![\d:])24[:点點]|晚上 ?12")
 _PACKED_DATE = re.compile(r"(20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _NEAR = 400  # days
 
@@ -26,6 +27,14 @@ class PointReader:
         if (text, cells.unit) not in self._read:
             self._read[text, cells.unit] = self._point(cells, text, may_be_negative)
         return self._read[text, cells.unit]
+
+    def due(self, cells: Cells, text: str) -> Point:
+        point = self.point(cells, text, may_be_negative=True)
+        # 24:00 is read as the next day's 00:00, and is the end of its own day already.
+        if self.context.options.midnight == "end" and isinstance(point, Moment):
+            is_midnight = point.at.time() == dt.time() and not _END_OF_DAY.search(text)
+            return point._replace(timed=False) if is_midnight else point
+        return point
 
     def _point(self, cells: Cells, text: str, may_be_negative: bool) -> Point:
         if isinstance(text, Sum):

@@ -121,15 +121,20 @@ def time_of_day(text: str) -> int | None:
 
 class DateReader:
     """Reads the dates of one file. `texts` are all of its cells that may hold one: a 25/03/2027
-    among them shows that 03/04/2027 is in April.
+    among them shows that 03/04/2027 is in April. So does an `order` of "day-first".
 
     A date with an offset from UTC is moved to `timezone`. With none, it is moved to `offset`, which
     is otherwise that of the first such date.
     """
 
     def __init__(
-        self, texts: Iterable[str] = (), timezone: str = "", offset: dt.timedelta | None = None
+        self,
+        texts: Iterable[str] = (),
+        timezone: str = "",
+        offset: dt.timedelta | None = None,
+        order: str | None = None,
     ) -> None:
+        self._order = order
         self._texts, self._timezone, self.offset = texts, timezone, offset
         self._has_moved = False
 
@@ -144,7 +149,9 @@ class DateReader:
     @cached_property
     def _evidence(self) -> dict[str, str]:
         """By what comes first, "day" or "month": a date that shows it."""
-        found: dict[str, str] = {}
+        found = (
+            {self._order.removesuffix("-first"): f"--dates {self._order}"} if self._order else {}
+        )
         for text in self._texts:
             match = _match(text) if "/" in text or "-" in text else None
             # 13-01-22 is as likely a part's number.
@@ -201,11 +208,17 @@ class DateReader:
             return max(first, second), min(first, second)
         if len(self._evidence) == 1:
             return (first, second) if "day" in self._evidence else (second, first)
+        if self._order:
+            against = next(text for text in self._evidence.values() if self._order not in text)
+            raise BadDateError(f"is in doubt, as {against!r} does not suit --dates {self._order}")
         both = " and ".join(map(repr, self._evidence.values()))
+        flags = (
+            ", or give --dates day-first or --dates month-first" if self._texts and not both else ""
+        )
         raise BadDateError(
             f"could be {first} {calendar.month_name[second]} or {second} "
             f"{calendar.month_name[first]}{f', as the file has both {both}' if both else ''}: "
-            f"write it as {year}-{second:02}-{first:02} or {year}-{first:02}-{second:02}"
+            f"write it as {year}-{second:02}-{first:02} or {year}-{first:02}-{second:02}{flags}"
         )
 
 

@@ -11,7 +11,7 @@ FORMAT, VERSION = "ihfpso-map", 1
 CARRY = "carry"
 # Flags that a map may hold. The first ones belong to the file, and the last two to one run.
 FLAGS = (
-    *("encoding", "decimal", "durations", "zero", "unit", "timezone"),
+    *("encoding", "decimal", "durations", "dates", "midnight", "zero", "unit", "timezone"),
     *("setups", "stages", "machines", "operators", "no_wait", "blocking", "start", "objective"),
 )
 OF_ONE_RUN = ("start", "objective")
