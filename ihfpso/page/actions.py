@@ -72,6 +72,7 @@ def options_for_progress(recipe: Recipe) -> ReadOptions:
         encoding=settings.encoding,
         decimal=settings.decimal,
         durations=settings.durations,
+        dates=settings.dates,
         progress_roles=recipe.progress_roles,
     )
 

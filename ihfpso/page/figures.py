@@ -31,6 +31,7 @@ def figures_of(plan: Schedule) -> dict[str, Any]:
         "value": _amount(value_text(plan), shop),
         "finish": timeline.moment(plan.makespan_ticks),
         "now": plan.moment_text(plan.now or 0),
+        "hasPast": bool(plan.now),
         "ends": plan.moment_text(plan.makespan_ticks),
     }
 

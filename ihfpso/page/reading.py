@@ -1,20 +1,26 @@
 """What the page shows of the planner's data: each column's role, the doubts, and any faults."""
 
 import re
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from ihfpso.errors import InputError
 from ihfpso.io.headers import IGNORE
 from ihfpso.io.reading.read import UnreadTablesError
+from ihfpso.io.records import HEADER_ROWS
 from ihfpso.io.shops.table import KINDS
 from ihfpso.io.tables.findings import FaultyCell, FaultyCellsError
 from ihfpso.io.tables.grid import column_letters
 from ihfpso.page.recipe import Recipe
 from ihfpso.page.shops import ReadShop, Shops
 from ihfpso.page.workspace import Workspace
+from ihfpso.replanning.events import usual_weight
 from ihfpso.report.overview import overview
 from ihfpso.shop.account import Account, ColumnAccount, SheetAccount
 from ihfpso.shop.hours import date_text
+from ihfpso.shop.ticks import to_text
 
 _ROWS_AROUND, _COLUMNS_AROUND = 2, 4  # a faulty cell
 _ROLE = re.compile(r"([^,(]*?)(?: \((\w+)\))?(?:,.*)?")  # such as "time (min), per piece"
@@ -23,7 +29,7 @@ _ROLE = re.compile(r"([^,(]*?)(?: \((\w+)\))?(?:,.*)?")  # such as "time (min), 
 def account_for(recipe: Recipe, shops: Shops) -> Account | None:
     """Also after a refusal. None for a file that has no tables."""
     try:
-        return shops.of(Recipe(recipe.data, recipe.map, recipe.options)).shop.account
+        return shops.of(replace(recipe, events=())).shop.account
     except UnreadTablesError as error:
         return error.account()
 
@@ -59,11 +65,14 @@ def _sheet(sheet: SheetAccount, warnings: list[str]) -> dict[str, Any]:
 
 
 def _excerpt(cell: FaultyCell) -> dict[str, Any]:
-    """The cell among its neighbours, under the table's first row, as the file has them."""
+    """The cell among its neighbours, under the table's header, as the file has them."""
     grid, row, column = cell.grid, cell.row, cell.column
     if grid.flipped:
         grid, row, column = grid.transposed(), column, row
-    rows = sorted({0, *range(max(0, row - _ROWS_AROUND), min(grid.height, row + _ROWS_AROUND + 1))})
+    header = int(np.count_nonzero(grid.codes[:HEADER_ROWS][: row + 1], axis=1).argmax())
+    rows = sorted(
+        {header, *range(max(0, row - _ROWS_AROUND), min(grid.height, row + _ROWS_AROUND + 1))}
+    )
     columns = sorted(
         {0, *range(max(0, column - _COLUMNS_AROUND), min(grid.width, column + _COLUMNS_AROUND + 1))}
     )
@@ -75,8 +84,8 @@ def _excerpt(cell: FaultyCell) -> dict[str, Any]:
     }
 
 
-def _shop(read: ReadShop) -> dict[str, Any]:
-    shop = read.shop
+def _shop(read: ReadShop, workspace: Workspace) -> dict[str, Any]:
+    shop, tidy = read.shop, workspace.without_its_path
     return {
         "name": shop.name,
         "counts": {
@@ -88,8 +97,8 @@ def _shop(read: ReadShop) -> dict[str, Any]:
             "Tools": len(shop.tools),
         },
         "overview": overview(shop),
-        "notes": [note for note in shop.notes if note not in shop.warnings],
-        "warnings": shop.warnings,
+        "notes": [tidy(note) for note in shop.notes if note not in shop.warnings],
+        "warnings": list(map(tidy, shop.warnings)),
         "start": shop.clock and date_text(shop.clock.start),
         "objective": shop.objective,
         "jobs": shop.jobs,
@@ -98,8 +107,38 @@ def _shop(read: ReadShop) -> dict[str, Any]:
         "people": [person.name for person in shop.people],
         "products": sorted(set(shop.products) - {""}) if read.has_routings else None,
         "hasQuantities": bool(shop.quantities),
+        "hasDueDates": shop.due is not None,
+        "usualWeight": usual_weight(shop),
+        "topWeight": None
+        if shop.weight is None
+        else to_text(shop.weight.max(), shop.weight_decimals),
         "unused": read.unused,
     }
+
+
+def _with_open_doubts(account: Account, recipe: Recipe, shops: Shops) -> Account:
+    """A map states every role as a fact. What it has only taken over from the guess stays in doubt
+    until the planner has looked at it."""
+    try:
+        guess = account_for(replace(recipe, map=""), shops)
+    except InputError:
+        return account
+    guessed = {
+        (sheet.title, column.title): column
+        for sheet in (guess.sheets if guess else ())
+        for column in sheet.columns
+        if column.role and column.title not in recipe.checked_columns.get(sheet.title, ())
+    }
+
+    def doubted(sheet: SheetAccount, column: ColumnAccount) -> ColumnAccount:
+        own = guessed.get((sheet.title, column.title), column)
+        return own if own.role == column.role else column
+
+    sheets = tuple(
+        sheet._replace(columns=tuple(doubted(sheet, column) for column in sheet.columns))
+        for sheet in account.sheets
+    )
+    return account._replace(sheets=sheets)
 
 
 def faults_of(error: InputError, workspace: Workspace) -> list[dict[str, Any]]:
@@ -119,10 +158,16 @@ def reading_of(recipe: Recipe, shops: Shops, workspace: Workspace) -> dict[str, 
     shop, faults, warnings = None, [], list[str]()
     try:
         read = shops.of(recipe)
-        shop, account, warnings = _shop(read), account_for(recipe, shops), list(read.shop.warnings)
+        shop, account, warnings = (
+            _shop(read, workspace),
+            account_for(recipe, shops),
+            list(read.shop.warnings),
+        )
     except InputError as error:
         faults = faults_of(error, workspace)
         account = error.account() if isinstance(error, UnreadTablesError) else None
+    if account is not None and recipe.checked_columns:
+        account = _with_open_doubts(account, recipe, shops)
     sheets = [_sheet(sheet, warnings) for sheet in (account.sheets if account else ())]
     sheets.sort(key=lambda sheet: (not sheet["isDoubt"], not sheet["kinds"]))
     return {"shop": shop, "faults": faults, "kinds": list(KINDS), "sheets": sheets}

@@ -16,7 +16,7 @@ EVENTS: dict[str, type[Event]] = {"stoppage": Stoppage, "overtime": Overtime, "o
 # The flags for reading that the page can set.
 OPTIONS = (
     *("start", "objective", "timezone", "unit", "decimal", "durations", "zero", "times", "setups"),
-    *("encoding", "format", "sheet", "instance", "machines", "stages"),
+    *("dates", "midnight", "encoding", "format", "sheet", "instance", "machines", "stages"),
 )
 PROGRESS_COLUMNS = ("job", "step", "machine", "status", "done", "scrap")
 
@@ -42,6 +42,8 @@ class Recipe:
 
     data: str = ""  # a file or a folder of tables; empty until the planner has brought any
     map: str = ""  # empty until they correct a column
+    # By sheet, those whose roles they have chosen or confirmed. Empty for a map that they brought.
+    checked_columns: dict[str, list[str]] = field(default_factory=dict)
     options: dict[str, str] = field(default_factory=dict)
     guessed: tuple[str, ...] = ()  # those options that the page has set, and not the planner
     kept_files: tuple[str, ...] = ()  # of several, those that the last drop did not have
@@ -66,6 +68,9 @@ class Recipe:
     def with_options(self, **options: str) -> "Recipe":
         guessed = tuple(name for name in self.guessed if name not in options)
         return replace(self, options=self.options | options, guessed=guessed)
+
+    def with_map(self, path: str) -> "Recipe":
+        return replace(self, map=path, checked_columns={})
 
     def with_guess(self, name: str, value: str) -> "Recipe":
         return replace(self, options=self.options | {name: value}, guessed=(*self.guessed, name))

@@ -4,7 +4,6 @@ import filecmp
 import re
 import shutil
 from collections.abc import AsyncIterator
-from dataclasses import replace
 from pathlib import Path
 
 from ihfpso.errors import InputError
@@ -14,6 +13,7 @@ from ihfpso.page.recipe import Recipe
 from ihfpso.page.workspace import UPLOAD, Workspace
 
 _UNSAFE = re.compile(r'[\x00-\x1f/\\:*?"<>|]|^[. ]|[. ]$')
+_MAP_ENDINGS = (".toml", ".toml.txt")  # Notepad adds the second
 _LONGEST_NAME = 200  # bytes
 
 
@@ -68,7 +68,7 @@ class Upload:
 
     def as_data(self, recipe: Recipe) -> Recipe:
         """A map among the files is used. Files that the last drop had too replace just those."""
-        maps = [name for name in self.names if name.lower().endswith(".toml")]
+        maps = [name for name in self.names if name.lower().endswith(_MAP_ENDINGS)]
         for name in maps:
             (self._folder / name).rename(self._folder.parent / name)
         if names := self.names:
@@ -78,11 +78,7 @@ class Upload:
             )
         elif not maps:
             raise InputError("no file has come")
-        return (
-            replace(recipe, map=f"{self.relative.rpartition('/')[0]}/{maps[-1]}")
-            if maps
-            else recipe
-        )
+        return recipe.with_map(f"{self.relative.rpartition('/')[0]}/{maps[-1]}") if maps else recipe
 
     def _keep_the_rest_of(self, data: str) -> tuple[str, ...]:
         """Gives the names of the files that it has copied from the earlier data."""

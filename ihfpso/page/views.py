@@ -70,9 +70,9 @@ def state(planning: Planning) -> dict[str, Any]:
             "data": PurePosixPath(recipe.data).name,
             "progress": PurePosixPath(recipe.progress).name,
         },
-        "shopKey": hashlib.sha256(recipe.key.encode()).hexdigest(),
+        "shopKey": hashlib.sha256(f"{recipe.key}{recipe.checked_columns}".encode()).hexdigest(),
         "progressFile": recipe.progress,  # two with one name differ in this
-        "earlierData": own.earlier and PurePosixPath(own.earlier.data).name,
+        "canGoBack": own.earlier is not None,
         "current": own.current,
         "isBehind": current is not None and not _is_up_to_date(current.recipe, recipe),
         "plans": [

@@ -34,7 +34,8 @@ class State:
     recipe: Recipe = field(default_factory=Recipe)
     current: int | None = None
     answers: dict[str, Any] = field(default_factory=dict)  # the latest to each question
-    earlier: Recipe | None = None  # as it was before the data was last replaced
+    # What "Go back" returns to. Its events are only those that were lost with it.
+    earlier: Recipe | None = None
     # What `ihfpso open` was last given: its flags, and the copies of its data and its map.
     from_the_command: dict[str, str] = field(default_factory=dict)
 

@@ -1,6 +1,7 @@
 """What a planner learns during the week, as changes to the shop. Their file stays as it is."""
 
 import datetime as dt
+import statistics
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -14,6 +15,7 @@ from ihfpso.io.plans.moments import Moments, in_ticks, moment_from
 from ihfpso.shop.hours import DAY, Downtime, Hours, Shift
 from ihfpso.shop.instance import NO_DUE, Instance
 from ihfpso.shop.reshape import with_job_like
+from ihfpso.shop.ticks import to_text
 
 SHOP, STAGE, MACHINE, PERSON = "shop", "stage", "machine", "person"
 
@@ -119,6 +121,12 @@ class Overtime:
         return _with_hours(shop, machines, people, longer)
 
 
+def usual_weight(shop: Instance) -> str:
+    """That of a new order which is given none. A weight of 1 may be the shop's lowest priority."""
+    weights = [1] if shop.weight is None else shop.weight.tolist()
+    return to_text(statistics.median_high(weights), shop.weight_decimals)
+
+
 @dataclass(frozen=True)
 class NewOrder:
     """`like` is its product where the shop has routings by product, and else an order to copy."""
@@ -131,7 +139,8 @@ class NewOrder:
 
     def as_a_row(self, shop: Instance) -> dict[str, str]:
         """For the table of orders, by role. Its family is that of its product's other orders."""
-        cells = {"job": self.name, "product": self.like, "due": self.due, "weight": self.weight}
+        weight = self.weight or ("" if shop.weight is None else usual_weight(shop))
+        cells = {"job": self.name, "product": self.like, "due": self.due, "weight": weight}
         if shop.quantities:
             cells["quantity"] = self.quantity
         if shop.family is not None and self.like in shop.products:
@@ -150,7 +159,7 @@ class NewOrder:
                 Moments(shop, ReadOptions()).end_of_day(self.due, begins) or begins, shop
             )
         try:
-            weight = Fraction(Decimal(self.weight or 1)) * 10**shop.weight_decimals
+            weight = Fraction(Decimal(self.weight or usual_weight(shop))) * 10**shop.weight_decimals
         except (ArithmeticError, ValueError):
             weight = Fraction(-1)
         if weight < 0 or weight.denominator > 1:

@@ -115,3 +115,41 @@ def test_progress_obeys_the_settings_and_a_correction_below_a_banner(planned):
 def test_a_move_in_a_plan_that_is_no_longer_current_is_refused(planned):
     planned.do("keep-going", seconds=0.1)
     assert planned.post("move", plan=1, operation=0, machine="S1").status_code == 400
+
+
+def test_forgetting_all_can_be_undone(empty, small_shop):
+    empty.drop(small_shop)
+    empty.do("set-options", options={"timezone": "Asia/Shanghai"})
+    before = empty.do("add-event", event=RUSH)["recipe"]
+    empty.do("forget-all")
+    assert empty.do("go-back")["recipe"] == before
+
+
+def test_settling_one_doubt_leaves_the_others(empty, small_shop):
+    def doubts():
+        sheets = empty.get("reading")["sheets"]
+        return [
+            (s["title"], c["title"], c["role"])
+            for s in sheets
+            for c in s["columns"]
+            if c["isDoubt"]
+        ]
+
+    orders = "job,Promised Date,Priority\nA,2027-03-01,High\nB,2027-03-02,Low\nC,2027-03-02,Low\n"
+    empty.drop(small_shop | {"orders.csv": orders})
+    (sheet, column, role), *others = doubts()
+    empty.do("correct", sheet=sheet, column=column, role=role)
+    assert others and doubts() == others
+
+
+def test_rows_of_an_order_that_has_left_the_export_are_its_old_operations(empty):
+    rows = "job,step,machine,start,end\nA,0010,S1,0,60\nA,0020,M1,60,120\n"
+    times = "job,stage,machine,time (min)\n"
+    routes = [f"{job},saw,S1,60\n{job},mill,M1,60\n" for job in "AB"]
+    empty.drop({"times.csv": times + "".join(routes)})
+    empty.do("plan", seconds=1)
+    for now, jobs in (("130", routes), ("140", routes[1:])):
+        empty.drop({"times.csv": times + "".join(jobs)})
+        empty.drop({"erp.csv": rows}, "use-progress")
+        assert empty.do("replan", now=now, seconds=1)["task"]["error"] == ""
+    assert [empty.operations()["A", stage][2:] for stage in ("saw", "mill")] == [(0, 60), (60, 120)]

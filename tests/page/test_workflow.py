@@ -82,10 +82,11 @@ def test_a_move_becomes_a_pin_that_later_moves_keep_and_undo_returns(planned):
 
 
 def test_a_place_that_cannot_work_says_why_and_leaves_no_plan(planned):
-    state = planned.do(
-        "move", operation=planned.operations()["C", "saw"][0], machine="S2", start="0 min"
-    )
-    assert "S2" in state["task"]["error"]
+    saw, mill = (planned.operations()["C", stage][0] for stage in ("saw", "mill"))
+    refusal = planned.post("move", operation=saw, machine="M1", start="0 min").json()["error"]
+    assert refusal.endswith("cannot be done on 'M1'")
+    state = planned.do("move", operation=mill, machine="M1", start="0 min")
+    assert state["task"]["error"].endswith("nor before 2027-03-01 09:00")
     assert (state["current"], len(state["plans"])) == (1, 1)
 
 

@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import ihfpso
@@ -87,3 +88,8 @@ def test_a_new_order_has_its_models_work_and_is_due_at_the_end_of_its_day(shop):
 def test_an_event_that_cannot_be_names_its_cause(shop, event, cause):
     with pytest.raises(InputError, match=cause):
         event.applied_to(shop)
+
+
+def test_a_new_order_with_no_weight_gets_the_usual_one(shop):
+    weighted = replace(shop, weight=np.array([2, 3]))
+    assert NewOrder("C", "B").applied_to(weighted).weight.tolist() == [2, 3, 3]

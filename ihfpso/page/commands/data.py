@@ -31,14 +31,17 @@ def _with_guesses(planning: Planning, recipe: Recipe) -> Recipe:
     return recipe
 
 
-def bring(planning: Planning, recipe: Recipe) -> None:
+def bring(planning: Planning, recipe: Recipe, can_go_back: bool = False) -> None:
     """A recipe that cannot be read is kept too, so that the page can show its faults.
 
     A rush order goes once the file has it, or it would come back when it is shipped.
     """
     state, recipe = planning.workspace.state, _with_guesses(planning, recipe)
-    earlier = state.recipe if state.recipe.data not in ("", recipe.data) else state.earlier
     recipe = recipe.without_orders(planning.shops.orders_in_the_file(recipe))
+    earlier = state.earlier
+    if state.recipe.data and (can_go_back or recipe.data != state.recipe.data):
+        lost = tuple(event for event in state.recipe.events if event not in recipe.events)
+        earlier = replace(state.recipe.without_progress, events=lost)
     planning.workspace.change(recipe=recipe, earlier=earlier)
 
 
@@ -58,12 +61,13 @@ def bring_from_the_command(
     if "data" in new:
         recipe = recipe.with_data(new["data"])
     recipe = recipe.with_options(**{name: new[name] for name in options if name in new})
-    bring(planning, replace(recipe, map=new.get("map", recipe.map)))
+    bring(planning, recipe.with_map(new["map"]) if "map" in new else recipe)
     workspace.change(from_the_command=last | new)
 
 
 def use_data(planning: Planning, form: Form) -> None:
-    bring(planning, planning.uploads.taken(text_in(form, "upload")).as_data(planning.recipe))
+    upload = planning.uploads.taken(text_in(form, "upload"))
+    bring(planning, upload.as_data(planning.recipe), can_go_back=True)
 
 
 def use_example(planning: Planning, form: Form) -> None:
@@ -83,14 +87,15 @@ def remove_file(planning: Planning, form: Form) -> None:
 
 
 def go_back(planning: Planning, form: Form) -> None:
-    """To the data before the last drop, with its settings. News since then stays."""
+    """To how things were before files were last dropped, or corrections forgotten. What has been
+    entered since then stays."""
     recipe, earlier = planning.recipe, planning.workspace.state.earlier
     if earlier is None:
         raise InputError("there is no earlier data")
-    in_the_file = planning.shops.orders_in_the_file(recipe)
-    gave_way = [order for order in earlier.new_orders if order.name in in_the_file]
-    earlier = replace(earlier, events=(*recipe.events, *gave_way))
+    lost = [event for event in earlier.events if event not in recipe.events]
+    earlier = replace(earlier, events=(*recipe.events, *lost))
     bring(planning, earlier.with_progress_of(recipe))
+    planning.workspace.change(earlier=None)
 
 
 def set_options(planning: Planning, form: Form) -> None:
@@ -120,12 +125,19 @@ def correct(planning: Planning, form: Form) -> None:
         role, unit = text_in(form, "role"), text_in(form, "unit")
         with_column(shop_map, sheet, str(column), role, unit or None)
     kept = planning.workspace.store_file("map.toml", map_text(shop_map, [], []))
-    bring(planning, replace(recipe, map=kept))
+    checked = dict(recipe.checked_columns)
+    if checked or not recipe.map:
+        checked[sheet.title] = [*checked.get(sheet.title, ()), str(column or "")]
+    bring(planning, replace(recipe, map=kept, checked_columns=checked))
 
 
 def forget_map(planning: Planning, form: Form) -> None:
-    bring(planning, replace(planning.recipe, map=""))
+    bring(planning, planning.recipe.with_map(""), can_go_back=True)
 
 
 def forget_all(planning: Planning, form: Form) -> None:
-    bring(planning, Recipe(planning.recipe.data, is_example=planning.recipe.is_example))
+    bring(
+        planning,
+        Recipe(planning.recipe.data, is_example=planning.recipe.is_example),
+        can_go_back=True,
+    )

@@ -16,8 +16,8 @@ from ihfpso.validation import require_choice
 def with_event(planning: Planning, event: Event) -> Recipe:
     """It is tried on the shop first, so that what is stored can always be planned."""
     recipe = planning.recipe
-    jobs = planning.shops.of(recipe).shop.jobs
-    if isinstance(event, NewOrder) and (not event.name or event.name in jobs):
+    shop = planning.shops.of(recipe).shop
+    if isinstance(event, NewOrder) and (not event.name or event.name in shop.jobs):
         raise InputError("give the new order a name that no other has")
     recipe = replace(recipe, events=(*recipe.events, event))
     if cause := planning.shops.of(recipe).unused.get(len(recipe.events) - 1):

@@ -3,12 +3,13 @@
 from ihfpso.errors import InputError
 from ihfpso.page import actions
 from ihfpso.page.commands.news import with_event
+from ihfpso.page.figures import operation_of
 from ihfpso.page.forms import Form, number_in, texts_of
 from ihfpso.page.planning import Planning
 from ihfpso.page.recipe import Recipe, event_from
 from ihfpso.page.workspace import Edits
 from ihfpso.replanning.events import NewOrder
-from ihfpso.shop.bookings import bookings_of
+from ihfpso.shop.bookings import Key, bookings_of
 from ihfpso.validation import require_number
 
 _LONGEST_SEARCH = 24 * 3600  # seconds
@@ -55,8 +56,11 @@ def replan(planning: Planning, form: Form) -> None:
 def move(planning: Planning, form: Form) -> None:
     """With no start, it is tied to the machine alone. `when` is the start in words."""
     place = {"machine": None, "start": None} | texts_of(form, ("machine", "start", "when"))
-    action = {"kind": actions.MOVE, "operation": _operation(planning, form)}
-    planning.begin(action | place, _as_planned(planning))
+    operation = _operation(planning, form)
+    about = operation_of(planning.current_schedule, form["operation"])
+    if place["machine"] not in (None, *about["machines"]):
+        raise InputError(f"{Key(*operation)} cannot be done on {place['machine']!r}")
+    planning.begin({"kind": actions.MOVE, "operation": operation} | place, _as_planned(planning))
 
 
 def free(planning: Planning, form: Form) -> None:

@@ -45,7 +45,7 @@ function showOutcome() {
   const names = (jobs) => (jobs.length > MOST_NAMED ? t`${jobs.slice(0, MOST_NAMED).join(", ")} and ${jobs.length - MOST_NAMED} more` : jobs.join(", "));
   const lines = changes && [
     t`${say(figures.objective)} was ${say(changes.before)}, and is now ${say(figures.value)}.`,
-    t`Other machine or turn: ${changes.reordered}. Only earlier or later: ${changes.slid}.`,
+    t`Operations on another machine or in another order: ${changes.reordered}. Only earlier or later: ${changes.slid}.`,
     ...Object.entries(changes.fates).map(([fate, jobs]) => `${say(fate)}: ${names(jobs)}.`),
   ];
   byId("outcome-text").textContent = [`${actionText(made.action)}.`, ...(lines ?? [])].join(" ");

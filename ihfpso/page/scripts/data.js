@@ -6,6 +6,7 @@ import { byId, element, on, tableOf } from "chart/dom.js";
 import { say, t } from "chart/words.js";
 
 const IGNORE = "ignore", UNITS = ["s", "min", "h", "d"];
+const FEW_NOTES = 6; // so many are in full view until there is a plan
 const TIMED_ROLES = ["time", "time per lot", "time per piece", "alternative time", "setup", "lag", "max wait"];
 
 export let shop = null; // what the forms need to know of it; null while it cannot be read
@@ -25,8 +26,6 @@ function showSource() {
   byId("welcome").hidden = byId("use-example").hidden = Boolean(data);
   byId("browse").classList.toggle("primary", !data);
   byId("data-name").textContent = data;
-  byId("go-back").hidden = !state.earlierData;
-  byId("go-back").textContent = t`Go back to the data before (${state.earlierData})`;
   const keptFile = (name) => element("p", { className: "notice" }, element("span", t`${name} is kept from your earlier files.`), button(t`Remove`, () => send("remove-file", { name })));
   byId("kept-files").replaceChildren(...state.recipe.kept_files.map(keptFile));
   byId("map-note").hidden = !map;
@@ -76,6 +75,8 @@ function showShop() {
   byId("warnings").replaceChildren(...shop.warnings.map((text) => element("p", { className: "warning" }, ...message(text))));
   byId("notes").replaceChildren(...shop.notes.map((text) => element("li", ...message(text))));
   byId("notes").parentElement.hidden = !shop.notes.length;
+  byId("notes").parentElement.open = state.current === null && shop.notes.length <= FEW_NOTES;
+  byId("no-due-dates").hidden = shop.hasDueDates;
   byId("overview").textContent = shop.overview;
   byId("job-names").replaceChildren(...shop.jobs.map((name) => new Option(name, name)));
   byId("models").replaceChildren(...(shop.products ?? shop.jobs).map((name) => new Option(name, name)));
@@ -104,6 +105,7 @@ async function showReading() {
 }
 
 byId("download-map").href = addressOf("/map.toml");
+watch(() => state.canGoBack, () => (byId("go-back").hidden = !state.canGoBack));
 watch(() => state.shopKey, showReading);
 on("browse", "click", () => byId("files").click());
 on("files", "change", ({ target }) => bring([...target.files]).finally(() => (target.value = "")));

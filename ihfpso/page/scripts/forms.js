@@ -31,7 +31,7 @@ export function choiceOf(label, choices, chosen, change) {
 }
 
 // For what a column or a table is taken for.
-export const roleText = (role) => (role === "ignore" ? t`(not used)` : say(role));
+export const roleText = (role) => ({ ignore: t`(not used)`, carry: t`(only shown with the order)` })[role] ?? say(role);
 
 export const button = (text, onclick, more = {}) => element("button", { type: "button", onclick, ...more }, text);
 
@@ -61,7 +61,7 @@ export function addOrderFields(id) {
     element("label", element("span", { className: "like" }), like),
     element("label", t`Quantity`, input("quantity", { type: "number", min: 1, step: "any" })),
     element("label", t`Due`, input("due")),
-    element("label", t`Weight`, input("weight", { type: "number", min: 0, step: "any", placeholder: "1" })),
+    element("label", t`Weight`, input("weight", { type: "number", min: 0, step: "any" })),
   );
 }
 
@@ -71,5 +71,6 @@ export function suitOrderFields(id, shop) {
   byId(id).querySelector(".like").textContent = shop.products ? t`Product` : t`The same work as order`;
   quantity.required = hasQuantity;
   quantity.parentElement.hidden = !hasQuantity;
+  field(id, "weight").placeholder = shop.topWeight ? t`${shop.usualWeight}, up to ${shop.topWeight}` : shop.usualWeight;
   field(id, "due").type = shop.start ? "date" : "text";
 }

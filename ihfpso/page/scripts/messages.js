@@ -7,8 +7,13 @@ const FLAG = /(?<![\w-])--([a-z]+)(?: "([^"]*)=([^"=]*)"| ([\w:-]+))?/g;
 const ANY_COLUMN = "HEADER", ANY_ROLE = "ROLE";
 const OTHER_CONTROLS = { now: "#replan [name=now]", freeze: "#replan [name=freeze]", objective: "#planning [name=objective]", progress: "[name=news][value=progress]" };
 
-function linkTo(control, text) {
+// With a value, the link sets that too.
+function linkTo(control, text, value) {
   const reveal = () => {
+    if (value && control.form?.id === "options") {
+      control.value = value;
+      return control.form.requestSubmit();
+    }
     location.hash = control.closest("main > section").id.replace("-tab", "");
     if (control.closest("details")) control.closest("details").open = true;
     setTimeout(() => control.focus()); // once its tab is shown
@@ -31,7 +36,7 @@ function partsFor([whole, flag, column, role, word]) {
   if (!control?.labels) return [whole];
   const label = [...control.labels[0].childNodes].find((node) => node.data?.trim()).data.trim();
   const option = flag === "unit" ? null : [...(control.options ?? [])].find(({ value }) => value === word);
-  return option ? [linkTo(control, `“${label}: ${option.text}”`)] : [linkTo(control, `“${label}”`), word ? ` ${word}` : ""];
+  return option ? [linkTo(control, `“${label}: ${option.text}”`, option.value)] : [linkTo(control, `“${label}”`), word ? ` ${word}` : ""];
 }
 
 // A message as texts and links, in the page's language.

@@ -56,6 +56,8 @@ async function addPeriod({ target, begins, ends }) {
 function suggestTimes() {
   byId("replan").hidden = state.current === null;
   for (const id of ["replan", "ask-promise", "ask-what-if"]) setMoment(field(id, "now"), likelyNow());
+  // A time that was entered for this plan outlasts a reload.
+  field("replan", "now").value = sessionStorage.getItem(`now in ${state.current}`) ?? field("replan", "now").value;
   if (isDate(likelyNow())) field("period-news", "begins").value = asFieldDate(likelyNow());
   field("replan", "freeze").parentElement.hidden = !isDate(likelyNow());
 }
@@ -65,6 +67,7 @@ watchShop(showForm);
 watchShop(showEvents);
 watch(() => state.recipe, showEvents);
 watch(() => state.current, suggestTimes);
+field("replan", "now").addEventListener("change", ({ target }) => sessionStorage.setItem(`now in ${state.current}`, target.value));
 on("news-kinds", "change", showForm);
 onSubmit("period-news", addPeriod);
 onSubmit("rush", (order) => send("add-event", { event: { kind: "order", ...order } }).then(() => byId("rush").reset()));

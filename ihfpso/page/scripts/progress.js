@@ -38,9 +38,13 @@ async function checkFile() {
   if (!hasFile) return;
   const found = await ask(`progress?${new URLSearchParams({ now: field("replan", "now").value })}`);
   if (turn !== checks) return;
+  // Every row after a wrong "now" is a fault, and all have the same cure.
+  const others = found.faults.filter(({ message }) => !message.includes("after --now"));
+  const tooEarly = { message: t`The file tells of work after --now. Set that to the time of the export.` };
+  const faults = others.length < found.faults.length ? [tooEarly] : others;
   byId("progress-check").replaceChildren(
     element("h2", t`How ${state.recipe.progress} was read`),
-    ...(found.faults.length ? found.faults.map(faultCard) : [element("p", t`It can be used for a replan at this time.`)]),
+    ...(faults.length ? faults.map(faultCard) : [element("p", t`It can be used for a replan at this time.`)]),
     ...found.warnings.map(warningOrNote),
     found.columns.length ? columnTable(found) : "",
   );

@@ -1,7 +1,7 @@
 // Starting a search, watching it, and stopping it.
 import { shop, watchShop } from "scripts/data.js";
 import { asFieldDate, button, field, onSubmit } from "scripts/forms.js";
-import { complain, isBusy, send, state, watch } from "scripts/server.js";
+import { complain, currentPlan, isBusy, send, state, watch } from "scripts/server.js";
 import { byId, element, on } from "chart/dom.js";
 import { say, t } from "chart/words.js";
 
@@ -52,6 +52,9 @@ function showSettings() {
 }
 
 async function makePlan({ objective, start }) {
+  const { hasPast, now } = currentPlan()?.figures ?? {};
+  const question = t`A new plan begins again at its start, as if nothing had been done since. To go on from what has been done, replan under News. Make a new plan?`;
+  if (hasPast && start < asFieldDate(now) && !confirm(question)) return;
   const options = { ...(objective !== shop.objective && { objective }), ...(start !== asFieldDate(shop.start) && { start }) };
   if (Object.keys(options).length) await send("set-options", { options });
   await send("plan", { seconds: secondsChosen() });
