@@ -7,7 +7,7 @@ from typing import Any
 from ihfpso.io.options import ReadOptions
 from ihfpso.io.plans.pin_objects import Pin
 from ihfpso.io.tables.writing import csv_text
-from ihfpso.page.recipe import PROGRESS_COLUMNS, Recipe
+from ihfpso.page.inputs import PROGRESS_COLUMNS, Inputs
 from ihfpso.page.workspace import Workspace
 from ihfpso.replanning.situation import News
 from ihfpso.shop.bookings import Booking, Key, bookings_of
@@ -34,11 +34,11 @@ class Cores:
     address: str | None = None
 
 
-def from_the_start_of(plan: Schedule, recipe: Recipe) -> Recipe:
+def from_the_start_of(plan: Schedule, inputs: Inputs) -> Inputs:
     """A replan counts from its old plan's start, whatever start the next fresh plan is to have."""
     if (clock := plan.instance.clock) is None:
-        return recipe
-    return recipe.with_options(start=exact_text(clock.start, clock.timezone))
+        return inputs
+    return inputs.with_options(start=exact_text(clock.start, clock.timezone))
 
 
 def time_text(plan: Schedule, ticks: int) -> str:
@@ -64,23 +64,23 @@ def _pins(plan: Schedule, action: dict[str, Any]) -> list[Pin]:
     return pins
 
 
-def options_for_progress(recipe: Recipe) -> ReadOptions:
-    if not recipe.progress:
+def options_for_progress(inputs: Inputs) -> ReadOptions:
+    if not inputs.progress:
         return ReadOptions()
-    settings = recipe.read_options()
+    settings = inputs.read_options()
     return ReadOptions(
         encoding=settings.encoding,
         decimal=settings.decimal,
         durations=settings.durations,
         dates=settings.dates,
-        progress_roles=recipe.progress_roles,
+        progress_roles=inputs.progress_roles,
     )
 
 
-def news_for(action: dict[str, Any], recipe: Recipe, plan: Schedule, workspace: Workspace) -> News:
-    progress = recipe.progress
-    if recipe.reported and not progress:
-        rows = [[row.get(column) for column in PROGRESS_COLUMNS] for row in recipe.reported]
+def news_for(action: dict[str, Any], inputs: Inputs, plan: Schedule, workspace: Workspace) -> News:
+    progress = inputs.progress
+    if inputs.reported and not progress:
+        rows = [[row.get(column) for column in PROGRESS_COLUMNS] for row in inputs.reported]
         progress = workspace.store_file("progress.csv", csv_text([PROGRESS_COLUMNS, *rows]))
     return News(
         plan,
@@ -88,8 +88,8 @@ def news_for(action: dict[str, Any], recipe: Recipe, plan: Schedule, workspace: 
         workspace.path_of(progress) if progress else None,
         action.get("freeze") or None,
         _pins(plan, action) if action["kind"] in (MOVE, FREE) else None,
-        options_for_progress(recipe),
-        others_kept_to_the_plan=not recipe.progress,
+        options_for_progress(inputs),
+        others_kept_to_the_plan=not inputs.progress,
     )
 
 

@@ -21,9 +21,9 @@ from ihfpso.page.actions import (
     now_text,
 )
 from ihfpso.page.figures import figures_of
+from ihfpso.page.inputs import Inputs
 from ihfpso.page.notes import warnings_among
 from ihfpso.page.recent import Recent
-from ihfpso.page.recipe import Recipe
 from ihfpso.page.shops import Shops
 from ihfpso.page.task import Task
 from ihfpso.page.uploads import Uploads
@@ -61,9 +61,9 @@ class Planning:
         return self.task is not None and not self.task.is_over
 
     @property
-    def recipe(self) -> Recipe:
+    def inputs(self) -> Inputs:
         """For the next plan."""
-        return self.workspace.state.recipe
+        return self.workspace.state.inputs
 
     @property
     def current_schedule(self) -> Schedule:
@@ -85,14 +85,14 @@ class Planning:
         saved = run_folder.open_run(Location(self.workspace.folder_of(number)))
         return OpenPlan(saved.schedule, saved.changes)
 
-    def begin(self, action: dict[str, Any], recipe: Recipe, parent: int | None = None) -> None:
+    def begin(self, action: dict[str, Any], inputs: Inputs, parent: int | None = None) -> None:
         """`parent` is the plan to begin from, if not the current one.
 
         What is asked for is stored first, so that it outlasts the server.
         """
         workspace, number = self.workspace, self.workspace.next_number()
         edits = Edits(
-            action | {"seed": number}, recipe, parent or workspace.state.current, now_text()
+            action | {"seed": number}, inputs, parent or workspace.state.current, now_text()
         )
         if action["kind"] == WHAT_IF:
             self._begin(None, edits)
@@ -118,15 +118,15 @@ class Planning:
         self.task.begin(lambda task: work(task, edits), self._tidy_up)
 
     def _shop_for(self, edits: Edits) -> Instance:
-        shop, _, unused = self.shops.of(edits.recipe)
+        shop, _, unused = self.shops.of(edits.inputs)
         for at, cause in unused.items():
-            name = edits.recipe.events[at].name or shop.name
+            name = edits.inputs.events[at].name or shop.name
             log.warning("Warning: the news about %r is left out: %s.", name, cause)
         return shop
 
     def _news_for(self, edits: Edits) -> News:
         old = self.plan(edits.parent).schedule
-        return news_for(edits.action, edits.recipe, old, self.workspace)
+        return news_for(edits.action, edits.inputs, old, self.workspace)
 
     def _search(self, task: Task, edits: Edits) -> None:
         number = task.plan
@@ -154,7 +154,7 @@ class Planning:
             figures = figures_of(plan.schedule)
             workspace.save(number, replace(edits, figures=figures, warnings=warnings))
             if is_current:
-                workspace.change(current=number, recipe=self.recipe.after_a_plan_of(edits.recipe))
+                workspace.change(current=number, inputs=self.inputs.after_a_plan_of(edits.inputs))
 
     def _promise(self, task: Task, edits: Edits) -> None:
         number = task.plan
@@ -167,7 +167,7 @@ class Planning:
             # With no due date, the next replan would be free to break the promise.
             order = replace(order, due=found.harmless_at or str(found.harmless))
             with self.lock:
-                self.workspace.save(number, replace(edits, recipe=edits.recipe.with_order(order)))
+                self.workspace.save(number, replace(edits, inputs=edits.inputs.with_order(order)))
         self._finish(task, self._saved_plan(number), is_current=False)
         self._answer(PROMISE, found.answer._asdict() | {"of": edits.parent, "plan": number})
 

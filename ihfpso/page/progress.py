@@ -17,24 +17,24 @@ from ihfpso.shop.account import ColumnAccount
 
 def columns_for(planning: Planning) -> list[ColumnAccount]:
     """Empty unless there is a file of progress."""
-    if not (recipe := planning.recipe).progress:
+    if not (inputs := planning.inputs).progress:
         return []
-    file, shop = planning.workspace.path_of(recipe.progress), planning.shops.of(recipe).shop
-    return progress_columns(Location(file), shop, options_for_progress(recipe))
+    file, shop = planning.workspace.path_of(inputs.progress), planning.shops.of(inputs).shop
+    return progress_columns(Location(file), shop, options_for_progress(inputs))
 
 
 def checked_progress(planning: Planning, now: str) -> dict[str, Any]:
     """It is read as a replan at `now` would read it."""
-    if not planning.recipe.progress:
+    if not planning.inputs.progress:
         raise InputError("there is no file of progress")
     workspace, plan = planning.workspace, planning.current_schedule
-    recipe, columns, faults = from_the_start_of(plan, planning.recipe), [], []
+    inputs, columns, faults = from_the_start_of(plan, planning.inputs), [], []
     with suppress(InputError):  # the replan's reading then says why
         columns = columns_for(planning)
     with notes_of_this_thread() as notes:
         try:
-            news = news_for({"kind": REPLAN, "now": now}, recipe, plan, workspace)
-            situation_of(planning.shops.of(recipe).shop, news)
+            news = news_for({"kind": REPLAN, "now": now}, inputs, plan, workspace)
+            situation_of(planning.shops.of(inputs).shop, news)
         except InputError as error:
             faults = faults_of(error, workspace)
     return {

@@ -13,7 +13,7 @@ from ihfpso.io.records import HEADER_ROWS
 from ihfpso.io.shops.table import KINDS
 from ihfpso.io.tables.findings import FaultyCell, FaultyCellsError
 from ihfpso.io.tables.grid import column_letters
-from ihfpso.page.recipe import Recipe
+from ihfpso.page.inputs import Inputs
 from ihfpso.page.shops import ReadShop, Shops
 from ihfpso.page.workspace import Workspace
 from ihfpso.replanning.events import usual_weight
@@ -26,10 +26,10 @@ _ROWS_AROUND, _COLUMNS_AROUND = 2, 4  # a faulty cell
 _ROLE = re.compile(r"([^,(]*?)(?: \((\w+)\))?(?:,.*)?")  # such as "time (min), per piece"
 
 
-def account_for(recipe: Recipe, shops: Shops) -> Account | None:
+def account_for(inputs: Inputs, shops: Shops) -> Account | None:
     """Also after a refusal. None for a file that has no tables."""
     try:
-        return shops.of(replace(recipe, events=())).shop.account
+        return shops.of(replace(inputs, events=())).shop.account
     except UnreadTablesError as error:
         return error.account()
 
@@ -116,18 +116,18 @@ def _shop(read: ReadShop, workspace: Workspace) -> dict[str, Any]:
     }
 
 
-def _with_open_doubts(account: Account, recipe: Recipe, shops: Shops) -> Account:
+def _with_open_doubts(account: Account, inputs: Inputs, shops: Shops) -> Account:
     """A map states every role as a fact. What it has only taken over from the guess stays in doubt
     until the planner has looked at it."""
     try:
-        guess = account_for(replace(recipe, map=""), shops)
+        guess = account_for(replace(inputs, map=""), shops)
     except InputError:
         return account
     guessed = {
         (sheet.title, column.title): column
         for sheet in (guess.sheets if guess else ())
         for column in sheet.columns
-        if column.role and column.title not in recipe.checked_columns.get(sheet.title, ())
+        if column.role and column.title not in inputs.checked_columns.get(sheet.title, ())
     }
 
     def doubted(sheet: SheetAccount, column: ColumnAccount) -> ColumnAccount:
@@ -154,20 +154,20 @@ def faults_of(error: InputError, workspace: Workspace) -> list[dict[str, Any]]:
     ]
 
 
-def reading_of(recipe: Recipe, shops: Shops, workspace: Workspace) -> dict[str, Any]:
+def reading_of(inputs: Inputs, shops: Shops, workspace: Workspace) -> dict[str, Any]:
     shop, faults, warnings = None, [], list[str]()
     try:
-        read = shops.of(recipe)
+        read = shops.of(inputs)
         shop, account, warnings = (
             _shop(read, workspace),
-            account_for(recipe, shops),
+            account_for(inputs, shops),
             list(read.shop.warnings),
         )
     except InputError as error:
         faults = faults_of(error, workspace)
         account = error.account() if isinstance(error, UnreadTablesError) else None
-    if account is not None and recipe.checked_columns:
-        account = _with_open_doubts(account, recipe, shops)
+    if account is not None and inputs.checked_columns:
+        account = _with_open_doubts(account, inputs, shops)
     sheets = [_sheet(sheet, warnings) for sheet in (account.sheets if account else ())]
     sheets.sort(key=lambda sheet: (not sheet["isDoubt"], not sheet["kinds"]))
     return {"shop": shop, "faults": faults, "kinds": list(KINDS), "sheets": sheets}

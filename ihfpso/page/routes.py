@@ -91,7 +91,7 @@ def application(planning: Planning) -> Starlette:
         return answer
 
     def reading(request: Request) -> Response:
-        return JSONResponse(reading_of(workspace.state.recipe, planning.shops, workspace))
+        return JSONResponse(reading_of(workspace.state.inputs, planning.shops, workspace))
 
     async def command(request: Request) -> Response:
         name, form = request.path_params["name"], await _form_of(request)
@@ -119,7 +119,7 @@ def application(planning: Planning) -> Starlette:
         )
 
     def shop_map(request: Request) -> Response:
-        if (account := account_for(planning.recipe, planning.shops)) is None:
+        if (account := account_for(planning.inputs, planning.shops)) is None:
             raise InputError("this file has no tables, and so no map")
         saved_as = {"content-disposition": 'attachment; filename="map.toml"'}
         return PlainTextResponse(account.map_text, headers=saved_as)

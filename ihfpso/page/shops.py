@@ -1,4 +1,4 @@
-"""The shop that a recipe gives."""
+"""The shop that the inputs give."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,8 +8,8 @@ from ihfpso.errors import InputError
 from ihfpso.io.reading.maps.parsing import parse_map
 from ihfpso.io.reading.read import read_with
 from ihfpso.io.tables.findings import FaultyCellsError
+from ihfpso.page.inputs import Inputs
 from ihfpso.page.recent import Recent
-from ihfpso.page.recipe import Recipe
 from ihfpso.page.workspace import Workspace
 from ihfpso.replanning.events import NewOrder
 from ihfpso.shop.instance import Instance
@@ -21,7 +21,7 @@ _IN_THE_FILE = "the file has this order now"
 class ReadShop(NamedTuple):
     shop: Instance
     has_routings: bool  # by product, so that a new order needs only a product and a quantity
-    unused: dict[int, str]  # by its place in the recipe: why an event is left out
+    unused: dict[int, str]  # by its place in the inputs: why an event is left out
 
 
 def _has_routings(shop: Instance) -> bool:
@@ -44,32 +44,32 @@ class Shops:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._recent = workspace, Recent[ReadShop](_KEPT)
 
-    def of(self, recipe: Recipe) -> ReadShop:
-        if not recipe.data:
+    def of(self, inputs: Inputs) -> ReadShop:
+        if not inputs.data:
             raise InputError("bring your data first")
-        read = self._with_events if recipe.events else self._as_filed
-        return self._recent.get(recipe.key, lambda: read(recipe))
+        read = self._with_events if inputs.events else self._as_filed
+        return self._recent.get(inputs.key, lambda: read(inputs))
 
-    def orders_in_the_file(self, recipe: Recipe) -> set[str]:
+    def orders_in_the_file(self, inputs: Inputs) -> set[str]:
         """None, if it cannot be read."""
         try:
-            return set(self.of(replace(recipe, events=())).shop.jobs)
+            return set(self.of(replace(inputs, events=())).shop.jobs)
         except InputError:
             return set()
 
-    def _read(self, recipe: Recipe, more_orders: Sequence[dict[str, str]] = ()) -> Instance:
+    def _read(self, inputs: Inputs, more_orders: Sequence[dict[str, str]] = ()) -> Instance:
         path_of = self._workspace.path_of
-        options = replace(recipe.read_options(), more_orders=more_orders)
-        return read_with(path_of(recipe.data), options, path_of(recipe.map) if recipe.map else None)
+        options = replace(inputs.read_options(), more_orders=more_orders)
+        return read_with(path_of(inputs.data), options, path_of(inputs.map) if inputs.map else None)
 
-    def _as_filed(self, recipe: Recipe) -> ReadShop:
-        shop = self._read(recipe)
+    def _as_filed(self, inputs: Inputs) -> ReadShop:
+        shop = self._read(inputs)
         return ReadShop(shop, _has_routings(shop), {})
 
-    def _with_events(self, recipe: Recipe) -> ReadShop:
+    def _with_events(self, inputs: Inputs) -> ReadShop:
         """A later export may lack what an event speaks of, which must not make it unreadable."""
-        shop, has_routings, _ = self.of(replace(recipe, events=()))
-        events, unused = dict(enumerate(recipe.events)), dict[int, str]()
+        shop, has_routings, _ = self.of(replace(inputs, events=()))
+        events, unused = dict(enumerate(inputs.events)), dict[int, str]()
         orders = {at: own for at, own in events.items() if isinstance(own, NewOrder)}
         unused |= {at: _IN_THE_FILE for at, own in orders.items() if own.name in shop.jobs}
         rows = {
@@ -79,10 +79,10 @@ class Shops:
         }
         if rows:
             try:
-                shop = self._read(recipe, list(rows.values()))
+                shop = self._read(inputs, list(rows.values()))
             except InputError:
-                unused |= self._unreadable(recipe, rows)
-                shop = self._read(recipe, [row for at, row in rows.items() if at not in unused])
+                unused |= self._unreadable(inputs, rows)
+                shop = self._read(inputs, [row for at, row in rows.items() if at not in unused])
         for at, event in events.items():
             if at not in rows and at not in unused:
                 try:
@@ -91,12 +91,12 @@ class Shops:
                     unused[at] = str(error)
         return ReadShop(shop, has_routings, unused)
 
-    def _unreadable(self, recipe: Recipe, rows: dict[int, dict[str, str]]) -> dict[int, str]:
+    def _unreadable(self, inputs: Inputs, rows: dict[int, dict[str, str]]) -> dict[int, str]:
         """Why each of these orders cannot be read, for those that cannot."""
         causes = {}
         for at, row in rows.items():
             try:
-                self._read(recipe, [row])
+                self._read(inputs, [row])
             except FaultyCellsError as error:
                 causes[at] = error.causes  # without the row's place, which the planner never saw
         return causes

@@ -9,7 +9,7 @@ from pathlib import Path
 from ihfpso.errors import InputError
 from ihfpso.io.storage import MAX_FILE_BYTES
 from ihfpso.io.table_sets import MOST_FILES
-from ihfpso.page.recipe import Recipe
+from ihfpso.page.inputs import Inputs
 from ihfpso.page.workspace import UPLOAD, Workspace
 
 _UNSAFE = re.compile(r'[\x00-\x1f/\\:*?"<>|]|^[. ]|[. ]$')
@@ -66,19 +66,19 @@ class Upload:
             raise InputError("drop one file")
         return f"{self.relative}/{names[0]}"
 
-    def as_data(self, recipe: Recipe) -> Recipe:
+    def as_data(self, inputs: Inputs) -> Inputs:
         """A map among the files is used. Files that the last drop had too replace just those."""
         maps = [name for name in self.names if name.lower().endswith(_MAP_ENDINGS)]
         for name in maps:
             (self._folder / name).rename(self._folder.parent / name)
         if names := self.names:
-            kept = self._keep_the_rest_of(recipe.data) if recipe.data else ()
-            recipe = recipe.with_data(
+            kept = self._keep_the_rest_of(inputs.data) if inputs.data else ()
+            inputs = inputs.with_data(
                 self.relative if names[1:] or kept else self.only_file(), kept
             )
         elif not maps:
             raise InputError("no file has come")
-        return recipe.with_map(f"{self.relative.rpartition('/')[0]}/{maps[-1]}") if maps else recipe
+        return inputs.with_map(f"{self.relative.rpartition('/')[0]}/{maps[-1]}") if maps else inputs
 
     def _keep_the_rest_of(self, data: str) -> tuple[str, ...]:
         """Gives the names of the files that it has copied from the earlier data."""

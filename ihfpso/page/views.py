@@ -7,8 +7,8 @@ from typing import Any
 
 from ihfpso.errors import InputError
 from ihfpso.page.figures import changes_of, figures_of, operation_of, orders_of
+from ihfpso.page.inputs import Inputs
 from ihfpso.page.planning import Planning
-from ihfpso.page.recipe import Recipe
 from ihfpso.page.task import Task
 from ihfpso.report.comparison import compared
 from ihfpso.report.gantt import chart_data
@@ -17,12 +17,12 @@ from ihfpso.shop.changes import Changes
 from ihfpso.shop.schedule import Schedule
 
 
-def _is_up_to_date(plan: Recipe, latest: Recipe) -> bool:
+def _is_up_to_date(plan: Inputs, latest: Inputs) -> bool:
     """Whether a plan was made of all that there is to know. Its start is its own."""
 
-    def news(recipe: Recipe) -> str:
+    def news(inputs: Inputs) -> str:
         return replace(
-            recipe, options={key: own for key, own in recipe.options.items() if key != "start"}
+            inputs, options={key: own for key, own in inputs.options.items() if key != "start"}
         ).key
 
     return news(plan) == news(latest) and not latest.has_progress
@@ -60,21 +60,21 @@ def state(planning: Planning) -> dict[str, Any]:
     task = latest and _task(latest, planning)  # first, so that the rest is no older
     workspace = planning.workspace
     own, plans = workspace.state, workspace.plans
-    recipe, current = own.recipe, plans.get(own.current or 0)
+    inputs, current = own.inputs, plans.get(own.current or 0)
     return {
         "revision": own.revision,
         "workspace": str(workspace.folder),
         "damaged": workspace.damaged,
-        "recipe": recipe.to_plain()
+        "inputs": inputs.to_plain()
         | {
-            "data": PurePosixPath(recipe.data).name,
-            "progress": PurePosixPath(recipe.progress).name,
+            "data": PurePosixPath(inputs.data).name,
+            "progress": PurePosixPath(inputs.progress).name,
         },
-        "shopKey": hashlib.sha256(f"{recipe.key}{recipe.checked_columns}".encode()).hexdigest(),
-        "progressFile": recipe.progress,  # two with one name differ in this
+        "shopKey": hashlib.sha256(f"{inputs.key}{inputs.checked_columns}".encode()).hexdigest(),
+        "progressFile": inputs.progress,  # two with one name differ in this
         "canGoBack": own.earlier is not None,
         "current": own.current,
-        "isBehind": current is not None and not _is_up_to_date(current.recipe, recipe),
+        "isBehind": current is not None and not _is_up_to_date(current.inputs, inputs),
         "plans": [
             {
                 "number": number,
@@ -136,7 +136,7 @@ def comparison(planning: Planning, first: int, second: int) -> dict[str, Any]:
 
 def route(planning: Planning, name: str) -> list[dict[str, Any]]:
     """An order's steps, for entering its progress."""
-    shop = planning.shops.of(planning.recipe).shop
+    shop = planning.shops.of(planning.inputs).shop
     own = shop.operations
     return [
         {

@@ -1,6 +1,6 @@
 """The folder that holds a planner's data and plans.
 
-    workspace.json        the current plan, and the recipe for the next
+    workspace.json        the current plan, and the inputs for the next
     files/N/              copies of what the planner has brought, and the maps
     plan-N/               an ordinary run's folder, with edits.json: what it was made of, and why
 
@@ -16,7 +16,7 @@ from typing import Any
 from ihfpso.errors import InputError
 from ihfpso.io.run_folder import read_record, write_record
 from ihfpso.io.storage import Location
-from ihfpso.page.recipe import Recipe
+from ihfpso.page.inputs import Inputs
 from ihfpso.replanning.events import NewOrder
 
 STATE, STATE_FORMAT = "workspace.json", "ihfpso-workspace"
@@ -24,18 +24,18 @@ EDITS, EDITS_FORMAT = "edits.json", "ihfpso-edits"
 VERSION = 1  # of both
 _PLAN = re.compile(r"plan-(\d{1,9})")
 _FILES = "files"
-_RECIPES = ("recipe", "earlier")  # the fields that hold one
+_WITH_INPUTS = ("inputs", "earlier")  # the names of such fields
 UPLOAD = "shop"  # the folder of files that come together, and so the name of a shop of several
 
 
 @dataclass(frozen=True)
 class State:
     revision: int = 0  # it rises with each change, so that a tab can tell that it is behind
-    recipe: Recipe = field(default_factory=Recipe)
+    inputs: Inputs = field(default_factory=Inputs)
     current: int | None = None
     answers: dict[str, Any] = field(default_factory=dict)  # the latest to each question
     # What "Go back" returns to. Its events are only those that were lost with it.
-    earlier: Recipe | None = None
+    earlier: Inputs | None = None
     # What `ihfpso open` was last given: its flags, and the copies of its data and its map.
     from_the_command: dict[str, str] = field(default_factory=dict)
 
@@ -45,7 +45,7 @@ class Edits:
     """How a plan came about."""
 
     action: dict[str, Any]  # its `kind`, and all that it takes to do it again
-    recipe: Recipe
+    inputs: Inputs
     parent: int | None  # the plan that it was made from
     made: str  # the local date
     figures: dict[str, Any] | None = None  # None until its search has ended
@@ -54,12 +54,12 @@ class Edits:
     @property
     def promised_order(self) -> NewOrder | None:
         """The order for which the plan was made, if it answers a promise."""
-        return self.recipe.new_orders[-1] if self.action["kind"] == "promise" else None
+        return self.inputs.new_orders[-1] if self.action["kind"] == "promise" else None
 
 
 def _plain(record: State | Edits) -> dict[str, Any]:
     parts = vars(record).items()
-    return {name: own.to_plain() if isinstance(own, Recipe) else own for name, own in parts}
+    return {name: own.to_plain() if isinstance(own, Inputs) else own for name, own in parts}
 
 
 class Workspace:
@@ -81,9 +81,9 @@ class Workspace:
         record = read_record(Location(path), kind, VERSION)
         try:
             found = {item.name: record[item.name] for item in fields(shape)}
-            for name in _RECIPES:
+            for name in _WITH_INPUTS:
                 if found.get(name) is not None:
-                    found[name] = Recipe.from_plain(found[name])
+                    found[name] = Inputs.from_plain(found[name])
             return found
         except (AttributeError, KeyError, TypeError) as error:
             raise InputError(f"{path}: the file is damaged ({error})") from None

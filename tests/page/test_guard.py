@@ -17,7 +17,7 @@ def test_nothing_is_served_without_the_token(empty, path):
 )
 def test_another_website_cannot_drive_it_even_with_the_token(empty, header):
     response = empty.http.post("/api/commands/use-example", json={"revision": 0}, headers=header)
-    assert (response.status_code, empty.get("state")["recipe"]["data"]) == (403, "")
+    assert (response.status_code, empty.get("state")["inputs"]["data"]) == (403, "")
 
 
 def test_only_a_plans_own_results_are_served(planned, tmp_path):

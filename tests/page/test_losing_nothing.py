@@ -15,7 +15,7 @@ def with_job(shop, name):
 
 
 def news_of(state):
-    return [event["name"] for event in state["recipe"]["events"]]
+    return [event["name"] for event in state["inputs"]["events"]]
 
 
 def test_running_the_command_again_keeps_a_newer_drop(serving, small_shop, tmp_path):
@@ -42,22 +42,22 @@ def test_a_rush_order_that_was_exported_and_shipped_does_not_come_back(empty, sm
 @pytest.mark.parametrize("stray", ["R,saw,S1,10\n", "no shop at all"])
 def test_a_stray_drop_can_be_undone(empty, small_shop, stray):
     empty.drop(small_shop)
-    before = empty.do("add-event", event=RUSH)["recipe"]
+    before = empty.do("add-event", event=RUSH)["inputs"]
     empty.drop({"times (1).csv": "job,stage,machine,time\n" + stray})
-    assert empty.do("go-back")["recipe"] == before
+    assert empty.do("go-back")["inputs"] == before
 
 
 def test_a_file_that_was_kept_is_named_and_can_be_removed(empty, small_shop):
     empty.drop(small_shop)
     del small_shop["orders.csv"]
-    assert empty.drop(small_shop)["recipe"]["kept_files"] == ["orders.csv"]
-    assert empty.do("remove-file", name="orders.csv")["recipe"]["kept_files"] == []
+    assert empty.drop(small_shop)["inputs"]["kept_files"] == ["orders.csv"]
+    assert empty.do("remove-file", name="orders.csv")["inputs"]["kept_files"] == []
     assert empty.get("reading")["shop"]["objective"] == "makespan"
 
 
 def test_a_guessed_start_and_aim_give_way_to_a_later_file(empty, small_shop):
     settings = small_shop.pop("settings.csv") + "objective,late-jobs\n"
-    assert empty.drop(small_shop)["recipe"]["guessed"] == ["objective", "start"]
+    assert empty.drop(small_shop)["inputs"]["guessed"] == ["objective", "start"]
     empty.drop(small_shop | {"settings.csv": settings})
     shop = empty.get("reading")["shop"]
     assert (shop["start"], shop["objective"]) == ("2027-03-01 06:00", "late-jobs")
@@ -65,7 +65,7 @@ def test_a_guessed_start_and_aim_give_way_to_a_later_file(empty, small_shop):
 
 def test_the_examples_own_map_can_be_dropped(empty):
     empty.do("use-example")
-    assert empty.drop({"map.toml": empty.http.get("/map.toml").text})["recipe"]["data"]
+    assert empty.drop({"map.toml": empty.http.get("/map.toml").text})["inputs"]["data"]
     assert orders_of(empty)
 
 
@@ -93,9 +93,9 @@ def test_a_promised_order_is_in_the_news_once_with_any_plan_that_has_it(planned)
 @pytest.mark.parametrize("command", ["plan", "replan"])
 def test_progress_comes_back_with_undo_and_goes_again_with_its_plan(planned, command):
     planned.do("report", row=C_WAITS)
-    assert planned.do(command, now="2027-03-01T07:30", seconds=1)["recipe"]["reported"] == []
-    assert planned.do("choose", plan=1)["recipe"]["reported"] == [C_WAITS]
-    assert planned.do("choose", plan=2)["recipe"]["reported"] == []
+    assert planned.do(command, now="2027-03-01T07:30", seconds=1)["inputs"]["reported"] == []
+    assert planned.do("choose", plan=1)["inputs"]["reported"] == [C_WAITS]
+    assert planned.do("choose", plan=2)["inputs"]["reported"] == []
 
 
 def test_a_file_of_progress_does_not_replace_what_was_entered(planned):
@@ -120,9 +120,9 @@ def test_a_move_in_a_plan_that_is_no_longer_current_is_refused(planned):
 def test_forgetting_all_can_be_undone(empty, small_shop):
     empty.drop(small_shop)
     empty.do("set-options", options={"timezone": "Asia/Shanghai"})
-    before = empty.do("add-event", event=RUSH)["recipe"]
+    before = empty.do("add-event", event=RUSH)["inputs"]
     empty.do("forget-all")
-    assert empty.do("go-back")["recipe"] == before
+    assert empty.do("go-back")["inputs"] == before
 
 
 def test_settling_one_doubt_leaves_the_others(empty, small_shop):

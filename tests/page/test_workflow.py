@@ -104,7 +104,7 @@ def test_progress_of_one_order_leaves_the_others_as_planned(planned):
     planned.do("report", row={"job": "C", "step": "1", "status": "not started"})
     state = planned.do("replan", now="2027-03-01T07:30", seconds=1)
     operations = planned.operations()
-    assert (operations["C", "saw"][2], operations["A", "mill"][2], state["recipe"]["reported"]) == (
+    assert (operations["C", "saw"][2], operations["A", "mill"][2], state["inputs"]["reported"]) == (
         90,
         60,
         [],
@@ -114,7 +114,7 @@ def test_progress_of_one_order_leaves_the_others_as_planned(planned):
 def test_a_promised_order_joins_the_shop_only_when_it_is_taken(planned):
     state = planned.do("promise", event={"kind": "order", "name": "D", "like": "A"})
     answer = state["answers"]["promise"]
-    assert (state["current"], state["recipe"]["events"]) == (1, [])
+    assert (state["current"], state["inputs"]["events"]) == (1, [])
     assert answer["sentences"][0].startswith("D can be promised for Mon 1 Mar")
     assert not planned.do("choose", plan=answer["plan"])["isBehind"]
     promised = planned.operations()["D", "mill"][3]
@@ -131,7 +131,7 @@ def test_a_tab_that_is_behind_changes_nothing(planned):
     old = planned.get("state")["revision"]
     planned.do("add-event", event=MILL_STOPS)
     assert planned.post("remove-event", event=0, revision=old).status_code == 409
-    assert len(planned.get("state")["recipe"]["events"]) == 1
+    assert len(planned.get("state")["inputs"]["events"]) == 1
 
 
 def test_a_search_that_fails_leaves_the_page_and_the_plan(planned, monkeypatch):
@@ -153,7 +153,7 @@ def test_all_is_there_when_the_server_starts_again(serving, small_shop):
 def test_undoing_a_promise_drops_its_order(planned):
     planned.do("promise", event={"kind": "order", "name": "D", "like": "A"})
     planned.do("choose", plan=2)
-    assert planned.do("choose", plan=1)["recipe"]["events"] == []
+    assert planned.do("choose", plan=1)["inputs"]["events"] == []
 
 
 def test_a_replans_warnings_are_kept_with_its_plan(planned):
@@ -187,9 +187,9 @@ def test_a_planners_own_file_may_have_the_examples_name(empty, root):
     files = {"example.xlsx": (root / "examples/week.xlsx").read_bytes()}
     empty.do("use-example")
     empty.do("set-options", options={"timezone": "Asia/Shanghai"})
-    assert "timezone" not in empty.drop(files)["recipe"]["options"]
+    assert "timezone" not in empty.drop(files)["inputs"]["options"]
     empty.do("set-options", options={"timezone": "Asia/Shanghai"})
-    assert empty.drop(files)["recipe"]["options"]["timezone"] == "Asia/Shanghai"
+    assert empty.drop(files)["inputs"]["options"]["timezone"] == "Asia/Shanghai"
 
 
 def test_machines_per_stage_are_a_setting(empty):

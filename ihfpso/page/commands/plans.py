@@ -5,8 +5,8 @@ from ihfpso.page import actions
 from ihfpso.page.commands.news import with_event
 from ihfpso.page.figures import operation_of
 from ihfpso.page.forms import Form, number_in, texts_of
+from ihfpso.page.inputs import Inputs, event_from
 from ihfpso.page.planning import Planning
-from ihfpso.page.recipe import Recipe, event_from
 from ihfpso.page.workspace import Edits
 from ihfpso.replanning.events import NewOrder
 from ihfpso.shop.bookings import Key, bookings_of
@@ -22,9 +22,9 @@ def _seconds(form: Form) -> float | None:
     return seconds
 
 
-def _as_planned(planning: Planning) -> Recipe:
+def _as_planned(planning: Planning) -> Inputs:
     """That of the current plan. News that it does not know of waits for a replan."""
-    return planning.edits_of(planning.workspace.state.current).recipe.without_progress
+    return planning.edits_of(planning.workspace.state.current).inputs.without_progress
 
 
 def _operation(planning: Planning, form: Form) -> list[str]:
@@ -40,7 +40,7 @@ def _operation(planning: Planning, form: Form) -> list[str]:
 
 def plan(planning: Planning, form: Form) -> None:
     action = {"kind": actions.PLAN, "seconds": _seconds(form)}
-    planning.begin(action, planning.recipe)
+    planning.begin(action, planning.inputs)
 
 
 def keep_going(planning: Planning, form: Form) -> None:
@@ -49,8 +49,8 @@ def keep_going(planning: Planning, form: Form) -> None:
 
 def replan(planning: Planning, form: Form) -> None:
     action = {"kind": actions.REPLAN, "seconds": _seconds(form), "steady": bool(form.get("steady"))}
-    recipe = actions.from_the_start_of(planning.current_schedule, planning.recipe)
-    planning.begin(action | texts_of(form, ("now", "freeze")), recipe)
+    inputs = actions.from_the_start_of(planning.current_schedule, planning.inputs)
+    planning.begin(action | texts_of(form, ("now", "freeze")), inputs)
 
 
 def move(planning: Planning, form: Form) -> None:
@@ -74,7 +74,7 @@ def repair_longer(planning: Planning, form: Form) -> None:
     if edits.action["kind"] != actions.MOVE:
         raise InputError("the current plan has not come of a move")
     planning.begin(
-        edits.action | {"seconds": _SECONDS_FOR_A_LONG_REPAIR}, edits.recipe, edits.parent
+        edits.action | {"seconds": _SECONDS_FOR_A_LONG_REPAIR}, edits.inputs, edits.parent
     )
 
 
@@ -82,30 +82,30 @@ def promise(planning: Planning, form: Form) -> None:
     if not isinstance(order := event_from(form.get("event")), NewOrder):
         raise InputError("only a new order can be promised")
     action = {"kind": actions.PROMISE, "job": order.name}
-    recipe = actions.from_the_start_of(planning.current_schedule, with_event(planning, order))
-    planning.begin(action | texts_of(form, ("now",)), recipe)
+    inputs = actions.from_the_start_of(planning.current_schedule, with_event(planning, order))
+    planning.begin(action | texts_of(form, ("now",)), inputs)
 
 
 def what_if(planning: Planning, form: Form) -> None:
     action = {"kind": actions.WHAT_IF, "seconds": _seconds(form)}
-    recipe = actions.from_the_start_of(planning.current_schedule, planning.recipe)
-    planning.begin(action | texts_of(form, ("now",)), recipe)
+    inputs = actions.from_the_start_of(planning.current_schedule, planning.inputs)
+    planning.begin(action | texts_of(form, ("now",)), inputs)
 
 
-def _with_orders_promised_in(chosen: Edits, recipe: Recipe, planning: Planning) -> Recipe:
+def _with_orders_promised_in(chosen: Edits, inputs: Inputs, planning: Planning) -> Inputs:
     """Otherwise the next replan would take them for cancelled."""
     promised = [edits.promised_order for edits in planning.workspace.plans.values()]
-    for order in chosen.recipe.new_orders:
-        if order in promised and order not in recipe.events:
-            recipe = recipe.with_order(order)
-    return recipe.without_orders(planning.shops.orders_in_the_file(recipe))
+    for order in chosen.inputs.new_orders:
+        if order in promised and order not in inputs.events:
+            inputs = inputs.with_order(order)
+    return inputs.without_orders(planning.shops.orders_in_the_file(inputs))
 
 
-def _without_what_came_with(undone: Edits, recipe: Recipe) -> Recipe:
+def _without_what_came_with(undone: Edits, inputs: Inputs) -> Inputs:
     """Its promised order goes, and the progress that it had used up waits for another replan."""
     if undone.promised_order is not None:
-        recipe = recipe.without_orders({undone.promised_order.name})
-    return recipe if recipe.has_progress else recipe.with_progress_of(undone.recipe)
+        inputs = inputs.without_orders({undone.promised_order.name})
+    return inputs if inputs.has_progress else inputs.with_progress_of(undone.inputs)
 
 
 def choose(planning: Planning, form: Form) -> None:
@@ -114,10 +114,10 @@ def choose(planning: Planning, form: Form) -> None:
     number = number_in(form, "plan", workspace.next_number())
     planning.plan(number)  # one that cannot be opened must not become current
     chosen, previous = planning.edits_of(number), workspace.plans.get(workspace.state.current or 0)
-    recipe = planning.recipe.after_a_plan_of(chosen.recipe)
+    inputs = planning.inputs.after_a_plan_of(chosen.inputs)
     if previous is not None and previous.parent == number:
-        recipe = _without_what_came_with(previous, recipe)
-    workspace.change(current=number, recipe=_with_orders_promised_in(chosen, recipe, planning))
+        inputs = _without_what_came_with(previous, inputs)
+    workspace.change(current=number, inputs=_with_orders_promised_in(chosen, inputs, planning))
 
 
 def _cut_short(planning: Planning, form: Form) -> int:

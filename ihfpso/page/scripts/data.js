@@ -21,13 +21,13 @@ async function bring(files) {
 }
 
 function showSource() {
-  const { data, map, options } = state.recipe;
+  const { data, map, options } = state.inputs;
   byId("drop").classList.toggle("first", !data);
   byId("welcome").hidden = byId("use-example").hidden = Boolean(data);
   byId("browse").classList.toggle("primary", !data);
   byId("data-name").textContent = data;
   const keptFile = (name) => element("p", { className: "notice" }, element("span", t`${name} is kept from your earlier files.`), button(t`Remove`, () => send("remove-file", { name })));
-  byId("kept-files").replaceChildren(...state.recipe.kept_files.map(keptFile));
+  byId("kept-files").replaceChildren(...state.inputs.kept_files.map(keptFile));
   byId("map-note").hidden = !map;
   for (const input of byId("options").querySelectorAll("[name]")) {
     input.value = input.name === "start" ? asFieldDate(options.start) : (options[input.name] ?? "");
@@ -53,7 +53,7 @@ function columnRow(sheet, column) {
 }
 
 function sheetCard(sheet, kinds, isOpen) {
-  const readAs = sheet.kinds.join(" and ") || IGNORE, title = sheet.title || state.recipe.data;
+  const readAs = sheet.kinds.join(" and ") || IGNORE, title = sheet.title || state.inputs.data;
   const choices = [...new Set([IGNORE, readAs, ...kinds])].map((kind) => [kind, roleText(kind)]);
   const table = tableOf([t`Column`, t`For example`, t`Taken for`, ""], []);
   table.tBodies[0].append(...sheet.columns.map((column) => columnRow(sheet, column)));
@@ -84,12 +84,12 @@ function showShop() {
 
 async function showReading() {
   showSource();
-  const key = state.shopKey, reading = state.recipe.data ? await ask("reading") : null;
+  const key = state.shopKey, reading = state.inputs.data ? await ask("reading") : null;
   if (key !== state.shopKey) return;
   shop = reading?.shop ?? null;
   byId("reading").hidden = !reading;
   byId("shop").hidden = !shop;
-  const { map, options, events } = state.recipe;
+  const { map, options, events } = state.inputs;
   byId("another-shop").hidden = !events.length && Boolean(shop || !(map || Object.keys(options).length));
   byId("shop-name").textContent = shop?.name ?? "";
   if (reading) {

@@ -18,7 +18,7 @@ import { language, translate } from "chart/words.js";
 function showTab() {
   if (!state) return;
   const links = [...document.querySelectorAll("nav a")];
-  const has = { data: Boolean(state.recipe.data), plan: state.current !== null }, isOpen = (link) => has[link.dataset.after] ?? true;
+  const has = { data: Boolean(state.inputs.data), plan: state.current !== null }, isOpen = (link) => has[link.dataset.after] ?? true;
   // The first tab is fixed in the address, or the page would jump to another as a plan is made.
   if (!links.some((link) => link.hash === location.hash && isOpen(link))) history.replaceState(null, "", has.plan ? "#plan" : "#data");
   for (const link of links) {
@@ -34,7 +34,7 @@ function showTab() {
 }
 
 translate(document.body.querySelectorAll(":not(script)"));
-watch(() => [state.recipe.data, state.current === null], showTab);
+watch(() => [state.inputs.data, state.current === null], showTab);
 addEventListener("hashchange", showTab);
 addEventListener("focus", keepLooking);
 keepLooking();

@@ -37,7 +37,7 @@ function eventText({ kind, scope, name, begins, ends, like, quantity, due }) {
 }
 
 function showEvents() {
-  const { events, progress, reported } = state.recipe, item = (text, remove) => element("li", element("span", text), button(t`Remove`, remove));
+  const { events, progress, reported } = state.inputs, item = (text, remove) => element("li", element("span", text), button(t`Remove`, remove));
   const withNote = (text, at) => (shop?.unused[at] ? t`${text} (left out: ${say(shop.unused[at])})` : text);
   const reports = progress || reported.map(({ job, step, status }) => t`${job}, step ${step}: ${say(status)}`).join("; ");
   const items = events.map((event, at) => item(withNote(eventText(event), at), () => send("remove-event", { event: at })));
@@ -65,7 +65,7 @@ function suggestTimes() {
 addOrderFields("rush");
 watchShop(showForm);
 watchShop(showEvents);
-watch(() => state.recipe, showEvents);
+watch(() => state.inputs, showEvents);
 watch(() => state.current, suggestTimes);
 field("replan", "now").addEventListener("change", ({ target }) => sessionStorage.setItem(`now in ${state.current}`, target.value));
 on("news-kinds", "change", showForm);

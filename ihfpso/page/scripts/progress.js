@@ -43,14 +43,14 @@ async function checkFile() {
   const tooEarly = { message: t`The file tells of work after --now. Set that to the time of the export.` };
   const faults = others.length < found.faults.length ? [tooEarly] : others;
   byId("progress-check").replaceChildren(
-    element("h2", t`How ${state.recipe.progress} was read`),
+    element("h2", t`How ${state.inputs.progress} was read`),
     ...(faults.length ? faults.map(faultCard) : [element("p", t`It can be used for a replan at this time.`)]),
     ...found.warnings.map(warningOrNote),
     found.columns.length ? columnTable(found) : "",
   );
 }
 
-watch(() => [state.progressFile, state.recipe.progress_roles, state.shopKey, state.current], checkFile);
+watch(() => [state.progressFile, state.inputs.progress_roles, state.shopKey, state.current], checkFile);
 watch(() => state.current, () => Object.assign(byId("progress-sheet"), { hidden: !state.current, href: addressOf(`/plans/${state.current}/progress.csv`) }));
 field("replan", "now").addEventListener("change", checkFile);
 field("report", "job").oninput = offerSteps;

@@ -37,7 +37,7 @@ def plain_event(event: Event) -> dict[str, str]:
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Inputs:
     """Paths are within the workspace, and what they name never changes."""
 
     data: str = ""  # a file or a folder of tables; empty until the planner has brought any
@@ -56,7 +56,7 @@ class Recipe:
     is_example: bool = False
 
     @classmethod
-    def from_plain(cls, stored: dict[str, Any]) -> "Recipe":
+    def from_plain(cls, stored: dict[str, Any]) -> "Inputs":
         # JSON has given each tuple back as a list.
         own: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}
         own["events"] = tuple(map(event_from, stored["events"]))
@@ -65,21 +65,21 @@ class Recipe:
     def to_plain(self) -> dict[str, Any]:
         return asdict(self) | {"events": list(map(plain_event, self.events))}
 
-    def with_options(self, **options: str) -> "Recipe":
+    def with_options(self, **options: str) -> "Inputs":
         guessed = tuple(name for name in self.guessed if name not in options)
         return replace(self, options=self.options | options, guessed=guessed)
 
-    def with_map(self, path: str) -> "Recipe":
+    def with_map(self, path: str) -> "Inputs":
         return replace(self, map=path, checked_columns={})
 
-    def with_guess(self, name: str, value: str) -> "Recipe":
+    def with_guess(self, name: str, value: str) -> "Inputs":
         return replace(self, options=self.options | {name: value}, guessed=(*self.guessed, name))
 
-    def with_order(self, order: NewOrder) -> "Recipe":
+    def with_order(self, order: NewOrder) -> "Inputs":
         """In place of any with its name."""
         return replace(self, events=(*self.without_orders({order.name}).events, order))
 
-    def without_orders(self, names: Container[str]) -> "Recipe":
+    def without_orders(self, names: Container[str]) -> "Inputs":
         gone = [own for own in self.new_orders if own.name in names]
         return replace(self, events=tuple(own for own in self.events if own not in gone))
 
@@ -98,18 +98,18 @@ class Recipe:
             flags["machines"] = list(map(int, flags["machines"]))
         return ReadOptions(**flags)
 
-    def with_data(self, data: str, kept_files: tuple[str, ...] = ()) -> "Recipe":
+    def with_data(self, data: str, kept_files: tuple[str, ...] = ()) -> "Inputs":
         """The example's settings and events are none of the planner's own, and what was guessed
         for one file must not overrule the next."""
         if self.is_example:
-            return Recipe(data)
+            return Inputs(data)
         chosen = {name: own for name, own in self.options.items() if name not in self.guessed}
         return replace(self, data=data, options=chosen, guessed=(), kept_files=kept_files)
 
-    def with_progress_of(self, other: "Recipe") -> "Recipe":
+    def with_progress_of(self, other: "Inputs") -> "Inputs":
         return replace(self, progress=other.progress, reported=other.reported)
 
-    def after_a_plan_of(self, other: "Recipe") -> "Recipe":
+    def after_a_plan_of(self, other: "Inputs") -> "Inputs":
         """Progress waits no longer once a plan has been made with it."""
         return self.without_progress if self == self.with_progress_of(other) else self
 
@@ -118,7 +118,7 @@ class Recipe:
         return bool(self.progress or self.reported)
 
     @property
-    def without_progress(self) -> "Recipe":
+    def without_progress(self) -> "Inputs":
         return replace(self, progress="", reported=())
 
     @property
