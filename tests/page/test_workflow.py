@@ -214,7 +214,7 @@ def test_progress_is_checked_and_corrected_before_the_replan(planned):
     assert fault["message"].startswith("erp.csv, row 3, column 3 (C): is 'dunno' finished")
     assert fault["excerpt"]["rows"][fault["excerpt"]["row"]] == [3, "C", "1", "dunno"]
 
-    planned.drop({"erp.csv": "Ref,step,Zq\nA,1,finished\n"}, "use-progress")
+    planned.drop({"erp.csv": "REF,step,zq\nA,1,finished\n"}, "use-progress")
     assert checked() == (["job", "step", "status"], [])
     planned.do("replan", now="2027-03-01T07:30", seconds=1)
     assert [planned.operations()[job, "saw"][2] for job in "AC"] == [0, 90]

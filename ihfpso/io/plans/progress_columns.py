@@ -10,7 +10,7 @@ from ihfpso.io.plans.progress_words import BOOKED, COLUMNS, CURRENT_STEP, LAST_S
 from ihfpso.io.records import HEADER_ROWS
 from ihfpso.io.storage import Location
 from ihfpso.io.tables.findings import Findings
-from ihfpso.io.tables.grid import Grid
+from ihfpso.io.tables.grid import Grid, folded
 from ihfpso.shop.account import ColumnAccount
 from ihfpso.shop.instance import Instance
 
@@ -23,12 +23,18 @@ ROLES = (
 _TITLE_OF = {"left": "pieces left", LAST_STEP: "last step done", "setup_start": "start"}
 
 
+def _corrected(title: str, options: ReadOptions) -> str:
+    """The role that the planner has given it, or else nothing."""
+    roles = {folded(own): role for own, role in options.progress_roles.items()}
+    return roles.get(folded(title), "")
+
+
 def _header_of(grid: Grid, options: ReadOptions) -> int:
     """The first of the rows with most titles that are known or corrected, and then the fullest."""
 
     def likeness(row: int) -> tuple[int, int]:
         titles = list(filter(None, grid.row(row)))
-        known = [own for own in titles if own in options.progress_roles or options.role(own)]
+        known = [own for own in titles if _corrected(own, options) or options.role(own)]
         return len(known), len(titles)
 
     return max(range(min(grid.height, HEADER_ROWS)), key=likeness, default=0)
@@ -38,7 +44,7 @@ def _retitled(grid: Grid, options: ReadOptions) -> Grid:
     """Each corrected column gets the title of its role, with the unit that it had."""
     codes, texts, header = grid.codes.copy(), list(grid.texts), _header_of(grid, options)
     for at, title in enumerate(grid.row(header) if grid.height else ()):
-        if role := options.progress_roles.get(title):
+        if role := _corrected(title, options):
             unit = options.meaning(title).unit
             codes[header, at] = len(texts)
             texts.append(f"{role} ({unit})" if unit else role)
@@ -69,7 +75,7 @@ def progress_columns(
     except InputError:
         header = _header_of(grid, options)
         found = {
-            at: options.progress_roles.get(title) or options.role(title) or ""
+            at: _corrected(title, options) or options.role(title) or ""
             for at, title in enumerate(grid.row(header))
         }
     else:
