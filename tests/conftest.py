@@ -29,7 +29,7 @@ def pytest_collection_modifyitems(items):
         uses_ray = item.path.parent.name == "runtime"
         if uses_ray:
             item.add_marker(pytest.mark.xdist_group("ray"))  # they share one cluster
-        if uses_ray or {"spawn", "browser"} & set(item.fixturenames):
+        if uses_ray or {"spawn", "browser", "planned"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 
