@@ -57,7 +57,9 @@ def test_a_file_that_was_kept_is_named_and_can_be_removed(empty, small_shop):
 
 def test_a_guessed_start_and_aim_give_way_to_a_later_file(empty, small_shop):
     settings = small_shop.pop("settings.csv") + "objective,late-jobs\n"
-    assert empty.drop(small_shop)["inputs"]["guessed"] == ["objective", "start"]
+    start = empty.drop(small_shop)["inputs"]["options"]["start"]
+    untouched = {"start": start.replace(" ", "T"), "unit": "min"}
+    assert empty.do("set-options", options=untouched)["inputs"]["guessed"] == ["objective", "start"]
     empty.drop(small_shop | {"settings.csv": settings})
     shop = empty.get("reading")["shop"]
     assert (shop["start"], shop["objective"]) == ("2027-03-01 06:00", "late-jobs")

@@ -101,6 +101,8 @@ def go_back(planning: Planning, form: Form) -> None:
 def set_options(planning: Planning, form: Form) -> None:
     """A blank one is unset, and one that is left out stays."""
     given, inputs = texts_of(form.get("options"), OPTIONS), planning.inputs
+    if "start" in given:  # as a guess writes it, so that an untouched field leaves it a guess
+        given["start"] = given["start"].replace("T", " ")
     kept = {key: value for key, value in inputs.options.items() if key not in form["options"]}
     options = kept | given
     guessed = tuple(name for name in inputs.guessed if options.get(name) == inputs.options[name])
