@@ -23,15 +23,13 @@ def _by_job(bookings: list[Booking]) -> dict[str, list[Booking]]:
 
 
 def under_old_keys(entries: list[Entry], old: list[Booking], floor: Floor) -> list[Entry]:
-    """The shop cannot tell which step a row means once its order has left. The row may then name
-    it otherwise than the old plan, and would count as more work."""
-    steps = defaultdict[tuple[str, str], list[str]](list)
-    for booking in (each for each in old if not floor.route_of(each.job)):
-        steps[booking.job, booking.stage].append(booking.step)
+    """A row may name a step that has no name in the shop. Once its order has left, only the old
+    plan shows that, and the row would else count as more work."""
+    unnamed = {each.key for each in old if not each.step and not floor.route_of(each.job)}
 
     def renamed(entry: Entry) -> Entry:
-        own = steps[entry.row.job, entry.row.stage]
-        return entry._replace(row=entry.row._replace(step=own[0])) if len(own) == 1 else entry
+        row = entry.row._replace(step="")
+        return entry._replace(row=row) if row.key in unnamed else entry
 
     return list(map(renamed, entries))
 

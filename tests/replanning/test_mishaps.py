@@ -117,7 +117,9 @@ def test_every_plan_is_feasible_and_the_past_never_changes(generator, seed, tmp_
                     was.setup_start,
                 )
                 assert was.end > then or new[was.key][:6] == was[:6]
-        for key, (machine, begin, end) in reported.items():
+        for named, (machine, begin, end) in reported.items():
+            # Its reports go by the old plan's keys, and so lose them too.
+            key = named if named in new or named[0] in shop.jobs else (*named[:2], "")
             assert (new[key].machine, new[key].setup_start) == (machine, begin) and end in (
                 "",
                 new[key].end,
