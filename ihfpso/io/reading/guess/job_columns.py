@@ -1,13 +1,14 @@
 """Columns that say something of a job, on whichever sheet they stand."""
 
 from ihfpso.io.headers import has_word
+from ihfpso.io.priorities import weight_of
 from ihfpso.io.reading.guess.candidates import Candidate, Proposal, determine
 from ihfpso.io.reading.maps.left_out import verdict_on_column
 from ihfpso.io.reading.maps.model import CARRY, Use
 from ihfpso.io.tables.dates import time_of_day
-from ihfpso.io.tables.grid import folded, shown
+from ihfpso.io.tables.grid import shown
 from ihfpso.io.tables.numbers import looks_like_time
-from ihfpso.io.words import DELIVERIES, MASSES, PRIORITIES
+from ihfpso.io.words import DELIVERIES, MASSES
 
 
 def take_job_columns(proposal: Proposal) -> None:
@@ -82,9 +83,8 @@ def _is_day(column: Candidate) -> bool:
 
 def _weigh_priorities(proposal: Proposal) -> None:
     """Words show which way priorities run. Numbers do not."""
-    weights = {word: weight for weight, words in PRIORITIES.items() for word in words.split()}
     for column in proposal.free("priority"):
-        found = {text: weights.get(folded(text).replace(" ", "")) for text in column.texts}
+        found = {text: weight_of(text) for text in column.texts}
         if found and None not in found.values():
             in_turn = sorted(found, key=lambda text: -int(found[text] or 0))
             values = {str(text): str(found[text]) for text in in_turn}

@@ -7,6 +7,7 @@ import numpy as np
 
 from ihfpso.errors import InputError, counted
 from ihfpso.io.headers import IGNORE, meaning
+from ihfpso.io.priorities import is_our_scale, weight_of
 from ihfpso.io.reading.maps.model import TableMap, Use
 from ihfpso.io.reading.maps.sheets import HeadedSheet, Sheets
 from ihfpso.io.records import refuse_overflow
@@ -43,6 +44,10 @@ class SheetRows:
         if use.values:
             values = {folded(text): _typed(value) for text, value in use.values.items()}
             cells = cells.converted(lambda text: values.get(folded(text), text))
+            if use.role == "weight" and is_our_scale(use.values):
+                cells = cells.converted(
+                    lambda text: _typed(str(own)) if (own := weight_of(text)) else text
+                )
         if (monday := use.monday) is not None:
             cells = cells.converted(lambda text: _with_named_days(text, monday))
         return replace(cells, unit=self._unit(column, use))
