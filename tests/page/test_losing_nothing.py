@@ -155,3 +155,29 @@ def test_rows_of_an_order_that_has_left_the_export_are_its_old_operations(empty)
         empty.drop({"erp.csv": rows}, "use-progress")
         assert empty.do("replan", now=now, seconds=1)["task"]["error"] == ""
     assert [empty.operations()["A", stage][2:] for stage in ("saw", "mill")] == [(0, 60), (60, 120)]
+
+
+@pytest.mark.parametrize(("high", "weights"), [("3", [3, 1, 5]), ("9", None)])
+def test_a_new_priority_is_weighed_unless_the_map_has_its_own_scale(
+    empty, small_shop, high, weights
+):
+    orders = "job,due,Priority\nA,2027-03-01,High\nB,2027-03-02,Low\nC,2027-03-02,"
+    empty.drop(small_shop | {"orders.csv": orders + "Low"})
+    text = empty.http.get("/map.toml").text
+    assert 'High = "3"' in text
+    empty.drop(
+        {
+            "map.toml": text.replace('High = "3"', f'High = "{high}"'),
+            "orders.csv": orders + "Urgent",
+        }
+    )
+    if weights is None:
+        assert "'Urgent'" in empty.get("reading")["faults"][0]["message"]
+    else:
+        assert empty.planning.shops.of(empty.planning.inputs).shop.weight.tolist() == weights
+
+
+def test_a_faulty_due_date_is_shown_and_does_not_change_the_aim(empty):
+    state = empty.drop({"shop.csv": "job,saw (min),due\nA,5,30\nB,6,40\nC,7,soon\n"})
+    assert state["inputs"]["options"]["objective"] == "tardiness"
+    assert "'soon'" in empty.get("reading")["faults"][0]["message"]

@@ -17,14 +17,21 @@ from ihfpso.page.uploads import copied, is_copy_of
 from ihfpso.shop.hours import date_text
 
 
+def _may_have_due_dates(planning: Planning, aimed: Inputs) -> bool:
+    """A faulty due date or weight has to be shown, and must not quietly change the aim."""
+    try:
+        return planning.shops.of(aimed).shop.due is not None
+    except InputError:
+        return True
+
+
 def _with_guesses(planning: Planning, inputs: Inputs) -> Inputs:
     """A shop with due dates is planned for those, and one that names no start begins now."""
     shops = planning.shops
     with suppress(InputError):
         if "objective" not in inputs.options and shops.of(inputs).shop.objective == "makespan":
             aimed = inputs.with_guess("objective", "tardiness")
-            if shops.of(aimed).shop.due is not None:
-                inputs = aimed
+            inputs = aimed if _may_have_due_dates(planning, aimed) else inputs
     with suppress(InputError):
         if (clock := shops.of(inputs).shop.clock) is not None and clock.assumed:
             inputs = inputs.with_guess("start", date_text(clock.start))
