@@ -10,11 +10,9 @@ from ihfpso.replanning.old_plan import open_time
 from ihfpso.shop.bookings import Booking, Key, Numbers, keys_of
 from ihfpso.shop.calendar import Calendar
 from ihfpso.shop.choice_rules import UNSET
-from ihfpso.shop.hours import date_text
 from ihfpso.shop.instance import Instance
 from ihfpso.shop.operations import NONE
 from ihfpso.shop.resources import ORDINARY, MachineRules
-from ihfpso.shop.ticks import to_text
 
 
 class Floor:
@@ -178,7 +176,4 @@ class Floor:
             )
 
     def text(self, ticks: int) -> str:
-        shop = self.shop
-        return (
-            to_text(ticks, shop.decimals) if shop.clock is None else date_text(shop.date_at(ticks))
-        )
+        return self.shop.moment_text(ticks)

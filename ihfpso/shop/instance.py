@@ -21,7 +21,7 @@ from ihfpso.shop.digest import digest_of
 from ihfpso.shop.features import WHOLE_SHOP, Feature, features_of
 from ihfpso.shop.grain import grain_of
 from ihfpso.shop.horizon import horizon_of, require_open_hours
-from ihfpso.shop.hours import Hours, ShopClock
+from ihfpso.shop.hours import Hours, ShopClock, date_text
 from ihfpso.shop.limits import MAX_TICKS, require_size
 from ihfpso.shop.operations import NONE, Operations
 from ihfpso.shop.possible import require_possible_rules
@@ -29,7 +29,7 @@ from ihfpso.shop.resources import ORDINARY, MachineRules, Person, Tool
 from ihfpso.shop.stage_tables import CANNOT as CANNOT
 from ihfpso.shop.stage_tables import Flags, StageTables
 from ihfpso.shop.stage_tables import Ints as Ints
-from ihfpso.shop.ticks import SECONDS_IN
+from ihfpso.shop.ticks import SECONDS_IN, to_text
 
 UNPINNED = -1
 NO_DUE = MAX_TICKS  # later than any completion
@@ -278,6 +278,12 @@ class Instance:
     def first_operation(self) -> Ints:
         """Job j owns the operations from first_operation[j] up to first_operation[j + 1]."""
         return self.operations.job.searchsorted(np.arange(len(self.jobs) + 1)).astype(np.int64)
+
+    def moment_text(self, ticks: int) -> str:
+        """For messages: a date in a shop with a start, and else a number."""
+        return (
+            to_text(ticks, self.decimals) if self.clock is None else date_text(self.date_at(ticks))
+        )
 
     def route_of(self, job: int) -> range:
         return range(int(self.first_operation[job]), int(self.first_operation[job + 1]))

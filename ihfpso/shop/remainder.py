@@ -22,14 +22,13 @@ from ihfpso.shop.carried_over import (
     without_first_changeovers,
 )
 from ihfpso.shop.choice_rules import EarlierSteps
-from ihfpso.shop.hours import date_text
 from ihfpso.shop.instance import NO_DUE, UNPINNED, Instance, Ints
 from ihfpso.shop.objectives import decimals_of, due_dates_of, step_of, weights_of
 from ihfpso.shop.operations import NONE
 from ihfpso.shop.pins import ResolvedPin, broken, with_pins
 from ihfpso.shop.reshape import fields_for
 from ihfpso.shop.schedule import Schedule
-from ihfpso.shop.ticks import to_number, to_text
+from ihfpso.shop.ticks import to_number
 
 _NO_FLOOR = -(2**62)
 
@@ -193,9 +192,7 @@ class Remainder:
         for pin in self.pins:
             soonest = arrivals[number.operation[pin.key]]
             if pin.begins is not None and soonest > pin.begins:
-                when = to_text(int(soonest), shop.decimals)
-                if shop.clock is not None:
-                    when = date_text(shop.date_at(int(soonest)))
+                when = shop.moment_text(int(soonest))
                 raise pin.refused(
                     f"cannot be there by the time that it is pinned to, nor before {when}"
                 )
