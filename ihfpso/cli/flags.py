@@ -161,9 +161,9 @@ def with_the_map_of(run: str, file: str, reading: dict[str, Any]) -> dict[str, A
 
 def plan_options(sheet: str | None, reading: dict[str, Any]) -> "ReadOptions":
     """The flags that hold for plans, progress and pins too."""
-    from ihfpso.io.options import ReadOptions
+    from ihfpso.io.options import OF_ALL_FILES, ReadOptions
 
-    shared = {key: reading[key] for key in ("encoding", "decimal", "durations", "dates", "columns")}
+    shared = {key: reading[key] for key in OF_ALL_FILES}
     return ReadOptions(sheet=sheet, **shared)
 
 

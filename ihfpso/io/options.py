@@ -19,6 +19,8 @@ from ihfpso.validation import require_choice, require_count, require_known
 TABLE_LAYOUTS = ("long", "wide", "transposed")
 CLASSIC_LAYOUTS = ("job-rows", "stage-rows", "fjsplib", "taillard", "pairs")
 FORMATS = (*TABLE_LAYOUTS, *CLASSIC_LAYOUTS, "json", "setups-json", "csv", "xlsx", "parquet")
+# These say how a user writes, so they hold for their plans and their progress as for their shop.
+OF_ALL_FILES = ("encoding", "decimal", "durations", "dates", "columns")
 
 
 def require_timezone(name: str) -> None:

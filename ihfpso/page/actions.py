@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import Any
 
-from ihfpso.io.options import ReadOptions
+from ihfpso.io.options import OF_ALL_FILES, ReadOptions
 from ihfpso.io.plans.pin_objects import Pin
 from ihfpso.io.tables.writing import csv_text
 from ihfpso.page.inputs import PROGRESS_COLUMNS, Inputs
@@ -68,13 +68,8 @@ def options_for_progress(inputs: Inputs) -> ReadOptions:
     if not inputs.progress:
         return ReadOptions()
     settings = inputs.read_options()
-    return ReadOptions(
-        encoding=settings.encoding,
-        decimal=settings.decimal,
-        durations=settings.durations,
-        dates=settings.dates,
-        progress_roles=inputs.progress_roles,
-    )
+    shared = {name: getattr(settings, name) for name in OF_ALL_FILES}
+    return ReadOptions(progress_roles=inputs.progress_roles, **shared)
 
 
 def news_for(action: dict[str, Any], inputs: Inputs, plan: Schedule, workspace: Workspace) -> News:
