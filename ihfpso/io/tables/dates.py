@@ -149,9 +149,7 @@ class DateReader:
     @cached_property
     def _evidence(self) -> dict[str, str]:
         """By what comes first, "day" or "month": a date that shows it."""
-        found = (
-            {self._order.removesuffix("-first"): f"--dates {self._order}"} if self._order else {}
-        )
+        found: dict[str, str] = {}
         for text in self._texts:
             match = _match(text) if "/" in text or "-" in text else None
             # 13-01-22 is as likely a part's number.
@@ -206,11 +204,15 @@ class DateReader:
     def _day_and_month(self, first: int, second: int, year: int) -> tuple[int, int]:
         if first == second or not 0 < min(first, second) <= max(first, second) <= _MONTHS_A_YEAR:
             return max(first, second), min(first, second)
+        if self._order:
+            is_day_first = self._order == "day-first"
+            if against := self._evidence.get("month" if is_day_first else "day"):
+                raise BadDateError(
+                    f"is in doubt, as {against!r} does not suit --dates {self._order}"
+                )
+            return (first, second) if is_day_first else (second, first)
         if len(self._evidence) == 1:
             return (first, second) if "day" in self._evidence else (second, first)
-        if self._order:
-            against = next(text for text in self._evidence.values() if self._order not in text)
-            raise BadDateError(f"is in doubt, as {against!r} does not suit --dates {self._order}")
         both = " and ".join(map(repr, self._evidence.values()))
         flags = (
             ", or give --dates day-first or --dates month-first" if self._texts and not both else ""
