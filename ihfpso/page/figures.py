@@ -73,14 +73,20 @@ def orders_of(plan: Schedule) -> dict[str, Any]:
     }
 
 
+def machines_for(plan: Schedule, row: int) -> list[str]:
+    """Those that can do the operation in this row."""
+    shop, own = plan.instance, plan.instance.operations
+    choices = own.choices_of(plan.operation[row]) if plan.operation[row] >= 0 else ()
+    return [shop.machines[own.machine[choice]] for choice in choices]
+
+
 def operation_of(plan: Schedule, place: int) -> dict[str, Any]:
     """`place` is its number in the chart."""
-    row, shop = int(plan.by_machine()[place]), plan.instance
-    booking, own = bookings_of(plan)[row], shop.operations
-    choices = own.choices_of(plan.operation[row]) if plan.operation[row] >= 0 else ()
+    row = int(plan.by_machine()[place])
+    booking = bookings_of(plan)[row]
     return {
         "machine": booking.machine,
-        "machines": [shop.machines[own.machine[choice]] for choice in choices],
+        "machines": machines_for(plan, row),
         "hasBegun": bool(booking.fact) or bool(plan.work.is_under_way[row]),
         "isPinned": any(pin.key == booking.key for pin in plan.handover.pins),
     }

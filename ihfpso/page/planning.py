@@ -81,6 +81,9 @@ class Planning:
         assert number is not None
         return self._open.get(number, lambda: self._saved_plan(number))
 
+    def _has_checkpoint(self, number: int) -> bool:
+        return (self.workspace.folder_of(number) / run_folder.CHECKPOINT).exists()
+
     def _saved_plan(self, number: int) -> OpenPlan:
         saved = run_folder.open_run(Location(self.workspace.folder_of(number)))
         return OpenPlan(saved.schedule, saved.changes)
@@ -104,7 +107,7 @@ class Planning:
         """A plan whose server was killed. It resumes from its checkpoint, if it has one."""
         workspace = self.workspace
         edits = workspace.plans[number]
-        if not (workspace.folder_of(number) / run_folder.CHECKPOINT).exists():
+        if not self._has_checkpoint(number):
             workspace.discard(number)
             workspace.save(number, edits)
         self._begin(number, edits)
@@ -133,7 +136,7 @@ class Planning:
         assert number is not None
         shop, folder = self._shop_for(edits), self.workspace.folder_of(number)
         news = None if edits.action["kind"] == PLAN else self._news_for(edits)
-        resume = (folder / run_folder.CHECKPOINT).exists()
+        resume = self._has_checkpoint(number)
         live = task.watch(live_solve(edits.action, shop, news, self.cores, folder, resume))
         try:
             result: Result = live.run()
@@ -199,6 +202,5 @@ class Planning:
             workspace, number = self.workspace, task.plan
             if number is not None and workspace.plans[number].figures is None:
                 is_long = task.action["kind"] in (PLAN, KEEP_GOING, REPLAN)
-                has_checkpoint = (workspace.folder_of(number) / run_folder.CHECKPOINT).exists()
-                if not (is_long and has_checkpoint):
+                if not (is_long and self._has_checkpoint(number)):
                     workspace.discard(number)

@@ -50,12 +50,14 @@ class Shops:
         read = self._with_events if inputs.events else self._as_filed
         return self._recent.get(inputs.key, lambda: read(inputs))
 
-    def orders_in_the_file(self, inputs: Inputs) -> set[str]:
-        """None, if it cannot be read."""
+    def without_filed_orders(self, inputs: Inputs) -> Inputs:
+        """A rush order goes once the file has it, or it would come back when it is shipped."""
+        if not inputs.new_orders:
+            return inputs
         try:
-            return set(self.of(replace(inputs, events=())).shop.jobs)
+            return inputs.without_orders(self.of(replace(inputs, events=())).shop.jobs)
         except InputError:
-            return set()
+            return inputs
 
     def _read(self, inputs: Inputs, more_orders: Sequence[dict[str, str]] = ()) -> Instance:
         path_of = self._workspace.path_of

@@ -51,10 +51,9 @@ def _retitled(grid: Grid, options: ReadOptions) -> Grid:
     return replace(grid, codes=codes, texts=texts)
 
 
-def progress_table(location: Location, shop: Instance, options: ReadOptions) -> OperationTable:
-    source: Location | Grid = location
+def progress_table(source: Location | Grid, shop: Instance, options: ReadOptions) -> OperationTable:
     if options.progress_roles:
-        grid = grid_in(location, "progress", COLUMNS, options, Findings())
+        grid = grid_in(source, "progress", COLUMNS, options, Findings())
         source = _retitled(grid, options)
     table = OperationTable(source, "progress", shop, options, COLUMNS)
     if not {"start", "status"} & set(table.columns):
@@ -71,7 +70,7 @@ def progress_columns(
     if not grid.height:
         return []
     try:
-        table = progress_table(location, shop, options)
+        table = progress_table(grid, shop, options)
     except InputError:
         header = _header_of(grid, options)
         found = {

@@ -39,12 +39,9 @@ def _with_guesses(planning: Planning, inputs: Inputs) -> Inputs:
 
 
 def bring(planning: Planning, inputs: Inputs, can_go_back: bool = False) -> None:
-    """Inputs that cannot be read are kept too, so that the page can show their faults.
-
-    A rush order goes once the file has it, or it would come back when it is shipped.
-    """
+    """Inputs that cannot be read are kept too, so that the page can show their faults."""
     state, inputs = planning.workspace.state, _with_guesses(planning, inputs)
-    inputs = inputs.without_orders(planning.shops.orders_in_the_file(inputs))
+    inputs = planning.shops.without_filed_orders(inputs)
     earlier = state.earlier
     if state.inputs.data and (can_go_back or inputs.data != state.inputs.data):
         lost = tuple(event for event in state.inputs.events if event not in inputs.events)

@@ -3,7 +3,7 @@
 from ihfpso.errors import InputError
 from ihfpso.page import actions
 from ihfpso.page.commands.news import with_event
-from ihfpso.page.figures import operation_of
+from ihfpso.page.figures import machines_for
 from ihfpso.page.forms import Form, number_in, texts_of
 from ihfpso.page.inputs import Inputs, event_from
 from ihfpso.page.planning import Planning
@@ -57,8 +57,9 @@ def move(planning: Planning, form: Form) -> None:
     """With no start, it is tied to the machine alone. `when` is the start in words."""
     place = {"machine": None, "start": None} | texts_of(form, ("machine", "start", "when"))
     operation = _operation(planning, form)
-    about = operation_of(planning.current_schedule, form["operation"])
-    if place["machine"] not in (None, *about["machines"]):
+    schedule = planning.current_schedule
+    row = int(schedule.by_machine()[form["operation"]])
+    if place["machine"] not in (None, *machines_for(schedule, row)):
         raise InputError(f"{Key(*operation)} cannot be done on {place['machine']!r}")
     planning.begin({"kind": actions.MOVE, "operation": operation} | place, _as_planned(planning))
 
@@ -98,7 +99,7 @@ def _with_orders_promised_in(chosen: Edits, inputs: Inputs, planning: Planning) 
     for order in chosen.inputs.new_orders:
         if order in promised and order not in inputs.events:
             inputs = inputs.with_order(order)
-    return inputs.without_orders(planning.shops.orders_in_the_file(inputs))
+    return planning.shops.without_filed_orders(inputs)
 
 
 def _without_what_came_with(undone: Edits, inputs: Inputs) -> Inputs:
